@@ -1,0 +1,1 @@
+"""Events, selections and magnitudes."""

@@ -1,0 +1,39 @@
+"""The `pointproc` command."""
+
+import sys
+from collections.abc import Sequence
+from typing import Annotated
+
+import typer
+
+import pointproc
+from pointproc.cli.convert import convert
+from pointproc.cli.fit import fit
+from pointproc.cli.info import info
+from pointproc.cli.options import with_groups
+from pointproc.cli.runner import run
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+for command in (info, convert, fit):
+    app.command()(with_groups(command))
+
+
+@app.callback(invoke_without_command=True)
+def _top(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Show the version.")] = False,
+) -> None:
+    """Point-process models of earthquakes. For the window, run pointproc-gui."""
+    if version:
+        print(f"pointproc {pointproc.__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        print(context.get_help())
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    return run(app, "pointproc", arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

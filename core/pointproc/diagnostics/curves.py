@@ -1,0 +1,90 @@
+"""A model and its data against time, in about as many points as a screen can show."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from pointproc.catalog.selection import Selection
+from pointproc.diagnostics.residuals import QuantilePlot, interval_quantiles
+from pointproc.inference.coordinates import Coordinates
+from pointproc.numerics.arrays import Span, Vector
+
+_COLUMNS = 800
+_RATE_POINTS = 150
+
+
+@dataclass(frozen=True)
+class DataCurves:
+    """The count of events up to each time, and the rate over groups of consecutive events."""
+
+    times: Vector
+    counts: Vector
+    rate_times: Vector
+    rates: Vector
+
+
+@dataclass(frozen=True)
+class ModelCurves:
+    """λ and its integral from the window's start, and the residuals of the whole window."""
+
+    times: Vector
+    intensity: Vector
+    expected_counts: Vector
+    quantiles: QuantilePlot
+
+
+def data_curves(data: Selection, span: Span) -> DataCurves:
+    grid, inside = _visible(data, span)
+    events = data.times[inside]
+    steps = events if events.size <= _COLUMNS else events[:: events.size // _COLUMNS]
+    times = np.sort(np.concatenate([grid, steps, np.nextafter(steps, -np.inf)]))
+    # A group has enough events to give a rate, and lasts long enough to stand apart on a plot.
+    group = max(events.size // (4 * _RATE_POINTS), 5)
+    edges = [0]
+    while edges[-1] + group < events.size:
+        spaced = int(events.searchsorted(events[edges[-1]] + (span[1] - span[0]) / _RATE_POINTS))
+        edges.append(min(max(edges[-1] + group, spaced), events.size - 1))
+    ends = events[edges] if events.size else events
+    lengths = np.diff(ends)
+    timed = lengths > 0
+    return DataCurves(
+        times,
+        data.times.searchsorted(times, "right").astype(float),
+        (ends[:-1] + lengths / 2)[timed],
+        np.diff(edges)[timed] / lengths[timed],
+    )
+
+
+def model_curves(problem: Coordinates, params: Mapping[str, float], span: Span) -> ModelCurves:
+    """One sweep through the events gives both the curves and the transformed times."""
+    data = problem.likelihood.data
+    grid, inside = _visible(data, span)
+    peaks = _strongest(data, inside, grid)
+    shown = np.sort(np.concatenate([grid, peaks, np.nextafter(peaks, np.inf)]))
+    places = data.times.searchsorted(shown)
+    queries = np.append(data.start, np.insert(data.times, places, shown))
+    rates, integrals = problem.likelihood.curves(problem.model.vector(params), queries)
+    rows = 1 + places + np.arange(shown.size)
+    transformed = np.delete(integrals, np.append(0, rows))
+    return ModelCurves(shown, rates[rows], integrals[rows], interval_quantiles(transformed))
+
+
+def _visible(data: Selection, span: Span) -> tuple[Vector, slice]:
+    low, high = np.clip(span, data.start, data.end)
+    inside = slice(data.times.searchsorted(low), data.times.searchsorted(high, "right"))
+    return np.linspace(low, high, _COLUMNS), inside
+
+
+def _strongest(data: Selection, inside: slice, grid: Vector) -> Vector:
+    """The event in each grid cell that makes its highest spike: the largest, else the last."""
+    times = data.times[inside]
+    if times.size <= _COLUMNS:
+        return times
+    firsts = np.unique(times.searchsorted(grid).clip(max=times.size - 1))
+    if data.magnitudes is None:
+        return times[firsts - 1]
+    sizes = np.nan_to_num(data.magnitudes[inside], nan=-99.0)
+    largest = np.repeat(np.maximum.reduceat(sizes, firsts), np.diff(firsts, append=times.size))
+    candidates = np.flatnonzero(sizes == largest)
+    return times.take(candidates[candidates.searchsorted(firsts)])

@@ -1,0 +1,50 @@
+"""Time rescaling: under the true model, τᵢ = ∫ λ up to tᵢ form a Poisson process of rate 1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from pointproc.inference.fit import Fit
+from pointproc.models.contract import Likelihood
+from pointproc.numerics.arrays import Vector
+
+
+def transformed_times(fit: Fit) -> Vector:
+    """τᵢ = ∫ λ from the window's start to tᵢ, for each event in the window (Ogata, 1988).
+
+    If the model is right, their differences are independent and exponential with mean 1.
+    """
+    return rescale(fit._model.bind(fit.data), fit._model.vector(fit.params))
+
+
+def rescale(likelihood: Likelihood, params: Vector) -> Vector:
+    data = likelihood.data
+    return likelihood.curves(params, np.append(data.start, data.times))[1][1:]
+
+
+@dataclass(frozen=True)
+class QuantilePlot:
+    """Sorted intervals against their exponential quantiles, with a pointwise 95% band."""
+
+    expected: Vector
+    observed: Vector
+    low: Vector
+    high: Vector
+
+
+def interval_quantiles(transformed: Vector, most_points: int = 400) -> QuantilePlot:
+    """The k-th of n sorted uniform numbers is Beta(k, n+1−k), and −ln(1 − U) is exponential.
+
+    Of many intervals, those are kept that lie evenly along the axis, so the whole tail shows.
+    """
+    intervals = np.sort(np.diff(transformed, prepend=0.0))
+    count = intervals.size
+    from_top = np.arange(count, 0, -1)
+    if count > most_points:
+        from_top = np.unique(np.round(np.geomspace(1, count, most_points)).astype(int))[::-1]
+    ranks = count + 1 - from_top
+    low, middle, high = (
+        -np.log(special.betaincinv(from_top, ranks, level)) for level in (0.975, 0.5, 0.025)
+    )
+    return QuantilePlot(middle, intervals[ranks - 1], low, high)

@@ -1,0 +1,17 @@
+"""The errors that Pointproc raises on purpose. Each message is one line that names the cause."""
+
+
+class PointprocError(Exception):
+    """Base class of every error that bad input can cause."""
+
+
+class CatalogError(PointprocError):
+    """A catalog cannot be read, built or written."""
+
+
+class SelectionError(PointprocError):
+    """A selection is contradictory or holds no events."""
+
+
+class ModelError(PointprocError):
+    """A model cannot be used with these data, parameters or options."""

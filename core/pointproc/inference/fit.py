@@ -1,0 +1,191 @@
+"""Maximum-likelihood fits."""
+
+import math
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.selection import Selection
+from pointproc.catalog.times import TimeLike
+from pointproc.errors import ModelError, SelectionError
+from pointproc.inference.coordinates import Coordinates
+from pointproc.inference.search import search
+from pointproc.inference.uncertainty import uncertainty
+from pointproc.inference.verdict import Remark, judge
+from pointproc.models.contract import Branching, Model
+from pointproc.models.registry import get_model
+from pointproc.numerics.arrays import Matrix, frozen
+from pointproc.optimize.problem import Iterate, Stopping
+from pointproc.optimize.registry import get_optimizer
+from pointproc.progress import finish, recorded
+from pointproc.text import counted, number_text
+
+_DEFAULT = Stopping()
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """A model fitted to a selection. `print` it for a summary.
+
+    `stderr` is NaN for a parameter that is fixed, on a bound or not determined by the data, and for
+    all of them when the fit did not converge. `correlation` is in the order of `params`.
+    `branching_ratio` is None for a model without one.
+    """
+
+    data: Selection
+    params: dict[str, float]
+    stderr: dict[str, float]
+    correlation: Matrix
+    loglik: float
+    converged: bool
+    fixed: tuple[str, ...]
+    at_bound: tuple[str, ...]
+    branching_ratio: float | None
+    iterates: tuple[Iterate, ...]
+    _model: Model = field(repr=False)
+    _remarks: tuple[Remark, ...] = field(repr=False)
+    _statuses: dict[str, str] = field(repr=False)
+
+    @property
+    def model(self) -> str:
+        return self._model.name
+
+    @property
+    def n_events(self) -> int:
+        return self.data.n_events
+
+    @property
+    def aic(self) -> float:
+        """−2 log L + 2k, for k parameters that were not fixed."""
+        return -2 * self.loglik + 2 * (len(self.params) - len(self.fixed))
+
+    @property
+    def iterations(self) -> int:
+        """The number of steps. The first of `iterates` is the starting point."""
+        return len(self.iterates) - 1
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The verdict, point by point. The first says whether the fit converged."""
+        return tuple(remark.text for remark in self._remarks)
+
+    @property
+    def verdict(self) -> str:
+        return " ".join(self.notes)
+
+    def __repr__(self) -> str:
+        outcome = "converged" if self.converged else "not converged"
+        return f"<Fit of {self.model}, log L = {self.loglik:.4f}, {outcome}>"
+
+    def __str__(self) -> str:
+        lines = [f"{self.model}, {counted(self.n_events, 'event')} {self.data.description}", ""]
+        for parameter in self._model.parameters:
+            name, unit = parameter.name, parameter.unit_text(self.data.catalog.dated)
+            error = self._statuses.get(name) or f"± {number_text(self.stderr[name], 3)}"
+            unit = unit.replace("{", "(").replace("}", ")")
+            lines.append(f"  {name:<7}{self.params[name]:>13.6g}  {error:<20}{unit}".rstrip())
+        lines += ["", f"  log L  {self.loglik:>13.4f}", f"  AIC    {self.aic:>13.4f}", ""]
+        return "\n".join([*lines, *self.notes])
+
+
+def fit(
+    data: Selection | Catalog,
+    model: str,
+    *,
+    optimizer: str = "newton",
+    order: int | None = None,
+    main_shock: TimeLike | None = None,
+    initial: Mapping[str, float] | None = None,
+    fixed: Mapping[str, float] | None = None,
+    tolerance: float = _DEFAULT.tolerance,
+    max_iterations: int = _DEFAULT.max_iterations,
+) -> Fit:
+    """Maximise log L = Σ log λ(tᵢ) − ∫ λ for the model called `model`.
+
+    No starting values are needed. `initial` gives some or all of them, and `fixed` holds parameters
+    at given values. The fit stops when less than `tolerance` is left to gain in log L. `order` and
+    `main_shock` are for the models that have one.
+
+    >>> fit(Catalog(times=[1, 2, 4, 8]).select(start=0, end=10), "poisson").params
+    {'mu': 0.4}
+    """
+    chosen = get_model(model, order=order, main_shock=main_shock)
+    stopping = Stopping(tolerance, max_iterations)
+    return finish(stream_fit(pose(data, chosen, fixed), initial, optimizer, stopping))[1]
+
+
+def loglik(
+    data: Selection | Catalog,
+    model: str,
+    params: Mapping[str, float],
+    *,
+    order: int | None = None,
+    main_shock: TimeLike | None = None,
+) -> float:
+    """log L = Σ log λ(tᵢ) − ∫ λ of the event times, or −∞ if λ is 0 at an event."""
+    chosen = get_model(model, order=order, main_shock=main_shock)
+    return chosen.bind(_as_selection(data)).value(chosen.vector(params))
+
+
+def pose(
+    data: Selection | Catalog, model: Model, fixed: Mapping[str, object] | None = None
+) -> Coordinates:
+    """The problem of fitting `model`, once it is known to be a fair one."""
+    data, held = _as_selection(data), model.checked(fixed)
+    free = len(model.parameters) - len(held)
+    if data.n_events < free + (free > 1):
+        raise SelectionError(
+            f"Too few events: the selection has {data.n_events}, and fitting "
+            f"{counted(free, 'parameter')} of the {model.name} model takes at least {free + 1}."
+        )
+    return Coordinates(model, model.bind(data), held)
+
+
+def stream_fit(
+    problem: Coordinates,
+    initial: Mapping[str, object] | None = None,
+    optimizer: str = "newton",
+    stopping: Stopping = _DEFAULT,
+) -> Generator[Iterate, None, Fit]:
+    """Yield each iterate as it is found, and return the fit."""
+    model, data = problem.model, problem.likelihood.data
+    if not (0 < stopping.tolerance < math.inf and stopping.max_iterations >= 0):
+        raise ModelError("The tolerance must be above 0, and the iteration limit at least 0.")
+    iterates: list[Iterate] = []
+    run = search(problem, model.checked(initial), get_optimizer(optimizer), stopping)
+    found = yield from recorded(run, iterates)
+
+    params, errors = iterates[-1].params, uncertainty(problem, found.best)
+    free = [model.names.index(parameter.name) for parameter in problem.parameters]
+    stderr, correlation = np.full(len(params), np.nan), np.full((len(params),) * 2, np.nan)
+    stderr[free], correlation[np.ix_(free, free)] = errors.stderr, errors.correlation
+    branching = None
+    if isinstance(model, Branching):
+        branching = model.branching_ratio(model.vector(params), data)
+    remarks, statuses = judge(problem, found, iterates, errors, branching)
+    return Fit(
+        data=data,
+        params=dict(params),
+        stderr=dict(zip(params, stderr.tolist(), strict=True)),
+        correlation=frozen(correlation),
+        loglik=iterates[-1].loglik,
+        converged=found.best.failure is None,
+        fixed=tuple(name for name in params if name in problem.fixed),
+        at_bound=errors.at_bound,
+        branching_ratio=branching[0] if branching else None,
+        iterates=tuple(iterates),
+        _model=model,
+        _remarks=remarks,
+        _statuses=statuses,
+    )
+
+
+def _as_selection(data: Selection | Catalog) -> Selection:
+    if not isinstance(data, Selection | Catalog):
+        raise SelectionError(
+            f"Expected a Catalog or a Selection, not {type(data).__name__}. "
+            "Use read_catalog(path) or Catalog(times=...)."
+        )
+    return data.select() if isinstance(data, Catalog) else data

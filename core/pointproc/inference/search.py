@@ -1,0 +1,82 @@
+"""One path of iterates out of runs from several starting points."""
+
+import math
+from collections.abc import Generator, Iterator, Mapping
+from dataclasses import dataclass, replace
+from itertools import islice
+
+import numpy as np
+
+from pointproc.errors import ModelError
+from pointproc.inference.coordinates import Coordinates
+from pointproc.numerics.arrays import Vector
+from pointproc.optimize.problem import Iterate, Optimizer, Outcome, Stopping
+from pointproc.progress import checkpoint, finish
+
+_SAME_HEIGHT = 1e-5  # In log L.
+_SCOUTING_TOLERANCE = 1e-4  # Enough to tell which maximum a start leads to.
+
+
+@dataclass(frozen=True)
+class Search:
+    """The best run's outcome, and the log L at which each run ended."""
+
+    best: Outcome
+    heights: tuple[float, ...]
+
+
+def search(
+    problem: Coordinates, initial: Mapping[str, float], optimizer: Optimizer, stopping: Stopping
+) -> Generator[Iterate, None, Search]:
+    """Stream the run from the first start, then try the model's other starts quietly.
+
+    Where one of those ends higher, the path jumps to its first iterate above the best so far, and
+    follows it. So the path never descends, and it ends at the highest maximum found.
+    """
+    starts = islice(_starts(problem, initial), stopping.max_starts)
+    best = yield from optimizer(problem, next(starts), stopping)
+    outcomes, evaluations = [best], best.evaluations
+    roughly = replace(stopping, tolerance=max(stopping.tolerance, _SCOUTING_TOLERANCE))
+    for start in starts:
+        checkpoint("Trying other starting values…")
+        outcome, record = finish(optimizer(problem, start, roughly))[1], best.quadratic.value
+        evaluations += outcome.evaluations
+        if outcome.quadratic.value > record + max(_SAME_HEIGHT, 10 * stopping.tolerance):
+            path, outcome = finish(optimizer(problem, start, stopping))
+            for index, iterate in enumerate(step for step in path if step.loglik > record):
+                total = evaluations + iterate.evaluations
+                yield replace(iterate, evaluations=total, restart=index == 0)
+            best, evaluations = outcome, evaluations + outcome.evaluations
+        outcomes.append(outcome)
+    return Search(best, tuple(o.quadratic.value for o in outcomes))
+
+
+def _starts(problem: Coordinates, initial: Mapping[str, float]) -> Iterator[Vector]:
+    """The user's start, completed from the model's first, and then all the model's own."""
+    tried: list[Vector] = []
+    for params in problem.likelihood.starts():
+        if initial and not tried:
+            tried.append(problem.point_at(params, {**initial, **problem.fixed}))
+            _require_finite(problem, tried[0], {**initial, **problem.fixed})
+            problem.admit(tried[0])
+            yield tried[0]
+        point = problem.point_at(params).clip(problem.lower, problem.upper)
+        if any(math.dist(point, other) < 1e-6 for other in tried):
+            continue
+        if problem.fixed and not problem.quadratic(point).finite:
+            continue
+        tried.append(point)
+        yield point
+    if not tried:
+        _require_finite(problem, point, problem.fixed)
+
+
+def _require_finite(problem: Coordinates, point: Vector, given: Mapping[str, float]) -> None:
+    if np.isfinite(point).all() and problem.quadratic(point).finite:
+        return
+    values = ", ".join(f"{name} = {value:g}" for name, value in given.items())
+    if 0 in given.values():
+        cause = "the intensity is then 0 at an event that nothing triggers"
+    else:
+        cause = "the likelihood is then too small to compute"
+    raise ModelError(f"The fit cannot start from {values}: {cause}.")

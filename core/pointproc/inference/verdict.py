@@ -1,0 +1,129 @@
+"""The verdict on a fit, in words: what happened, what it means, and what to try."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from pointproc.inference.coordinates import Coordinates
+from pointproc.inference.search import Search
+from pointproc.inference.uncertainty import Uncertainty
+from pointproc.optimize.problem import Iterate
+from pointproc.text import counted, listed
+
+_EVENTS_PER_PARAMETER = 10
+_DISTINCT = 0.01  # Maxima closer than this in log L count as one.
+_RIVAL = 20.0  # A maximum lower by more than this is not worth a mention.
+
+
+@dataclass(frozen=True)
+class Remark:
+    text: str
+    level: Literal["good", "note", "warning", "bad"] = "note"
+
+
+def judge(
+    problem: Coordinates,
+    found: Search,
+    iterates: Sequence[Iterate],
+    errors: Uncertainty,
+    branching: tuple[float, str] | None,
+) -> tuple[tuple[Remark, ...], dict[str, str]]:
+    """The remarks, and for each parameter without a standard error a few words on why."""
+    data = problem.likelihood.data
+    context = [Remark(note) for note in (*problem.likelihood.notes, *data.notes)]
+    statuses = {
+        p.name: "not converged" if found.best.failure else "not determined"
+        for p, error in zip(problem.parameters, errors.stderr, strict=True)
+        if np.isnan(error)
+    }
+    statuses |= dict.fromkeys(problem.fixed, "fixed")
+    if failure := found.best.failure:
+        text = (
+            f"Not converged: {failure}, and about {iterates[-1].gain:.2g} more log L is in sight. "
+            "These values are not estimates. Allow more iterations, fix a parameter, or try a "
+            "simpler model."
+        )
+        return (Remark(text, "bad"), *context), statuses
+
+    statuses |= dict.fromkeys(errors.at_bound, "on its bound")
+    statuses |= {name: f"runs to {end}" for name, end in errors.runaway.items()}
+    remarks = [_arrival(problem, found, iterates), *_on_parameters(problem, iterates[-1], errors)]
+    if data.n_events < _EVENTS_PER_PARAMETER * len(problem.parameters):
+        text = f"With only {counted(data.n_events, 'event')}, the standard errors are rough."
+        remarks.append(Remark(text, "warning"))
+    remarks += _on_other_maxima(found, iterates)
+    if branching:
+        remarks.append(_on_branching(*branching))
+    return (*remarks, *context), statuses
+
+
+def _arrival(problem: Coordinates, found: Search, iterates: Sequence[Iterate]) -> Remark:
+    if not problem.parameters:
+        return Remark("Every parameter is fixed, so there was nothing to fit.", "good")
+    if len(iterates) == 1:
+        return Remark("Converged at once: the starting values are the maximum.", "good")
+    text = f"Converged in {counted(len(iterates) - 1, 'iteration')}"
+    if len(found.heights) > 1:
+        agreeing = sum(height > iterates[-1].loglik - _DISTINCT for height in found.heights)
+        text += f"; {agreeing} of {len(found.heights)} starting points led here"
+    return Remark(text + ".", "good")
+
+
+def _on_parameters(problem: Coordinates, last: Iterate, errors: Uncertainty) -> Iterator[Remark]:
+    by_name = {parameter.name: parameter for parameter in problem.parameters}
+
+    def meaning(name: str, end: str) -> str:
+        text = by_name[name].at_zero if end == "0" else by_name[name].at_infinity
+        return f": {text}" if text else ""
+
+    for name in errors.at_bound:
+        if name not in errors.runaway:
+            value = f"{last.params[name]:g}"
+            yield Remark(f"{name} is on its bound of {value}{meaning(name, value)}.")
+    for name, end in errors.runaway.items():
+        lacks = "no estimate above 0" if end == "0" else "no finite estimate"
+        yield Remark(
+            f"{name} has {lacks}{meaning(name, end)}. The likelihood keeps rising as {name} runs "
+            f"to {end}, and {last.params[name]:.3g} is only where the search stopped. Fix it, or "
+            "select more events.",
+            "warning",
+        )
+    if errors.flat:
+        yield Remark(
+            f"The data do not determine {listed(errors.flat)}: the likelihood is flat in that "
+            "direction. Fix a parameter, or try a simpler model.",
+            "warning",
+        )
+    if errors.weak:
+        yield Remark(
+            f"The data barely determine {listed(errors.weak)}, so a standard error describes the "
+            "uncertainty poorly there.",
+            "warning",
+        )
+
+
+def _on_other_maxima(found: Search, iterates: Sequence[Iterate]) -> Iterator[Remark]:
+    drops = [iterates[-1].loglik - height for height in found.heights]
+    if any(iterate.restart for iterate in iterates) and drops[0] > _DISTINCT:
+        yield Remark(
+            f"The first start led to a local maximum, lower by {drops[0]:.3g} in log L, so the "
+            "path jumps to a better start."
+        )
+    elif rivals := [drop for drop in drops if _DISTINCT < drop < _RIVAL]:
+        yield Remark(f"There is another local maximum, lower by {min(rivals):.3g} in log L.")
+
+
+def _on_branching(ratio: float, cause: str) -> Remark:
+    if ratio < 1:
+        return Remark(
+            f"The branching ratio is {ratio:.3g}: the process is stable, and a cluster has "
+            f"{1 / (1 - ratio):.3g} events on average."
+        )
+    size = f"infinite, because {cause}" if cause else f"{ratio:.3g}"
+    return Remark(
+        f"The branching ratio is {size}. The model can describe this window, but the process is "
+        "explosive: run for ever, it has no steady rate.",
+        "warning",
+    )

@@ -1,0 +1,67 @@
+"""Columns of text. They are Arrow arrays, which work a million cells at once without the GIL."""
+
+from collections.abc import Iterable
+from typing import Any, TypeAlias
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from pointproc.numerics.arrays import Mask, Vector
+
+Cells: TypeAlias = Any
+
+_SPACES = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\ufeff\x1a"
+_MISSING = ["", "-", "--", "---", "–", "—", "?", ".", "na", "n/a", "n.a.", "#n/a", "nan", "nat"]
+_MISSING += ["<na>", "null", "none", "nil", "nd", "n.d.", "unknown", "missing", "\\n"]
+
+
+def text_cells(values: Iterable[str]) -> Cells:
+    return pa.array(values, pa.string())
+
+
+def trimmed(cells: Cells) -> Cells:
+    return pc.utf8_trim(cells, _SPACES)
+
+
+def to_mask(flags: Cells) -> Mask:
+    return np.array(pc.fill_null(flags, False), dtype=bool)
+
+
+def has(cells: Cells, pattern: str) -> Mask:
+    """Which cells match an RE2 pattern somewhere."""
+    return to_mask(pc.match_substring_regex(cells, pattern))
+
+
+def is_missing(cells: Cells) -> Mask:
+    """Which trimmed cells are empty, or one of the usual ways to say so."""
+    return to_mask(pc.is_in(pc.utf8_lower(cells), text_cells(_MISSING)))
+
+
+def replaced(cells: Cells, pattern: str, replacement: str) -> Cells:
+    return pc.replace_substring_regex(cells, pattern, replacement)
+
+
+def joined(*parts: Cells | str, separator: str = "") -> Cells:
+    return pc.binary_join_element_wise(*parts, separator)
+
+
+def to_floats(cells: Cells, valid: Mask | None = None) -> Vector:
+    """Cells known to be numbers where `valid`; NaN elsewhere. Raises ArrowInvalid if one is not."""
+    if valid is not None:
+        cells = pc.if_else(pa.array(valid), cells, None)
+    return np.array(pc.cast(cells, pa.float64()), dtype=float)
+
+
+def to_text(values: Any) -> Cells:
+    """Any column as text. Numbers get the fewest digits that read back the same; NaN is empty."""
+    if isinstance(values, np.ndarray):
+        if values.dtype.kind in "OT":
+            absent = (None, "nan", "<NA>", "NaT")
+            values = ["" if v is None or str(v) in absent else str(v) for v in values.tolist()]
+        values = pa.array(values, mask=np.isnan(values) if _holds_floats(values) else None)
+    return pc.fill_null(pc.cast(values, pa.string()), "")
+
+
+def _holds_floats(values: Any) -> bool:
+    return isinstance(values, np.ndarray) and values.dtype.kind == "f"

@@ -1,0 +1,50 @@
+"""Which encoding a text file is in."""
+
+import codecs
+import re
+
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+_JAPANESE = "\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e"
+_OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1256", "gb18030", "big5", "cp949"]
+
+
+def marked_encoding(head: bytes) -> str | None:
+    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    even, odd = head[0:2000:2].count(0), head[1:2000:2].count(0)
+    if max(even, odd) > len(head[:2000]) / 4 and min(even, odd) < max(even, odd) / 10:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+def guess_code_page(sample: bytes) -> str:
+    """The likeliest legacy encoding of some whole lines that are not UTF-8.
+
+    A catalog has too few words for statistics, so the two common cases go by rule: Japanese text
+    decodes to kana and kanji that stand apart from Latin letters, and Western text has its accented
+    letters one at a time.
+    """
+    for encoding in ("euc_jp", "cp932"):
+        try:
+            text = sample.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        foreign = len(re.findall(r"[^\x00-\x7f]", text))
+        words = re.findall(f"(?<![a-z])[{_JAPANESE}]+(?![a-z])", text)
+        if sum(map(len, words)) > 0.8 * foreign and any(len(word) > 1 for word in words):
+            return encoding
+    runs = re.findall(rb"[\x80-\xff]+", sample)
+    if sum(map(len, runs)) > 2.5 * len(runs):
+        import charset_normalizer
+
+        if best := charset_normalizer.from_bytes(sample, cp_isolation=_OTHER_SCRIPTS).best():
+            return best.encoding
+    return "latin-1" if re.search(rb"[\x81\x8d\x8f\x90\x9d]", sample) else "cp1252"

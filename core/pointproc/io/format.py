@@ -1,0 +1,21 @@
+"""What a file format provides."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from pointproc.catalog.catalog import Catalog
+from pointproc.io.options import ReadOptions
+from pointproc.io.source import Source
+from pointproc.io.table import Table
+
+
+@dataclass(frozen=True)
+class Format:
+    """`detect` goes by content, never by name. `suffixes` choose a writer from a file's name."""
+
+    name: str
+    title: str
+    detect: Callable[[Source], bool]
+    read: Callable[[Source, ReadOptions], Table]
+    write: Callable[[Catalog], Iterator[bytes]] | None = None
+    suffixes: tuple[str, ...] = ()

@@ -1,0 +1,113 @@
+"""From a table of text to a catalog. Nothing is dropped or changed without a note."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+import pyarrow as pa
+
+from pointproc.catalog.catalog import QUANTITIES, Catalog
+from pointproc.catalog.column_names import CALENDAR_ROLES, LABEL_ROLES, OTHER, name_for
+from pointproc.errors import CatalogError
+from pointproc.io.cells import Cells
+from pointproc.io.event_times import TimeReader
+from pointproc.io.numbers import read_numbers
+from pointproc.io.options import KILOMETRES_PER, ReadOptions
+from pointproc.io.roles import guess_roles, stated_roles
+from pointproc.io.table import Faults, Table
+from pointproc.io.zones import zone_in_header
+from pointproc.numerics.arrays import Vector
+from pointproc.progress import checkpoint
+from pointproc.text import counted, excerpt
+
+_TIME_ROLES = ("date", *CALENDAR_ROLES[:3], "day_of_year", "time", *CALENDAR_ROLES[3:])
+_LIMITS = {"latitude": 90, "longitude": 360, "magnitude": 15}
+_PLACEHOLDERS = (99, 99.9, 99.99, 999, 999.9, 999.99, 9999, 99999)
+
+
+def roles_of(table: Table, options: ReadOptions) -> list[str]:
+    if options.columns is not None:
+        return stated_roles(options.columns, len(table.names))
+    return list(table.roles or guess_roles(table))
+
+
+def interpret(table: Table, options: ReadOptions, name: str, format_title: str) -> Catalog:
+    faults, notes = Faults(table), list(table.notes)
+    if not table.lines.size:
+        faults.settle(skip=False)
+        raise CatalogError("The file holds no events.")
+    checkpoint("Reading the columns…")
+    roles = roles_of(table, options)
+    cells = dict(zip(roles, table.columns, strict=True))
+    headers = dict(zip(roles, table.names, strict=True))
+
+    time_roles = [role for role in _TIME_ROLES if role in cells]
+    zone = options.time_zone or table.time_zone
+    zone = zone or zone_in_header(" ".join(headers[role] for role in time_roles))
+    time_cells, unit = {r: cells[r] for r in time_roles}, options.time_unit or table.time_unit
+    clock = TimeReader(time_cells, options.date_order, zone, unit, faults, notes)
+    quantities = {role: cells[role] for role in QUANTITIES if role in cells}
+    numbers = read_numbers(clock.numeric_columns() | quantities, faults)
+    values = {role: numbers.pop(role) for role in quantities}
+    times = clock.read(numbers)
+    _check_ranges(values, cells, faults, notes)
+    if "depth" in values:
+        depth_unit = options.depth_unit or table.depth_unit or _depth_unit(headers["depth"])
+        values["depth"] = values["depth"] / round(1 / KILOMETRES_PER[depth_unit])
+        if depth_unit != (table.depth_unit or "km"):
+            notes.append(f"Depths were read in {depth_unit}, and are kept in km.")
+    notes += faults.settle(options.skip_bad_rows)
+
+    checkpoint("Sorting the events…")
+    others = _other_columns(table, roles)
+    if faults.rows.any():
+        good = ~faults.rows
+        times, values = times[good], {role: column[good] for role, column in values.items()}
+        others = {key: column.filter(pa.array(good)) for key, column in others.items()}
+    if (times[1:] < times[:-1]).any():
+        newest_first = (times[1:] <= times[:-1]).all()
+        order = "newest first" if newest_first else "not in time order"
+        notes.append(f"The rows were {order}; the catalog is sorted by time.")
+    return Catalog(
+        times,
+        **{QUANTITIES[role]: column for role, column in values.items()},
+        columns=others,
+        name=name,
+        notes=[f"Read {counted(times.size, 'event')} as {format_title}.", *notes],
+    )
+
+
+def _check_ranges(
+    values: dict[str, Vector], cells: dict[str, Cells], faults: Faults, notes: list[str]
+) -> None:
+    for role, column in values.items():
+        limit = _LIMITS.get(role)
+        # No earthquake has these values, and catalogs write them for "unknown".
+        impossible = abs(column) > limit if limit else column < -98
+        if (marks := impossible & np.isin(abs(column), _PLACEHOLDERS)).any():
+            rows = counted(int(marks.sum()), "row")
+            notes.append(f"A {role} of {column[marks][0]:g} in {rows} was taken as missing.")
+            column[marks] = np.nan
+        if limit:
+            faults.add(abs(column) > limit, role, cells[role], f"is outside ±{limit}")
+
+
+def _depth_unit(header: str) -> str:
+    return "m" if re.search(r"(?i)[\W_](m|met(er|re)s)\W*$", header) else "km"
+
+
+def _other_columns(table: Table, roles: Sequence[str]) -> dict[str, Cells]:
+    """The columns that travel as text, each under a name of its own."""
+    kept = [i for i, role in enumerate(roles) if role == OTHER or role in LABEL_ROLES]
+    names = {i: excerpt(table.names[i], 200) or f"column_{i + 1}" for i in kept}
+    for index in kept:
+        # A label is found again by its name, so rename it if another name would win.
+        if roles[index] != OTHER and name_for(roles[index], names.values()) != names[index]:
+            names[index] = roles[index]
+    columns: dict[str, Cells] = {}
+    for index, wanted in names.items():
+        name, copy = wanted, 1
+        while name in columns or name.lower() in ("time", *QUANTITIES):
+            name = f"{wanted}_{(copy := copy + 1)}"
+        columns[name] = table.columns[index]
+    return columns

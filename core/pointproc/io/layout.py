@@ -1,0 +1,141 @@
+"""Where a text table's header and rows are, and what separates its cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from pointproc.catalog.column_names import OTHER, recognise
+
+SPACES = " "  # Any run of spaces and tabs.
+WHOLE_LINE = "\x1f"  # A separator that never occurs.
+COMMENT = r"^\s*(?:#|%|//|!)"
+_SEPARATORS = ("\t", ";", "|", ",", SPACES, WHOLE_LINE)
+_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_VALUE = re.compile(
+    rf"[-+−]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?(?: ?°? ?[nsew])?"
+    rf"|\d+[-/.年:]\d[-+\d/.:tz 年月日時分秒]*(?:,\d+)?(?: ?[a-z]{{2,4}})*"
+    rf"|(?:[a-z]{{3}},? )?(?:\d+[-/. ]+{_MONTH}|{_MONTH}[-/. ]+\d+)[-/., ]+\d[-+\d:., a-z]*",
+    re.IGNORECASE,
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`header` and `first_row` count lines from 0. Without a header the names are empty."""
+
+    separator: str
+    names: tuple[str, ...]
+    header: int | None
+    first_row: int
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    if separator == SPACES:
+        line = " ".join(line.split())
+    try:
+        cells = next(csv.reader([line.rstrip("\r\n")], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        cells = line.split(separator)
+    return [cell.strip() for cell in cells]
+
+
+def count_values(cells: Sequence[str]) -> int:
+    """How many cells are numbers, dates or times."""
+    return sum(len(cell) < 60 and bool(_VALUE.fullmatch(cell)) for cell in cells)
+
+
+def count_roles(cells: Sequence[str]) -> int:
+    return len({recognise(cell)[0] for cell in cells if len(cell) < 60} - {OTHER})
+
+
+def find_layout(lines: Sequence[str], expected_width: int | None = None) -> Layout:
+    """The layout that explains a file's first lines best."""
+    scored = [_try(lines, separator, expected_width) for separator in _SEPARATORS]
+    return max(scored, key=lambda candidate: candidate[0])[1]
+
+
+def _try(
+    lines: Sequence[str], separator: str, expected_width: int | None
+) -> tuple[tuple[int, ...], Layout]:
+    rows = {
+        index: split_line(line, separator)
+        for index, line in enumerate(lines)
+        if line.strip() and not re.match(COMMENT, line)
+    }
+    values = {index: count for index, row in rows.items() if (count := count_values(row))}
+    width = usual = 0
+    first_row = len(lines)
+    if values:
+        # A title may hold a number, but the rows outweigh it.
+        shapes = Counter[int]()
+        for index, count in values.items():
+            shapes[len(rows[index])] += count
+        width = shapes.most_common(1)[0][0]
+        usual = max(count for index, count in values.items() if len(rows[index]) == width)
+        first_row = min(
+            index
+            for index, count in values.items()
+            if (len(rows[index]) == width and 2 * count > usual) or count >= max(usual, 3)
+        )
+    header, names = _find_header(lines[:first_row], separator, width)
+    if header is not None and count_roles(names):
+        first_row = header + 1  # Whatever follows is a row, even if it is a bad one.
+    if separator == SPACES and len(names) == width - 1:
+        names = _name_clock_column(names, rows[max(values, key=lambda index: values[index])])
+    while len(names) > width > 0 and not names[-1]:
+        names.pop()
+
+    fits = len(names) == width
+    score = (
+        bool(values) and (width > 1 or separator == WHOLE_LINE),
+        count_roles(names) > 0 and fits,
+        width == expected_width,
+        separator in "\t;|" and (fits or not names),
+        count_roles(names) * (fits or len(names) > 1),
+        usual,
+        -width,
+    )
+    if len(names) == width - 1 > 0 and _are_row_numbers([rows[index][0] for index in values]):
+        names.insert(0, "row")
+    return score, Layout(separator, tuple(names or [""] * width), header, first_row)
+
+
+def _find_header(lines: Sequence[str], separator: str, width: int) -> tuple[int | None, list[str]]:
+    """The last line with the most known names, else the last with one cell for each column."""
+    best: tuple[tuple[int, bool], int | None, list[str]] = ((0, False), None, [])
+    for index, line in enumerate(lines):
+        text = re.sub(COMMENT + "+", "", line)
+        if not re.search(r"[^\W\d_]", text):
+            continue
+        if separator == SPACES:
+            text = re.sub(r"\s+(?=[(\[])", "", text)
+        names = split_line(text, separator)
+        if (
+            separator == SPACES and len(names) > width
+        ):  # Names with spaces, set apart by wider gaps.
+            spaced = re.split(r"\s{2,}|\t", text.strip())
+            names = spaced if len(spaced) in (width, width - 1) else names
+        fits, is_comment = len(names) in (width, width - 1), text != line
+        known = count_roles(names) if fits or not is_comment else 0
+        if separator == SPACES and not fits and width and known < len(names) / 2:
+            known = 0  # A sentence that happens to say "time" or "magnitude".
+        rank = (known, len(names) == width and not is_comment)
+        if any(rank) and rank >= best[0]:
+            best = (rank, index, names)
+    return best[1:]
+
+
+def _name_clock_column(names: list[str], row: Sequence[str]) -> list[str]:
+    """Spaces also cut a date from its time of day, which leaves the header one name short."""
+    for index in range(1, len(row)):
+        if re.match(r"\d+:\d", row[index]) and re.match(r"\d+[-/.]\w+[-/.]\d", row[index - 1]):
+            zone = names[index - 1].removeprefix("date")
+            return [*names[: index - 1], "date", f"time ({zone})", *names[index:]]
+    return names
+
+
+def _are_row_numbers(cells: Sequence[str]) -> bool:
+    """R writes its row names without a header for them."""
+    return all(cell.isdigit() for cell in cells) and len(set(cells)) == len(cells)

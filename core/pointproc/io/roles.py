@@ -1,0 +1,183 @@
+"""Which column is which."""
+
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+
+import numpy as np
+
+from pointproc.catalog.column_names import CALENDAR_ROLES, OTHER, ROLES, recognise
+from pointproc.errors import CatalogError
+from pointproc.io.cells import Cells, has, is_missing, trimmed
+from pointproc.io.dates import CLOCK_ONLY, HAS_DATE
+from pointproc.io.numbers import loose_numbers
+from pointproc.io.table import Table
+from pointproc.numerics.arrays import Vector
+from pointproc.text import counted, excerpt, unknown_name
+
+_SAMPLE = 2000
+_CALENDAR_RANGES = [(100, 2200), (1, 12), (1, 31), (0, 24), (0, 59), (0, 61)]
+_TIME_ROLES = {"time", "date", "day_of_year", *CALENDAR_ROLES}
+ADVICE = "Name each column's role with --columns, as in --columns {}."
+
+
+class UnclearColumnsError(CatalogError):
+    """The columns' roles cannot be told. `guess` is where the user can start from."""
+
+    def __init__(self, cause: str, guess: Sequence[str] = ()) -> None:
+        example = list(guess) if _TIME_ROLES & set(guess) else ["time", "magnitude", OTHER]
+        super().__init__(f"{cause} {ADVICE.format(','.join(example))}")
+        self.cause, self.guess = cause, list(guess)
+
+    def __reduce__(self) -> tuple[type, tuple[str, list[str]]]:
+        return type(self), (self.cause, self.guess)
+
+
+def stated_roles(words: Sequence[str], count: int) -> list[str]:
+    """The user's roles, one for each of `count` columns. Those left over are kept as text."""
+    roles = []
+    for word in words:
+        unused = word.strip().lower() in ("", "-", "_", OTHER, "skip", "ignore")
+        roles.append(OTHER if unused else recognise(word)[0])
+        if roles[-1] == OTHER and not unused:
+            raise CatalogError(unknown_name("column role", word, ROLES))
+        if roles[-1] != OTHER and roles.count(roles[-1]) > 1:
+            raise CatalogError(f"Two columns are given the role '{roles[-1]}'.")
+    if len(roles) > count:
+        raise CatalogError(
+            f"{len(roles)} roles are given, but the file has {counted(count, 'column')}."
+        )
+    roles += [OTHER] * (count - len(roles))
+    if not ({"time", "date", "year"} & set(roles)):
+        raise CatalogError("No column has the role time, date or year.")
+    return roles
+
+
+def guess_roles(table: Table) -> list[str]:
+    """Roles from the columns' names, checked against their content. Raises if in doubt."""
+    step = max(table.lines.size // _SAMPLE, 1)
+    rows = np.arange(0, table.lines.size, step)
+    samples = [trimmed(column.take(rows)) for column in table.columns]
+    roles = _by_name(table.names, samples)
+    unnamed = not any(table.names)
+    if not {"time", "date", "year"} & set(roles):
+        _find_dates_by_content(roles, samples)
+    if unnamed and len(roles) == 1:
+        return ["time"]
+    if unnamed and OTHER in roles:
+        raise UnclearColumnsError("The file has no header.", _with_calendar(roles, samples))
+    if not {"time", "date", "year"} & set(roles):
+        shown = excerpt(", ".join(table.names), 90)
+        raise UnclearColumnsError(f"No time column among: {shown}.", _with_calendar(roles, samples))
+    _choose_among_times(roles, samples, table.names)
+    return roles
+
+
+def _by_name(names: Sequence[str], samples: Sequence[Cells]) -> list[str]:
+    found = [recognise(name) for name in names]
+    for index, name in enumerate(names):
+        # "mm" and "m" are months after a year, and minutes after an hour.
+        before = found[index - 1][0] if index else None
+        if name.lower() in ("mm", "m", "mn") and before in ("year", "hour"):
+            found[index] = ("month" if before == "year" else "minute", 0)
+        elif name.lower() in ("y", "d") and re.search("y,mm?,d", ",".join(names).lower()):
+            found[index] = ("year" if name.lower() == "y" else "day", 0)
+    roles = [OTHER] * len(names)
+    empty = [bool(is_missing(sample).all()) for sample in samples]
+    for index in sorted(range(len(names)), key=lambda i: (empty[i], found[i][1])):
+        if found[index][0] not in roles:
+            roles[index] = found[index][0]
+    return roles
+
+
+def _mostly(sample: Cells, pattern: str) -> bool:
+    return bool(has(sample, pattern).sum() > len(sample) / 2)
+
+
+def _find_dates_by_content(roles: list[str], samples: Sequence[Cells]) -> None:
+    """A table's only column of dates is its time, whatever it is called."""
+    dated = [i for i, sample in enumerate(samples) if _mostly(sample, HAS_DATE)]
+    if len(dated) == 1:
+        roles[dated[0]] = "date"
+
+
+def _choose_among_times(roles: list[str], samples: Sequence[Cells], names: Sequence[str]) -> None:
+    """Leave one way of telling the time among the roles, and keep the other columns as text."""
+
+    def keep(*wanted: str) -> None:
+        roles[:] = [OTHER if role in _TIME_ROLES - set(wanted) else role for role in roles]
+
+    def sample(role: str) -> Cells:
+        return samples[roles.index(role)]
+
+    def unclear(cause: str) -> UnclearColumnsError:
+        return UnclearColumnsError(cause, _with_calendar(roles, samples))
+
+    calendar = {"year", "month", "day"} <= set(roles) or {"year", "day_of_year"} <= set(roles)
+    if "time" in roles and _mostly(sample("time"), HAS_DATE):
+        return keep("time")
+    if "date" in roles and _mostly(sample("date"), HAS_DATE + r".*\d:\d"):
+        return keep("date")
+    if "time" not in roles and "hour" not in roles:
+        clocks = [i for i, cells in enumerate(samples) if _mostly(cells, CLOCK_ONLY)]
+        if len(clocks) > 1:
+            raise unclear("Several columns could be the time of day.")
+        if clocks:
+            roles[clocks[0]] = "time"
+    elif "hour" in roles and _mostly(sample("hour"), CLOCK_ONLY) and "time" not in roles:
+        roles[roles.index("hour")] = "time"
+    day = ("date",) if "date" in roles else ("year", "month", "day", "day_of_year")
+    if "time" not in roles:
+        guess = _with_calendar(roles, samples)
+        if guess != roles:
+            raise unclear("Some columns that look like parts of the date have unknown names.")
+        return keep(*day, "hour", "minute", "second")
+    if _mostly(sample("time"), CLOCK_ONLY):
+        if "date" not in roles and not calendar:
+            _find_dates_by_content(roles, samples)
+        if "date" not in roles and not calendar:
+            raise unclear("The time column has clock times, but no column has their dates.")
+        return keep("time", *(("date",) if "date" in roles else day))
+    if calendar and "hour" in roles:
+        return keep(*day, "hour", "minute", "second")
+
+    numbers = loose_numbers(sample("time"))
+    has_days = calendar or "date" in roles
+    if has_days and _mostly(sample("time"), r"^([01]\d|2[0-3])[0-5]\d[0-6]\d([.,]\d*)?$"):
+        return keep("time", *day)
+    name = excerpt(names[roles.index("time")])
+    hidden_days = "year" in _with_calendar(roles, samples)
+    if (has_days or hidden_days) and np.all(numbers == np.round(numbers)) and numbers.max() <= 24:
+        raise unclear(f"The column '{name}' looks like the hour rather than the time.")
+    if has_days and not _runs_with_days(numbers, [sample(r) for r in day if r in roles]):
+        raise unclear(f"The numbers in '{name}' are neither clock times nor a running time.")
+    return keep("time")
+
+
+def _runs_with_days(numbers: Vector, day_columns: Sequence[Cells]) -> bool:
+    """Whether, in order of these numbers, there are several days and none comes back."""
+    days = list(zip(*(column.to_pylist() for column in day_columns), strict=True))
+    ordered = [days[index] for index in np.argsort(numbers)]
+    changes = sum(a != b for a, b in pairwise(ordered))
+    like_hours = np.nanmax(numbers, initial=0) < 24 and len(days) < 10
+    return changes == len(set(days)) - 1 and not like_hours
+
+
+def _with_calendar(roles: Sequence[str], samples: Sequence[Cells]) -> list[str]:
+    """The roles, with any run of columns that looks like year, month, day and so on marked so."""
+    for first in range(len(roles) - 2):
+        run = 0
+        for sample, (low, high) in zip(samples[first:], _CALENDAR_RANGES, strict=False):
+            numbers, role = loose_numbers(sample), roles[first + run]
+            whole = run == 5 or np.all(numbers == np.round(numbers))
+            vacant = role in _TIME_ROLES or role == OTHER
+            if not (vacant and whole and np.all((low <= numbers) & (numbers <= high))):
+                break
+            run += 1
+        run = 3 if run == 4 and roles[first + 3] == OTHER else run
+        if run >= 3:
+            guess = [OTHER if role in _TIME_ROLES else role for role in roles]
+            guess[first : first + run] = CALENDAR_ROLES[:run]
+            named = set(guess) <= set(roles) or "date" in roles
+            return list(roles) if named else guess
+    return list(roles)

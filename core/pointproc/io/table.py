@@ -1,0 +1,73 @@
+"""A file cut into columns of text: what every format reads to, and the import dialog shows."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pointproc.errors import CatalogError
+from pointproc.io.cells import Cells
+from pointproc.numerics.arrays import Indices, Mask
+from pointproc.text import counted, excerpt
+
+
+@dataclass(frozen=True)
+class Table:
+    """`lines` gives each row's place in the file, counted in `place`s from 1.
+
+    `broken` lists the (line, cause) of records that could not be cut into columns. A format that
+    knows the `roles` of its columns, or its zone or units, says so. Options override all of them.
+    """
+
+    names: Sequence[str]
+    columns: Sequence[Cells]
+    lines: Indices
+    broken: Sequence[tuple[int, str]] = ()
+    notes: Sequence[str] = ()
+    roles: Sequence[str] | None = None
+    time_zone: str | None = None
+    time_unit: str | None = None
+    depth_unit: str | None = None
+    place: str = "line"
+
+
+class BadRowsError(CatalogError):
+    """Some rows cannot be read, and skipping them would let the others through."""
+
+
+@dataclass
+class Faults:
+    """The rows of a table that cannot become events, and the causes for the first few."""
+
+    table: Table
+    rows: Mask = field(init=False)
+    _causes: list[tuple[int, str]] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.rows = np.zeros(self.table.lines.size, bool)
+        self._causes = list(self.table.broken)
+
+    def add(self, rows: Mask, what: str, cells: Cells, cause: str) -> None:
+        """Record "the `what` 'cell' `cause`" for the rows that have no fault yet."""
+        for row in np.flatnonzero(rows & ~self.rows)[:5].tolist():
+            cell = cells[row].as_py()
+            text = f"the {what} '{excerpt(cell)}' {cause}" if cell else f"the {what} is missing"
+            self._causes.append((int(self.table.lines[row]), text))
+        self.rows |= rows
+
+    def settle(self, skip: bool) -> list[str]:
+        """Raise for the faults, or describe them if they are to be skipped."""
+        count = int(self.rows.sum()) + len(self.table.broken)
+        if not count:
+            return []
+        place, causes = self.table.place, sorted(self._causes)
+        first = f"{place.capitalize()} {causes[0][0]}: {causes[0][1]}."
+        if self.rows.all():
+            raise CatalogError(f"{first} No row can be read.")
+        if not skip:
+            raise BadRowsError(
+                f"{first} {counted(count, 'row')} cannot be read; mend the file, or skip "
+                f"{'it' if count == 1 else 'them'} with --skip-bad-rows."
+            )
+        shown = "; ".join(f"{place} {line}: {cause}" for line, cause in causes[:5])
+        return [f"Skipped {counted(count, 'bad row')} ({shown}{'; …' if count > 5 else ''})."]

@@ -1,0 +1,1 @@
+"""One module per model, with its kernel beside it."""

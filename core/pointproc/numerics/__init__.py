@@ -1,0 +1,1 @@
+"""Vector maths, exponential sums and work split over threads."""

@@ -1,0 +1,20 @@
+"""Names for the array types. Kernels take their compiled signatures from these."""
+
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+Vector = NDArray[np.float64]
+Matrix = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+Span = tuple[float, float]
+
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def frozen(array: _Array) -> _Array:
+    """Make `array` read-only, so that threads and results can share it."""
+    array.flags.writeable = False
+    return array

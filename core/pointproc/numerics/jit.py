@@ -1,0 +1,111 @@
+"""Decorators for compiled code.
+
+A `kernel` is called from Python and releases the GIL; a `helper` is called from kernels. Both use
+fast maths, which assumes finite numbers: validate before the call. They belong in `numerics` or in
+a file named `*_kernel.py`, since those files key the cache.
+"""
+
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, Generic, ParamSpec, TypeVar, cast
+
+import numba
+
+from pointproc.numerics.cache import KernelCache, cache_folder
+from pointproc.numerics.threads import thread_count
+from pointproc.progress import checkpoint
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+_OPTIONS = {"fastmath": True, "error_model": "numpy"}
+_TYPES = {
+    "Vector": numba.types.Array(numba.float64, 1, "C", readonly=True),
+    "Matrix": numba.types.Array(numba.float64, 2, "C", readonly=True),
+    "float": numba.float64,
+    "int": numba.int64,
+    "bool": numba.boolean,
+}
+_compile_lock = threading.Lock()
+KERNELS: list["Kernel[..., Any]"] = []
+
+
+def helper(function: Callable[P, R]) -> Callable[P, R]:
+    """Compile `function` into its callers, so that loops around it can be vectorised."""
+    return cast(Callable[P, R], numba.njit(forceinline=True, **_OPTIONS)(function))
+
+
+class Kernel(Generic[P, R]):
+    """A function compiled on first use, for the one signature that its annotations spell."""
+
+    def __init__(self, function: Callable[P, R]) -> None:
+        self.function = function
+        self._compiled: Callable[P, R] | None = None
+
+    def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
+        return (self._compiled or self.compile())(*args, **kwargs)
+
+    def compile(self) -> Callable[P, R]:
+        with _compile_lock:
+            if self._compiled is None:
+                annotations = self.function.__annotations__
+                signature = tuple(_TYPES[t] for name, t in annotations.items() if name != "return")
+                dispatcher = numba.njit(nogil=True, **_OPTIONS)(self.function)
+                if cache_folder():
+                    dispatcher._cache = KernelCache(self.function)
+                dispatcher.compile(signature)
+                dispatcher.disable_compile()
+                self._compiled = dispatcher
+        return self._compiled
+
+
+def kernel(function: Callable[P, R]) -> Kernel[P, R]:
+    """Declare a kernel. Its module needs `from __future__ import annotations`."""
+    declared = Kernel(function)
+    KERNELS.append(declared)
+    return declared
+
+
+def compile_share(first: int = 0, stride: int = 1) -> None:
+    """Load or compile every `stride`-th kernel in this process."""
+    for declared in KERNELS[first::stride]:
+        declared.compile()
+
+
+def prepare_kernels() -> Iterator[None]:
+    """Make every kernel ready, yielding often so that the caller can do other work meanwhile.
+
+    An empty cache is filled by other processes, because compiling here would hold the GIL. If they
+    fail, the kernels are compiled here after all.
+    """
+    stamp = _stamp()
+    if stamp and not stamp.exists():
+        count = min(thread_count(), 4)
+        program = f"import {__name__} as jit; jit.compile_share({{}}, {count})"
+        commands = [[sys.executable, "-P", "-c", program.format(i)] for i in range(count)]
+        processes = [subprocess.Popen(command, stdin=subprocess.DEVNULL) for command in commands]
+        try:
+            while any(process.poll() is None for process in processes):
+                checkpoint("Compiling for this processor. This happens only once…")
+                time.sleep(0.02)
+                yield
+        finally:
+            for process in processes:
+                process.kill()
+                process.wait()
+    for declared in KERNELS:
+        declared.compile()
+        yield
+    if stamp:
+        with suppress(OSError):
+            stamp.touch()
+
+
+def _stamp() -> Path | None:
+    folder = cache_folder()
+    return folder / "complete" if folder else None

@@ -1,0 +1,68 @@
+"""What an optimiser is given, and what it gives back."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass
+from typing import Protocol
+
+from pointproc.numerics.arrays import Vector
+from pointproc.numerics.quadratic import Quadratic
+
+
+class Problem(Protocol):
+    """A function to maximise over a box, in coordinates where 1 is a large but sensible step."""
+
+    lower: Vector
+    upper: Vector
+
+    def value(self, point: Vector) -> float:
+        """The value, or −∞ where there is none."""
+
+    def quadratic(self, point: Vector) -> Quadratic: ...
+
+    def describe(self, point: Vector) -> dict[str, float]:
+        """The named parameters at a point."""
+
+
+@dataclass(frozen=True)
+class Iterate:
+    """One point on an optimiser's path.
+
+    `gradient_norm` and `step` are in the optimiser's own coordinates, which have no units.
+    `damping` is 0 for a pure Newton step. `gain` is how much higher log L is still expected to go.
+    `restart` marks a jump to the path from another starting point.
+    """
+
+    params: dict[str, float]
+    loglik: float
+    gradient_norm: float
+    step: float
+    damping: float
+    evaluations: int
+    gain: float
+    restart: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """Where a run ended. `failure` says why, if that is not at a maximum."""
+
+    point: Vector
+    quadratic: Quadratic
+    evaluations: int
+    failure: str | None = None
+
+
+@dataclass(frozen=True)
+class Stopping:
+    """Stop when the expected gain is below `tolerance`, or after `max_iterations`.
+
+    `max_starts` trades the certainty of the highest maximum for speed.
+    """
+
+    tolerance: float = 1e-8
+    max_iterations: int = 300
+    max_starts: int | None = None
+
+
+Run = Generator[Iterate, None, Outcome]
+Optimizer = Callable[[Problem, Vector, Stopping], Run]

@@ -1,0 +1,1 @@
+"""Catalogs drawn from a model."""

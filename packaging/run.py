@@ -1,0 +1,155 @@
+#!/usr/bin/env python3
+"""Set Pointproc up and run it, on a machine that has only Python 3.11 or newer.
+
+    python3 packaging/run.py [ARGUMENTS]     the window; the arguments go to pointproc-gui
+    python3 packaging/run.py test [...]      every check; the arguments go to pytest
+    python3 packaging/run.py benchmark [...] the benchmarks, or those named
+
+Everything is installed into .venv in the project's folder.
+"""
+
+import ctypes.util
+import hashlib
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+EXAMPLE = ROOT / "resources" / "pointproc_resources" / "examples" / "ridgecrest_2019.csv"
+
+# Shared libraries that Qt's wheels leave to the system, and their Debian packages.
+QT_LIBRARIES = {
+    "EGL": "libegl1",
+    "GL": "libgl1",
+    "glib-2.0": "libglib2.0-0",
+    "fontconfig": "libfontconfig1",
+    "dbus-1": "libdbus-1-3",
+    "xkbcommon": "libxkbcommon0",
+}
+X11_LIBRARIES = {
+    "xkbcommon-x11": "libxkbcommon-x11-0",
+    "X11-xcb": "libx11-xcb1",
+    "xcb-cursor": "libxcb-cursor0",
+    "xcb-icccm": "libxcb-icccm4",
+    "xcb-image": "libxcb-image0",
+    "xcb-keysyms": "libxcb-keysyms1",
+    "xcb-randr": "libxcb-randr0",
+    "xcb-render-util": "libxcb-render-util0",
+    "xcb-shape": "libxcb-shape0",
+    "xcb-xkb": "libxcb-xkb1",
+}
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def call(*command: "str | Path", cwd: "Path | None" = None) -> int:
+    return subprocess.call([str(word) for word in command], cwd=cwd)
+
+
+def install_system_packages(packages: "list[str]") -> bool:
+    """Install them if that needs no password. Otherwise say how."""
+    install = ["apt-get", "install", "-y", "--no-install-recommends", *packages]
+    if not shutil.which("apt-get"):
+        say(f"Install your system's equivalents of these Debian packages: {' '.join(packages)}")
+        return False
+    prefix = [] if os.geteuid() == 0 else ["sudo", "-n"]
+    allowed = not prefix or (
+        shutil.which("sudo")
+        and subprocess.run([*prefix, "true"], capture_output=True).returncode == 0
+    )
+    if allowed:
+        say(f"Installing system packages: {' '.join(packages)}")
+        quietly = [*prefix, "env", "DEBIAN_FRONTEND=noninteractive"]
+        call(*quietly, "apt-get", "update", "-qq")
+        if call(*quietly, *install, "-qq") == 0:
+            return True
+    say("Some system packages are missing. Install them with this, and run Pointproc again:")
+    say(f"    sudo apt-get update && sudo {' '.join(install)}")
+    return False
+
+
+def ensure_qt_libraries(libraries: "dict[str, str]") -> bool:
+    if not sys.platform.startswith("linux"):
+        return True
+    missing = [package for name, package in libraries.items() if not ctypes.util.find_library(name)]
+    if not any(Path("/usr/share/fonts").rglob("*.[ot]tf")):
+        missing.append("fonts-dejavu-core")
+    return not missing or install_system_packages(missing)
+
+
+def ensure_environment(extras: str) -> None:
+    """Make .venv and install the project into it, unless that was done for these requirements."""
+    wanted = (ROOT / "pyproject.toml").read_bytes() + f"{ROOT} {sys.version}".encode()
+    stamp = VENV / f"installed-{extras or 'base'}-{hashlib.sha256(wanted).hexdigest()[:12]}"
+    if stamp.exists():
+        return
+    if not shutil.which("pip", path=str(BIN)):
+        say(f"Making an environment in {VENV}")
+        make = (sys.executable, "-m", "venv", "--clear", VENV)
+        # Debian ships venv's pip apart from Python.
+        package = f"python3.{sys.version_info.minor}-venv"
+        if call(*make) and not (install_system_packages([package]) and call(*make) == 0):
+            sys.exit("The environment could not be made.")
+    say("Installing Pointproc and what it needs. The first time takes a minute or two.")
+    target = f".[{extras}]" if extras else "."
+    if call(BIN / "python", "-m", "pip", "install", "--quiet", "--editable", target, cwd=ROOT):
+        sys.exit("The installation failed; pip's messages above say why.")
+    stamp.touch()
+
+
+def open_window(arguments: "list[str]") -> int:
+    ensure_environment("")
+    on_screen = sys.platform in ("win32", "darwin") or any(
+        os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY")
+    )
+    if not (on_screen or arguments or os.environ.get("QT_QPA_PLATFORM")):
+        say("There is no display, so here is the example's fit in the terminal instead.\n")
+        return call(BIN / "pointproc", "fit", EXAMPLE, "--model", "etas", "--min-magnitude", "3")
+    if not ensure_qt_libraries({**QT_LIBRARIES, **(X11_LIBRARIES if on_screen else {})}):
+        return 2
+    return call(BIN / "pointproc-gui", *arguments)
+
+
+def test(arguments: "list[str]") -> int:
+    ensure_environment("dev")
+    if not ensure_qt_libraries(QT_LIBRARIES):
+        return 2
+    checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy", "--strict"]]
+    checks += [["lint-imports"], ["pytest", *arguments]]
+    failed = []
+    for tool, *options in checks:
+        say(f"\n== {' '.join([tool, *options])}")
+        if call(BIN / tool, *options, cwd=ROOT):
+            failed.append(tool)
+    if failed:
+        say(f"Failed: {', '.join(failed)}")
+    return 1 if failed else 0
+
+
+def benchmark(arguments: "list[str]") -> int:
+    ensure_environment("benchmark")
+    if not ensure_qt_libraries(QT_LIBRARIES):
+        return 2
+    return call(BIN / "python", "-m", "tests.benchmarks", *arguments, cwd=ROOT)
+
+
+def main(arguments: "list[str]") -> int:
+    if sys.version_info < (3, 11):  # noqa: UP036 - Any Python may run this far.
+        sys.exit(f"Pointproc needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
+    commands = {"test": test, "benchmark": benchmark}
+    try:
+        if arguments and arguments[0] in commands:
+            return commands[arguments[0]](arguments[1:])
+        return open_window(arguments)
+    except KeyboardInterrupt:
+        return 130
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,1 @@
+"""The Pointproc window. It holds no statistics and exports nothing."""

@@ -1,0 +1,108 @@
+"""What the worker runs: generators over frozen inputs, which touch no widget and no state."""
+
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+from pointproc import Iterate, Selection
+from pointproc.catalog.timeline import Timeline, timeline
+from pointproc.diagnostics.curves import DataCurves, ModelCurves, data_curves, model_curves
+from pointproc.errors import SelectionError
+from pointproc.inference.coordinates import Coordinates
+from pointproc.inference.fit import pose, stream_fit
+from pointproc.inference.surface import Surface, surface
+from pointproc.models.registry import get_model
+from pointproc.numerics.arrays import Span
+from pointproc.optimize.problem import Stopping
+from pointproc.progress import checkpoint, relayed
+from pointproc_gui.state import Inputs, Run
+from pointproc_gui.worker import Gate
+
+T = TypeVar("T")
+
+_STARTS_WHILE_DRAGGING = 2  # The whole search follows when the hand lets go.
+
+
+@dataclass(frozen=True)
+class FitUpdate:
+    run: Run
+    curves: ModelCurves | None = None
+    span: Span | None = None
+
+
+def once(function: Callable[[], T]) -> Iterator[T]:
+    """A plain call as a job."""
+    yield function()
+
+
+def select(inputs: Inputs, span: Span | None) -> Iterator[tuple[Selection, DataCurves]]:
+    data = _selection(inputs)
+    yield data, data_curves(data, span or (data.start, data.end))
+
+
+def draw_timeline(inputs: Inputs, span: Span | None) -> Iterator[Timeline]:
+    """All times and magnitudes, so that the user sees what the window and threshold leave out."""
+    unlimited = replace(inputs.selection, start=None, end=None, min_magnitude=None)
+    yield timeline(_selection(replace(inputs, selection=unlimited)), span)
+
+
+def fit(
+    inputs: Inputs, span: Span | None, streamed: bool, hasty: bool
+) -> Iterator[FitUpdate | Gate | None]:
+    """If `streamed`, each iterate waits at a gate and is then shown. The result has its curves."""
+    began, waited = time.perf_counter(), 0.0
+    problem = _problem(inputs)
+    stopping = Stopping(inputs.tolerance, max_starts=_STARTS_WHILE_DRAGGING if hasty else None)
+    iterates: list[Iterate] = []
+
+    def show(iterate: Iterate) -> Iterator[FitUpdate | Gate | None]:
+        nonlocal waited
+        iterates.append(iterate)
+        checkpoint(f"Fitting: iteration {len(iterates) - 1}, log L = {iterate.loglik:.3f}")
+        paused = time.perf_counter()
+        yield from (
+            (Gate(), FitUpdate(Run(inputs, problem, tuple(iterates)))) if streamed else [None]
+        )
+        waited += time.perf_counter() - paused
+
+    steps = stream_fit(problem, _starting_values(inputs), inputs.optimizer, stopping)
+    result = yield from relayed(steps, show)
+    run = Run(inputs, problem, result.iterates, result, time.perf_counter() - began - waited)
+    yield FitUpdate(run, _curves(problem, result.iterates[-1], span), span)
+
+
+def curves(run: Run, step: int, span: Span | None) -> Iterator[ModelCurves]:
+    yield _curves(run.problem, run.iterates[step], span)
+
+
+def map_surface(
+    run: Run, names: tuple[str, ...], spans: tuple[Span, ...] | None
+) -> Iterator[Surface | None]:
+    """For a fit that is still on its way, this runs ahead to find where the contours belong."""
+    inputs, result = run.inputs, run.result
+    if result is None:
+        stopping = Stopping(inputs.tolerance)
+        steps = stream_fit(run.problem, _starting_values(inputs), inputs.optimizer, stopping)
+        result = yield from relayed(steps, lambda _: [None])
+    yield (yield from surface(run.problem, result, names, spans))
+
+
+def _selection(inputs: Inputs) -> Selection:
+    if inputs.catalog is None:
+        raise SelectionError("There is no catalog yet. Open one with File → Open.")
+    return inputs.selection.apply(inputs.catalog)
+
+
+def _problem(inputs: Inputs) -> Coordinates:
+    fixed = {name: inputs.values.get(name, "") for name in inputs.fixed}
+    return pose(_selection(inputs), get_model(inputs.model, **inputs.options), fixed)
+
+
+def _starting_values(inputs: Inputs) -> dict[str, str]:
+    return {name: value for name, value in inputs.values.items() if name not in inputs.fixed}
+
+
+def _curves(problem: Coordinates, iterate: Iterate, span: Span | None) -> ModelCurves:
+    data = problem.likelihood.data
+    return model_curves(problem, iterate.params, span or (data.start, data.end))

@@ -1,0 +1,77 @@
+"""The `pointproc-gui` command."""
+
+import os
+import sys
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pointproc import PointprocError
+from pointproc.cli.options import ReadFlags, SelectionFlags, with_groups
+from pointproc.cli.runner import run
+from pointproc.io.files import EXAMPLE_THRESHOLD
+from pointproc.models.registry import MODELS, get_model
+from pointproc_gui.log import start_logging
+
+
+def launch(
+    selection: SelectionFlags,
+    reading: ReadFlags,
+    file: Annotated[
+        Path | None, typer.Argument(metavar="FILE", help="A catalog; by default the example.")
+    ] = None,
+    model: Annotated[
+        str | None, typer.Option(metavar="M", help=f"Start this fit: {', '.join(MODELS)}.")
+    ] = None,
+    screenshot: Annotated[
+        Path | None, typer.Option(metavar="OUT.png", help="Save the window once idle, and exit.")
+    ] = None,
+) -> int:
+    """Open the Pointproc window."""
+    if model:
+        get_model(model)
+    _require_display(or_offscreen=screenshot is not None)
+    try:
+        from pointproc_gui.application import create_application, run_window
+        from pointproc_gui.window import MainWindow
+    except ImportError as error:
+        raise PointprocError(
+            f"Qt cannot be loaded ({error}). In the project's folder, "
+            "'python3 packaging/run.py' installs or names the system libraries that it needs."
+        ) from None
+
+    start_logging()
+    app = create_application()
+    window = MainWindow()
+    if file:
+        window.open_file(file, reading, selection, model)
+    else:
+        if selection.min_magnitude is None:
+            selection = replace(selection, min_magnitude=EXAMPLE_THRESHOLD)
+        window.open_example(selection, model or "etas")
+    return run_window(app, window, screenshot)
+
+
+def _require_display(or_offscreen: bool) -> None:
+    """Without one, Qt would abort the process."""
+    known = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    if sys.platform in ("win32", "darwin") or any(os.environ.get(name) for name in known):
+        return
+    if not or_offscreen:
+        raise PointprocError(
+            "There is no display to open a window on. 'pointproc fit' works in a terminal."
+        )
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+    app.command()(with_groups(launch))
+    return run(app, "pointproc-gui", arguments)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

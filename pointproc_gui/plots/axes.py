@@ -1,0 +1,67 @@
+"""Axes that can switch between plain numbers, whole numbers, logarithms and dates."""
+
+from enum import Enum, auto
+
+import pyqtgraph as pg
+
+from pointproc.catalog.times import time_text
+from pointproc.text import number_text
+from pointproc_gui.plots import ticks
+
+
+class Scale(Enum):
+    LINEAR = auto()
+    WHOLE = auto()
+    LOG = auto()  # Positions are log₁₀ of the values.
+    DATE = auto()  # Positions are days from 1970.
+
+    def text(self, position: float) -> str:
+        """The value at a position, for a read-out."""
+        if self is Scale.DATE:
+            return time_text(ticks.clip_date(position), True)
+        if self is Scale.LOG:
+            return number_text(10 ** min(position, 300), 3)
+        if self is Scale.WHOLE or abs(position) >= 1e4:
+            return f"{position:.0f}"
+        return number_text(position, 4 + (abs(position) >= 100) * 2)
+
+    def ticks(self, low: float, high: float, room: float) -> ticks.Ticks:
+        if self is Scale.DATE:
+            return ticks.date_ticks(low, high, room)
+        if self is Scale.LOG:
+            return ticks.log_ticks(low, high, room)
+        return ticks.linear_ticks(low, high, room, least_step=self is Scale.WHOLE)
+
+
+class Axis(pg.AxisItem):
+    def __init__(self, orientation: str) -> None:
+        self.kind = Scale.LINEAR
+        self._title = ""
+        self._ticks: ticks.Ticks = {}
+        super().__init__(orientation)
+        self.enableAutoSIPrefix(False)
+        self.setStyle(tickLength=3, tickTextOffset=3)
+
+    def describe(self, title: str, kind: Scale) -> None:
+        if (title, kind) != (self._title, self.kind):
+            self._title, self.kind = title, kind
+            self.setRange(*self.range)
+
+    def setRange(self, low: float, high: float) -> None:
+        context = ticks.date_context(low, high) if self.kind is Scale.DATE else ""
+        title = f"{self._title}, {context}" if context else self._title
+        if title and title != self.labelText:
+            self.setLabel(title)
+            self.resizeEvent()  # Centres the new label.
+        super().setRange(low, high)
+
+    def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
+        pitch = 24 if self.orientation != "bottom" else 52 if self.kind is Scale.DATE else 44
+        self._ticks = self.kind.ticks(low, high, max(size / pitch, 2))
+        longest = max(map(len, self._ticks.values()), default=0)
+        if self.orientation == "bottom" and 8 * longest > pitch:
+            self._ticks = self.kind.ticks(low, high, max(size / (9 * longest), 2))
+        return [(1.0, list(self._ticks))]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [self._ticks[value] for value in values]

@@ -1,0 +1,104 @@
+"""Magnitude against time, with the fit window and the threshold to drag."""
+
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import QRectF, Qt
+from PySide6.QtGui import QPainterPath
+from PySide6.QtWidgets import QGraphicsPathItem
+
+from pointproc.catalog.times import time_text
+from pointproc_gui.plots.axes import Scale
+from pointproc_gui.plots.cloud_item import CloudItem
+from pointproc_gui.plots.plot import padded
+from pointproc_gui.plots.time_plot import TimePlot
+from pointproc_gui.state import State, watch
+from pointproc_gui.theme import Theme, faded
+
+
+class EventPlot(TimePlot):
+    def __init__(self, state: State) -> None:
+        super().__init__(state, "Events")
+        self.cloud = CloudItem(self)
+        self._veil = self.add(QGraphicsPathItem())
+        self.start_line, self.end_line = self._handle(90), self._handle(90)
+        self.threshold_line = self._handle(0)
+        for line in (self.start_line, self.end_line):
+            line.addMarker("<|>", 0.6, 9)
+        self.threshold_line.addMarker("<|>", 0.5, 9)
+        self.view.sigRangeChanged.connect(self._draw_veil)
+        self.watch_theme()
+        watch(self._show_events, state.timeline)
+        watch(self._place_handles, state.selection, state.timeline, state.dragging)
+
+    def paint_with(self, theme: Theme) -> None:
+        self.cloud.paint_with(theme.data)
+        self._veil.setPen(pg.mkPen(None))
+        self._veil.setBrush(faded(theme.window, 0.72))
+        for line in (self.start_line, self.end_line, self.threshold_line):
+            line.setPen(pg.mkPen(theme.text, width=1))
+            line.setHoverPen(pg.mkPen(theme.model, width=3))
+        self.set_legend(
+            ("◆", theme.text, "drag the window's ends and the threshold · scroll to zoom")
+        )
+
+    def _handle(self, angle: int) -> Any:
+        line = self.add(pg.InfiniteLine(angle=angle, movable=True))
+        line.setCursor(Qt.CursorShape.SizeHorCursor if angle else Qt.CursorShape.SizeVerCursor)
+        line.sigDragged.connect(self._on_drag)
+        line.sigPositionChangeFinished.connect(lambda: self.state.dragging.set(False))
+        return line
+
+    def _show_events(self) -> None:
+        timeline = self.state.timeline.value
+        self.cloud.show(timeline.cloud if timeline else None)
+        self.set_hint("" if timeline else "Open a catalog with File → Open (Ctrl+O).")
+        if timeline:
+            if timeline.magnitude_step:
+                self.y_axis.describe("Magnitude", Scale.LINEAR)
+            else:
+                self.y_axis.describe(f"Wait ({self.time_unit})", Scale.LOG)
+            self.view.setYRange(*padded(np.array(timeline.heights), share=0.11, least=1), padding=0)
+
+    def _place_handles(self) -> None:
+        data, timeline = self.state.selection.value, self.state.timeline.value
+        if self.state.dragging.value:
+            return
+        for line in (self.start_line, self.end_line):
+            line.setVisible(data is not None and timeline is not None)
+        self.threshold_line.setVisible(bool(data and timeline and timeline.magnitude_step))
+        if data and timeline:
+            for line, time in ((self.start_line, data.start), (self.end_line, data.end)):
+                line.setBounds((None, None))
+                line.setValue(time)
+            self.start_line.setBounds((None, data.end))
+            self.end_line.setBounds((data.start, None))
+            self.threshold_line.setBounds(timeline.heights)
+            self.threshold_line.setValue(data.reference_magnitude or 0.0)
+        self._draw_veil()
+
+    def _on_drag(self, line: Any) -> None:
+        state, timeline = self.state, self.state.timeline.value
+        state.dragging.set(True)
+        if line is not self.threshold_line:
+            edge = "start" if line is self.start_line else "end"
+            state.edit_selection(**{edge: time_text(line.value(), state.dated)})
+        elif timeline and (step := timeline.magnitude_step):
+            state.edit_selection(min_magnitude=round(round(line.value() / step) * step, 3))
+        self._draw_veil()
+
+    def _draw_veil(self) -> None:
+        """Dim what is not fitted. A veil costs nothing to move, unlike recolouring the dots."""
+        path, whole = QPainterPath(), self.view.viewRect()
+        if self.start_line.isVisible():
+            has_threshold = self.state.inputs.value.selection.min_magnitude is not None
+            chosen = QRectF(whole)
+            chosen.setLeft(max(self.start_line.value(), whole.left()))
+            chosen.setRight(min(self.end_line.value(), whole.right()))
+            if has_threshold and (timeline := self.state.timeline.value):
+                chosen.setTop(self.threshold_line.value() - (timeline.magnitude_step or 0) / 2)
+            path.addRect(whole)
+            if chosen.width() > 0:
+                path.addRect(chosen)
+        self._veil.setPath(path)

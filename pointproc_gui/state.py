@@ -1,0 +1,131 @@
+"""What the user chose and what came of it. Panels edit this, and views draw it."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from enum import Enum, auto
+from typing import Any, Generic, TypeVar
+
+from PySide6.QtCore import QObject, Signal
+
+from pointproc import Catalog, Fit, Iterate, Selection
+from pointproc.catalog.timeline import Timeline
+from pointproc.cli.options import SelectionFlags
+from pointproc.diagnostics.curves import DataCurves, ModelCurves
+from pointproc.inference.coordinates import Coordinates
+from pointproc.inference.surface import Surface
+from pointproc.numerics.arrays import Span
+from pointproc.optimize.problem import Stopping
+from pointproc.progress import Progress
+from pointproc_gui.theme import LIGHT, Theme
+
+T = TypeVar("T")
+
+
+class Value(QObject, Generic[T]):
+    """One immutable value, and a signal for when it is replaced."""
+
+    changed = Signal()
+
+    def __init__(self, parent: QObject, value: T) -> None:
+        super().__init__(parent)
+        self.value = value
+
+    def set(self, value: T) -> None:
+        if value is not self.value:
+            self.value = value
+            self.changed.emit()
+
+
+def watch(slot: Callable[[], None], *values: Value[Any]) -> None:
+    """Call `slot` now, and whenever one of the values changes."""
+    for value in values:
+        value.changed.connect(slot)
+    slot()
+
+
+@dataclass(frozen=True)
+class Inputs:
+    """Everything that a fit depends on. Times and parameter values are text, as typed."""
+
+    catalog: Catalog | None = None
+    selection: SelectionFlags = field(default_factory=SelectionFlags)
+    model: str = "etas"
+    options: Mapping[str, str] = field(default_factory=dict)
+    values: Mapping[str, str] = field(default_factory=dict)
+    fixed: frozenset[str] = frozenset()
+    optimizer: str = "newton"
+    tolerance: float = Stopping.tolerance
+
+
+class Activity(Enum):
+    IDLE = auto()
+    RUNNING = auto()
+    PAUSED = auto()
+
+
+@dataclass(frozen=True)
+class Run:
+    """A fit as far as it has come. `result` is None until it ends, and if it is stopped."""
+
+    inputs: Inputs
+    problem: Coordinates
+    iterates: tuple[Iterate, ...]
+    result: Fit | None = None
+    seconds: float = 0.0
+
+
+class State(QObject):
+    """The signals are requests, which the controller carries out."""
+
+    open_requested = Signal()
+    fit_requested = Signal()
+    step_requested = Signal()
+    stop_requested = Signal()
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.inputs = Value(self, Inputs())
+        self.pace = Value(self, 0.0)  # Seconds between iterates.
+        self.refit = Value(self, True)
+        self.dragging = Value(self, False)
+        self.theme = Value[Theme](self, LIGHT)
+
+        self.time_span = Value[Span | None](self, None)  # None shows the whole catalog.
+        self.chosen_step = Value[int | None](self, None)  # None follows the newest iterate.
+        self.surface_axes = Value[tuple[str, ...]](self, ())
+        self.surface_spans = Value[tuple[Span, ...] | None](self, None)
+
+        self.selection = Value[Selection | None](self, None)
+        self.timeline = Value[Timeline | None](self, None)
+        self.data_curves = Value[DataCurves | None](self, None)
+        self.activity = Value(self, Activity.IDLE)
+        self.run = Value[Run | None](self, None)
+        self.model_curves = Value[ModelCurves | None](self, None)
+        self.surface = Value[Surface | None](self, None)
+        self.progress = Value[Progress | None](self, None)
+        self.error = Value(self, "")
+
+    def edit(self, **changes: Any) -> None:
+        if (inputs := replace(self.inputs.value, **changes)) != self.inputs.value:
+            self.inputs.set(inputs)
+
+    def edit_selection(self, **changes: Any) -> None:
+        self.edit(selection=replace(self.inputs.value.selection, **changes))
+
+    @property
+    def dated(self) -> bool:
+        catalog = self.inputs.value.catalog
+        return catalog is not None and catalog.dated
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the fit on show was made from other inputs, and no refit is chasing a drag."""
+        run, following = self.run.value, self.dragging.value and self.refit.value
+        differs = run is not None and run.inputs != self.inputs.value
+        return differs and (not following or bool(self.error.value))
+
+    @property
+    def shown_step(self) -> int:
+        """The index of the iterate that the plots show, or −1 if there is none."""
+        newest = len(self.run.value.iterates) - 1 if self.run.value else -1
+        return newest if self.chosen_step.value is None else min(self.chosen_step.value, newest)

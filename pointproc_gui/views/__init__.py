@@ -1,0 +1,1 @@
+"""The views, which draw the state."""

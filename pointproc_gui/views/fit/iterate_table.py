@@ -1,0 +1,64 @@
+"""The table of iterates. The plots show whichever row is selected."""
+
+from PySide6.QtCore import QSignalBlocker
+
+from pointproc import Iterate
+from pointproc.text import number_text
+from pointproc_gui.state import State, watch
+from pointproc_gui.widgets.card import Card
+from pointproc_gui.widgets.labels import ElidedLabel
+from pointproc_gui.widgets.table import TextTable
+
+_LEADING = [
+    ("#", "The iteration; ↷ marks a jump to a better starting point"),
+    ("log L", "The log-likelihood"),
+]
+_TRAILING = [
+    ("to gain", "How much higher log L is still expected to go; the fit stops at the tolerance"),
+    ("gradient", "The norm of the gradient, on the optimiser's scales"),
+    ("step", "The length of the step that led here, on the optimiser's scales"),
+    ("damping", "0 for a pure Newton step; more where the step was held back"),
+    ("passes", "Evaluations of the likelihood so far"),
+]
+
+
+class IterateTable(Card):
+    def __init__(self, state: State) -> None:
+        super().__init__("Iterates", margin=2)
+        self._state = state
+        self.note = ElidedLabel("muted")
+        self.header.addWidget(self.note, 1)
+        self.table = TextTable("Iterates")
+        self.body.addWidget(self.table)
+        self.table.itemSelectionChanged.connect(self._on_row)
+        watch(self._show, state.run, state.chosen_step)
+
+    def _on_row(self) -> None:
+        if rows := self.table.selectionModel().selectedRows():
+            is_newest = rows[0].row() == self.table.rowCount() - 1
+            self._state.chosen_step.set(None if is_newest else rows[0].row())
+
+    def _show(self) -> None:
+        run, step = self._state.run.value, self._state.shown_step
+        chosen = self._state.chosen_step.value is not None
+        advice = f"the plots show step {step}" if chosen else "click a row to see that step"
+        self.note.setText(advice if run else "none yet")
+        parameters = run.problem.model.parameters if run else ()
+        headers = [*_LEADING, *((p.symbol, p.meaning) for p in parameters), *_TRAILING]
+        rows = [_row(*item) for item in enumerate(run.iterates if run else ())]
+        with QSignalBlocker(self.table):
+            self.table.show_rows(headers, rows)
+            if rows:
+                self.table.selectRow(step)
+                self.table.scrollTo(self.table.model().index(step, self.table.columnAt(1)))
+
+
+def _row(index: int, iterate: Iterate) -> list[str]:
+    measures = (iterate.gain, iterate.gradient_norm, iterate.step, iterate.damping)
+    return [
+        f"{'↷ ' if iterate.restart else ''}{index}",
+        f"{iterate.loglik:.4f}" if abs(iterate.loglik) < 1e10 else f"{iterate.loglik:.4g}",
+        *(number_text(value, 4) for value in iterate.params.values()),
+        *(number_text(value, 2) for value in measures),
+        str(iterate.evaluations),
+    ]

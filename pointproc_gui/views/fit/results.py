@@ -1,0 +1,122 @@
+"""The estimates with their errors and correlations, and the verdict."""
+
+import html
+
+from PySide6.QtWidgets import QFrame, QTextBrowser
+
+from pointproc import Fit
+from pointproc.inference.verdict import Remark
+from pointproc.text import counted, number_text
+from pointproc_gui.state import Activity, Run, State, watch
+from pointproc_gui.widgets.buttons import small_button
+from pointproc_gui.widgets.card import Card
+from pointproc_gui.widgets.labels import ElidedLabel, plain_unit
+from pointproc_gui.widgets.table import TextTable
+
+_GLYPHS = {"good": "✓", "note": "•", "warning": "▲", "bad": "✕"}
+
+
+class Estimates(Card):
+    def __init__(self, state: State) -> None:
+        super().__init__("Estimates", margin=2)
+        self._state = state
+        self.correlations = small_button("Correlations", self._show)
+        self.correlations.setCheckable(True)
+        self.header.addStretch()
+        self.header.addWidget(self.correlations)
+        self.table = TextTable("Estimates")
+        self.table.setSelectionMode(self.table.SelectionMode.NoSelection)
+        self.body.addWidget(self.table)
+        watch(self._show, state.run, state.chosen_step)
+        watch(self._mark_outdated, state.run, state.inputs, state.dragging, state.error)
+
+    def _mark_outdated(self) -> None:
+        self.table.setEnabled(not self._state.outdated)
+
+    def _show(self) -> None:
+        run, step = self._state.run.value, self._state.shown_step
+        result = run.result if run and step == len(run.iterates) - 1 else None
+        self.title.setText("Estimates" if result or not run else f"Values at step {step}")
+        self.correlations.setEnabled(result is not None)
+        if result and self.correlations.isChecked():
+            self._show_correlations(result)
+            return
+        rows = []
+        for parameter in run.problem.model.parameters if run else ():
+            assert run
+            name, error = parameter.name, ""
+            if result:
+                error = result._statuses.get(name) or f"± {number_text(result.stderr[name], 3)}"
+            value = number_text(run.iterates[step].params[name])
+            unit = plain_unit(parameter.unit_text(self._state.dated))
+            rows.append([parameter.symbol, value, error, unit])
+        titles = [
+            ("", ""),
+            ("value", ""),
+            ("std. error", "From the curvature of log L"),
+            ("unit", ""),
+        ]
+        self.table.show_rows(titles, rows)
+
+    def _show_correlations(self, result: Fit) -> None:
+        parameters = result._model.parameters
+        rows = [
+            [parameter.symbol, *(f"{value:.2f}".replace("nan", "–") for value in row)]
+            for parameter, row in zip(parameters, result.correlation, strict=True)
+        ]
+        self.table.show_rows([("", ""), *((p.symbol, p.meaning) for p in parameters)], rows)
+
+
+class Verdict(Card):
+    def __init__(self, state: State) -> None:
+        super().__init__("Verdict", margin=2)
+        self._state = state
+        self.scores = ElidedLabel()
+        self.header.addWidget(self.scores, 1)
+        self.text = QTextBrowser(openLinks=False)
+        self.text.setAccessibleName("Verdict")
+        self.text.setFrameShape(QFrame.Shape.NoFrame)
+        self.body.addWidget(self.text)
+        self._html = ""
+        values = (state.run, state.activity, state.inputs, state.dragging, state.error, state.theme)
+        watch(self._show, *values)
+
+    def _show(self) -> None:
+        state, run = self._state, self._state.run.value
+        result = run.result if run else None
+        self.scores.setText(
+            f"  log L {result.loglik:.2f}    AIC {result.aic:.2f}" if result else ""
+        )
+        remarks = self._remarks(run)
+        if state.outdated and state.activity.value is Activity.IDLE:
+            text = "Outdated: the data or the model have changed since this fit. Press Fit."
+            remarks.insert(0, Remark(text, "warning"))
+        rows = "".join(self._row(remark, index == 0) for index, remark in enumerate(remarks))
+        if rows != self._html:
+            self._html = rows
+            self.text.setHtml(f"<table cellspacing='1'>{rows}</table>")
+
+    def _remarks(self, run: Run | None) -> list[Remark]:
+        activity = self._state.activity.value
+        if run is None:
+            idle = activity is Activity.IDLE
+            return [Remark("Choose a model and press Fit (F5)." if idle else "Starting the fit…")]
+        if run.result:
+            return list(run.result._remarks)
+        done = counted(len(run.iterates) - 1, "iteration")
+        if activity is Activity.IDLE:
+            return [Remark(f"Stopped after {done}. These values are not estimates.", "warning")]
+        gain = f"About {number_text(run.iterates[-1].gain, 2)} more log L is in sight"
+        status = f"Paused after {done}. Press Step or Fit." if activity is Activity.PAUSED else ""
+        return [
+            Remark(status or f"Fitting: {done} so far."),
+            Remark(f"{gain}; the goal is under {run.inputs.tolerance:g}."),
+        ]
+
+    def _row(self, remark: Remark, leads: bool) -> str:
+        theme = self._state.theme.value
+        colour = getattr(theme, remark.level, theme.muted)
+        text = html.escape(remark.text).replace("log L", "log&nbsp;L")
+        text = f"<span style='color:{colour}; font-weight:600'>{text}</span>" if leads else text
+        glyph = f"<td align='center' style='color:{colour}'>{_GLYPHS[remark.level]}&nbsp;</td>"
+        return f"<tr>{glyph}<td>{text}</td></tr>"

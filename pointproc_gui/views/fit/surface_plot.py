@@ -1,0 +1,189 @@
+"""Contours of the likelihood over two parameters, with the optimiser's path."""
+
+from itertools import pairwise
+from typing import Any
+
+import contourpy
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QPainterPath
+from PySide6.QtWidgets import QComboBox, QGraphicsPathItem, QSizePolicy
+
+from pointproc.inference.surface import Surface, SurfaceAxis
+from pointproc.numerics.arrays import Matrix
+from pointproc_gui.plots.axes import Scale
+from pointproc_gui.plots.plot import Plot, curve, on_click, padded
+from pointproc_gui.state import State, watch
+from pointproc_gui.theme import Theme, faded
+from pointproc_gui.widgets.labels import label, plain_tooltip, typeset
+
+_LEVELS = [factor * 10**power for power in range(9) for factor in (1, 3)]
+_MOST_LEVELS = 7
+
+
+class SurfacePlot(Plot):
+    """With only one free parameter, it shows log L as a curve."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state, "Likelihood")
+        self.x_choice, self.y_choice = QComboBox(), QComboBox()
+        self._versus = label("against", "muted")
+        self.header.removeWidget(self.legend)
+        self.header.addStretch()
+        for widget in (self.y_choice, self._versus, self.x_choice):
+            self.header.addWidget(widget)
+        for choice, name in ((self.x_choice, "Horizontal axis"), (self.y_choice, "Vertical axis")):
+            choice.setAccessibleName(name)
+            choice.activated.connect(self._on_choice)
+        self.legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.legend.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.body.addWidget(self.legend)
+        self.canvas.setAntialiasing(True)
+
+        self._bands = [self.add(QGraphicsPathItem()) for _ in range(_MOST_LEVELS)]
+        self._labels = [self.add(pg.TextItem(anchor=(0.5, 0.5))) for _ in range(_MOST_LEVELS)]
+        self._profile, self._path = (self.add(curve(antialias=True)) for _ in range(2))
+        self.dots = self.add(pg.ScatterPlotItem(size=6))
+        self.ring = self.add(pg.ScatterPlotItem(size=13, brush=None))
+        on_click(self.dots, state.chosen_step.set)
+        self.view.sigRangeChangedManually.connect(self._on_zoom)
+        self.fade_when_outdated(self._path, self.dots, self.ring)
+        self.watch_theme()
+        watch(self._show_choices, state.run, state.surface_axes)
+        watch(self._draw_surface, state.surface)
+        watch(self._draw_path, state.run, state.chosen_step, state.surface)
+
+    def paint_with(self, theme: Theme) -> None:
+        for band, text in zip(self._bands, self._labels, strict=True):
+            band.setBrush(faded(theme.data, 0.1))
+            band.setPen(pg.mkPen(faded(theme.data, 0.6), width=1))
+            text.setColor(theme.text)
+            text.fill = pg.mkBrush(faded(theme.card, 0.6))
+            text.textItem.document().setDocumentMargin(1)
+            text.setFont(self.x_axis.label.font())
+        self._profile.setPen(pg.mkPen(theme.data, width=2))
+        self._path.setPen(pg.mkPen(theme.model, width=2))
+        self.dots.setBrush(theme.model)
+        self.dots.setPen(theme.card)
+        self.ring.setPen(pg.mkPen(theme.text, width=1.5))
+        self.set_legend(
+            ("━", theme.data, "log L below its maximum"), ("●", theme.model, "iterates")
+        )
+
+    def reset_view(self) -> None:
+        self.state.surface_spans.set(None)
+
+    def read_out_at(self, x: float, y: float) -> str:
+        surface = self.state.surface.value
+        if surface is None:
+            return ""
+        places = list(zip(surface.axes, (x, y), (self.x_axis, self.y_axis), strict=False))
+        nearest = tuple(abs(axis.positions - at).argmin() for axis, at, _ in places)
+        where = ", ".join(
+            f"{a.parameter.symbol} = {shown.kind.text(at)}" for a, at, shown in places
+        )
+        return f"{where}: {surface.drops[nearest]:.3g} below"
+
+    def _on_choice(self) -> None:
+        x, y = self.x_choice.currentData(), self.y_choice.currentData()
+        before = self.state.surface_axes.value
+        self.state.surface_spans.set(None)
+        self.state.surface_axes.set((x, y) if x != y else before[::-1])
+
+    def _on_zoom(self) -> None:
+        self.state.surface_spans.set(tuple((low, high) for low, high in self.view.viewRange()))
+
+    def _show_choices(self) -> None:
+        run, names = self.state.run.value, self.state.surface_axes.value
+        free = run.problem.parameters if run else []
+        for widget in (self.x_choice, self._versus, self.y_choice):
+            widget.setVisible(len(free) > 1)
+        for choice, name in zip((self.x_choice, self.y_choice), names, strict=False):
+            if [choice.itemData(i) for i in range(choice.count())] != [p.name for p in free]:
+                choice.clear()
+                for parameter in free:
+                    choice.addItem(parameter.symbol, parameter.name)
+            choice.setCurrentIndex(choice.findData(name))
+
+    def _draw_surface(self) -> None:
+        surface = self.state.surface.value
+        for item in (*self._bands, *self._labels, self._profile):
+            item.hide()
+        if surface is None:
+            return
+        self.title.setToolTip(plain_tooltip(surface.caption))
+        for shown, axis in zip((self.x_axis, self.y_axis), surface.axes, strict=False):
+            unit = typeset(axis.parameter.unit_text(self.state.dated))
+            text = axis.parameter.symbol + (f" ({unit})" if unit else "")
+            shown.describe(text, Scale.LOG if axis.is_log else Scale.LINEAR)
+        spans = [padded(np.array(axis.span), share=0.01) for axis in surface.axes]
+        if len(surface.axes) == 1:
+            self.y_axis.describe("log L − maximum", Scale.LINEAR)
+            self._profile.setData(surface.axes[0].positions, -surface.drops)
+            self._profile.show()
+            spans.append(padded(-surface.drops))
+        else:
+            self._draw_contours(surface)
+        if self.state.surface_spans.value is None:
+            self.view.setRange(xRange=spans[0], yRange=spans[1], padding=0)
+
+    def _draw_contours(self, surface: Surface) -> None:
+        """Each band covers all above its level, so they darken as they stack towards the peak."""
+        x, y = surface.axes
+        lines = contourpy.contour_generator(x.positions, y.positions, surface.drops.T)
+        levels = [level for level in _LEVELS if surface.drops.min() < level < surface.drops.max()]
+        if len(levels) > _MOST_LEVELS:
+            levels = levels[1::2][:_MOST_LEVELS]
+        path = [self._position(surface, params) for params in surface.path]
+        placed = list(_shares(surface.axes, np.array(path)))
+        for level, band, text in zip(levels, self._bands, self._labels, strict=False):
+            outline = QPainterPath()
+            filled: Any = lines.filled(-np.inf, level)
+            for points, offsets in zip(*filled, strict=True):
+                for first, last in pairwise(offsets):
+                    outline.addPath(pg.arrayToQPath(*points[first:last].T))
+            band.setPath(outline)
+            band.show()
+            # The label goes where it is furthest from the edges, the path and the other labels.
+            contour: Any = lines.lines(level)
+            points = np.concatenate(contour)
+            shares = _shares(surface.axes, points)
+            apart = np.linalg.norm(shares[:, None] - np.array(placed), axis=2).min(axis=1)
+            room = np.minimum(2 * np.minimum(shares, 1 - shares).min(axis=1), apart)
+            if room.max() > 0.06:
+                placed.append(shares[room.argmax()])
+                text.setText(f"{level:g}")
+                text.setPos(*points[room.argmax()])
+                text.show()
+
+    def _draw_path(self) -> None:
+        run, surface = self.state.run.value, self.state.surface.value
+        if not run:
+            self.set_hint("Press Fit to see the likelihood, and the path that climbs it.")
+        elif not run.problem.parameters:
+            self.set_hint("Every parameter is fixed.")
+        else:
+            self.set_hint("" if surface else "The contours follow the fit.")
+        for item in (self._path, self.dots, self.ring):
+            item.setVisible(bool(run and surface))
+        if run and surface:
+            x, y = np.array([self._position(surface, it.params) for it in run.iterates]).T
+            joined = np.array([not iterate.restart for iterate in run.iterates[1:]] + [False])
+            self._path.setData(x, y, connect=joined)
+            self.dots.setData(x=x, y=y)
+            step = self.state.shown_step
+            self.ring.setData(x=x[step : step + 1], y=y[step : step + 1])
+
+    @staticmethod
+    def _position(surface: Surface, params: dict[str, float]) -> list[float]:
+        at = [axis.position_of(params[axis.parameter.name]) for axis in surface.axes]
+        if len(at) == 1:
+            at.append(-float(np.interp(at[0], surface.axes[0].positions, surface.drops)))
+        return at
+
+
+def _shares(axes: tuple[SurfaceAxis, ...], points: Matrix) -> Matrix:
+    """Points as fractions of the axes' spans."""
+    low, high = np.array([axis.span for axis in axes]).T
+    return np.asarray((points - low) / (high - low))

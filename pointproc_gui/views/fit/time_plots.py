@@ -1,0 +1,66 @@
+"""The model against the data through time: as a rate, and as a running count."""
+
+import numpy as np
+import pyqtgraph as pg
+
+from pointproc_gui.plots.axes import Scale
+from pointproc_gui.plots.plot import curve, log10, padded, thick_curve
+from pointproc_gui.plots.time_plot import TimePlot
+from pointproc_gui.state import State, watch
+from pointproc_gui.theme import Theme, faded
+
+_NOTHING = np.empty(0)
+_NO_DATA = "No events are selected."
+_MOST_DECADES = 9
+
+
+class IntensityPlot(TimePlot):
+    def __init__(self, state: State) -> None:
+        super().__init__(state, "Intensity")
+        self.model = self.add(curve())
+        self.observed = self.add(pg.ScatterPlotItem(pen=None, size=4))
+        self.fade_when_outdated(self.model)
+        self.watch_theme()
+        watch(self._draw, state.data_curves, state.model_curves)
+
+    def paint_with(self, theme: Theme) -> None:
+        self.model.setPen(pg.mkPen(theme.model, width=1))
+        self.observed.setBrush(faded(theme.data, 0.85))
+        self.set_legend(("●", theme.data, "observed rate"), ("━", theme.model, "model λ(t)"))
+
+    def _draw(self) -> None:
+        data, model = self.state.data_curves.value, self.state.model_curves.value
+        self.set_hint("" if data else _NO_DATA)
+        self.y_axis.describe(f"Events/{self.time_unit}", Scale.LOG)
+        rates = log10(data.rates) if data else _NOTHING
+        intensity = log10(model.intensity) if model else _NOTHING
+        self.observed.setData(x=data.rate_times if data else _NOTHING, y=rates)
+        self.model.setData(model.times if model else _NOTHING, intensity)
+        low, high = padded(rates, intensity, least=1)
+        floor = np.min(rates, initial=high) - _MOST_DECADES
+        self.view.setYRange(max(low, floor), high, padding=0)
+
+
+class CumulativePlot(TimePlot):
+    def __init__(self, state: State) -> None:
+        super().__init__(state, "Cumulative count")
+        self.observed = self.add(thick_curve())
+        self.model = self.add(thick_curve())
+        self.fade_when_outdated(self.model)
+        self.y_axis.describe("Events", Scale.WHOLE)
+        self.watch_theme()
+        watch(self._draw, state.data_curves, state.model_curves)
+
+    def paint_with(self, theme: Theme) -> None:
+        self.observed.setPen(pg.mkPen(theme.data, width=3))
+        self.model.setPen(pg.mkPen(theme.model, width=1.5))
+        self.set_legend(("━", theme.data, "observed"), ("━", theme.model, "model ∫λ"))
+
+    def _draw(self) -> None:
+        data, model = self.state.data_curves.value, self.state.model_curves.value
+        self.set_hint("" if data else _NO_DATA)
+        counts = data.counts if data else _NOTHING
+        expected = model.expected_counts if model else _NOTHING
+        self.observed.setData(data.times if data else _NOTHING, counts)
+        self.model.setData(model.times if model else _NOTHING, expected)
+        self.view.setYRange(*padded(counts, expected, least=2), padding=0)

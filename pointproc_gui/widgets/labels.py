@@ -1,0 +1,61 @@
+"""Labels. Text from files and users goes only into plain ones."""
+
+import html
+import re
+
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QLabel, QSizePolicy
+
+_SUPERSCRIPTS = str.maketrans("-−0123456789p", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᵖ")
+
+
+def label(text: str = "", style: str = "", *, wrap: bool = False, rich: bool = False) -> QLabel:
+    """`style` is an object name that the theme knows: "heading" or "muted"."""
+    result = QLabel(text, wordWrap=wrap)
+    result.setObjectName(style)
+    result.setTextFormat(Qt.TextFormat.RichText if rich else Qt.TextFormat.PlainText)
+    return result
+
+
+class ElidedLabel(QLabel):
+    """One line of plain text that never widens its layout."""
+
+    def __init__(self, style: str = "") -> None:
+        super().__init__()
+        self.setObjectName(style)
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+
+    def sizeHint(self) -> QSize:
+        return QSize(0, self.fontMetrics().height())
+
+    def minimumSizeHint(self) -> QSize:
+        return self.sizeHint()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        text = self.fontMetrics().elidedText(
+            self.text(), Qt.TextElideMode.ElideMiddle, self.width()
+        )
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), self.alignment(), text)
+
+
+def typeset(markup: str) -> str:
+    """A formula's ^{...} and _{...} as rich text."""
+    text = re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", html.escape(markup))
+    return re.sub(r"_\{(.*?)\}", r"<sub>\1</sub>", text)
+
+
+def superscript(text: str) -> str:
+    return text.translate(_SUPERSCRIPTS)
+
+
+def plain_unit(markup: str) -> str:
+    """A unit for places that take no rich text."""
+    return re.sub(r"\^\{(.*?)\}", lambda match: superscript(match[1]), markup)
+
+
+def plain_tooltip(text: str) -> str:
+    """Qt guesses whether a tooltip is rich text, so make it certain and escape it."""
+    return "<qt>" + html.escape(text).replace("\n", "<br>") + "</qt>" if text else ""

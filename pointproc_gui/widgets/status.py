@@ -1,0 +1,34 @@
+"""The status line: what the worker is doing, or else what it last did."""
+
+from PySide6.QtWidgets import QProgressBar, QStatusBar
+
+from pointproc.text import counted
+from pointproc_gui.state import State, watch
+from pointproc_gui.widgets.labels import ElidedLabel
+
+
+class StatusLine(QStatusBar):
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self.text = ElidedLabel("muted")
+        self._bar = QProgressBar(textVisible=False)
+        self._bar.setFixedSize(140, 10)
+        self.setContentsMargins(6, 0, 0, 0)
+        self.addWidget(self.text, 1)
+        self.addPermanentWidget(self._bar)
+        watch(self._show, state.progress, state.run, state.selection)
+
+    def _show(self) -> None:
+        progress, run = self._state.progress.value, self._state.run.value
+        catalog = self._state.inputs.value.catalog
+        self._bar.setVisible(progress is not None and progress.fraction is not None)
+        if progress:
+            self._bar.setValue(round(100 * (progress.fraction or 0)))
+            self.text.setText(progress.message)
+        elif run and run.result:
+            took = f"{1000 * run.seconds:.0f} ms" if run.seconds < 1 else f"{run.seconds:.1f} s"
+            events = counted(run.result.n_events, "event")
+            self.text.setText(f"Fitted {run.problem.model.title} to {events} in {took}.")
+        else:
+            self.text.setText(" ".join(catalog.notes) if catalog else "")
