@@ -1,6 +1,7 @@
 """The Qt application around the window."""
 
 import gc
+import itertools
 import logging
 import signal
 import sys
@@ -8,8 +9,7 @@ from importlib import resources
 from pathlib import Path
 from types import TracebackType
 
-from pyqtgraph.util.garbage_collector import GarbageCollector
-from PySide6.QtCore import QTimer
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -30,6 +30,19 @@ def create_application() -> QApplication:
     return app
 
 
+def start_collecting_garbage(owner: QObject) -> None:
+    """Collect cycles on the GUI thread alone, since they may hold Qt objects.
+
+    A full search takes long enough to feel, so it is rare, and leaves out what exists by now.
+    """
+    gc.disable()
+    gc.freeze()
+    rounds = itertools.count(1)
+    timer = QTimer(owner, interval=300)
+    timer.timeout.connect(lambda: gc.collect(0 if next(rounds) % 200 else 2))
+    timer.start()
+
+
 def run_window(app: QApplication, window: MainWindow, screenshot: Path | None = None) -> int:
     """Show the window until it is closed, or until it is idle and its picture is saved."""
 
@@ -39,10 +52,7 @@ def run_window(app: QApplication, window: MainWindow, screenshot: Path | None = 
 
     sys.excepthook = on_error
     signal.signal(signal.SIGINT, lambda *_: window.close())
-    # Collect cycles on this thread only, since they may hold Qt objects; and never search the
-    # modules' objects again, which takes long enough to feel.
-    gc.freeze()
-    collector = GarbageCollector(interval=0.5)
+    start_collecting_garbage(window)
     watcher = QTimer(interval=50)
     watcher.timeout.connect(lambda: app.exit() if window.worker.idle else None)
     if screenshot:
@@ -50,8 +60,6 @@ def run_window(app: QApplication, window: MainWindow, screenshot: Path | None = 
     window.show()
     QTimer.singleShot(0, window.start)
     app.exec()
-    collector.timer.stop()
-    gc.enable()
     return _save_screenshot(window, screenshot) if screenshot else 0
 
 

@@ -139,7 +139,9 @@ class Controller(QObject):
             state.model_curves.set(update.curves)
         if not update.curves or update.span != state.time_span.value:
             self._draw_curves(interrupt=is_new)
-        if is_new:
+        if update.data_curves and state.dragging.value:
+            self._adopt((run.problem.likelihood.data, update.data_curves))
+        elif is_new:
             self._map_surface()
 
     def _on_fit_end(self, error: Exception | None) -> None:
@@ -154,7 +156,12 @@ class Controller(QObject):
             self._state.error.set("")
         if inputs.catalog is None:
             return
-        if (inputs.catalog, inputs.selection) != (before.catalog, before.selection):
+        # A refit that follows a drag brings its selection along, which saves drawing twice.
+        following = self._state.dragging.value and self._refitting
+        if not following and (inputs.catalog, inputs.selection) != (
+            before.catalog,
+            before.selection,
+        ):
             self._select()
         moved = {key: getattr(inputs.selection, key) for key in ("start", "end", "min_magnitude")}
         if (inputs.catalog, inputs.selection) != (
@@ -166,14 +173,19 @@ class Controller(QObject):
 
     def _on_dragging(self) -> None:
         if self._hasty and not self._state.dragging.value:
+            self._select()
             self._refit()
 
     def _catch_up(self) -> None:
         if self._state.outdated:
             self._refit()
 
+    @property
+    def _refitting(self) -> bool:
+        return self._fitting and self._state.refit.value
+
     def _refit(self) -> None:
-        if self._fitting and self._state.refit.value:
+        if self._refitting:
             self._start(streamed=False)
             self._state.activity.set(Activity.RUNNING)
 
@@ -184,12 +196,12 @@ class Controller(QObject):
             self._draw_curves(interrupt=False)
 
     def _select(self) -> None:
-        def adopt(result: tuple[Selection, DataCurves]) -> None:
-            self._state.selection.set(result[0])
-            self._state.data_curves.set(result[1])
-
         job = jobs.select(self._state.inputs.value, self._state.time_span.value)
-        self._worker.submit(Lane.SELECT, job, adopt, interrupt=False)
+        self._worker.submit(Lane.SELECT, job, self._adopt, interrupt=False)
+
+    def _adopt(self, selected: tuple[Selection, DataCurves]) -> None:
+        self._state.selection.set(selected[0])
+        self._state.data_curves.set(selected[1])
 
     def _draw_timeline(self) -> None:
         job = jobs.draw_timeline(self._state.inputs.value, self._state.time_span.value)

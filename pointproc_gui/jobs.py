@@ -29,6 +29,7 @@ class FitUpdate:
     run: Run
     curves: ModelCurves | None = None
     span: Span | None = None
+    data_curves: DataCurves | None = None
 
 
 def once(function: Callable[[], T]) -> Iterator[T]:
@@ -38,7 +39,7 @@ def once(function: Callable[[], T]) -> Iterator[T]:
 
 def select(inputs: Inputs, span: Span | None) -> Iterator[tuple[Selection, DataCurves]]:
     data = _selection(inputs)
-    yield data, data_curves(data, span or (data.start, data.end))
+    yield data, data_curves(data, span)
 
 
 def draw_timeline(inputs: Inputs, span: Span | None) -> Iterator[Timeline]:
@@ -69,11 +70,12 @@ def fit(
     steps = stream_fit(problem, _starting_values(inputs), inputs.optimizer, stopping)
     result = yield from relayed(steps, show)
     run = Run(inputs, problem, result.iterates, result, time.perf_counter() - began - waited)
-    yield FitUpdate(run, _curves(problem, result.iterates[-1], span), span)
+    observed = data_curves(result.data, span) if hasty else None
+    yield FitUpdate(run, model_curves(problem, result.params, span), span, observed)
 
 
 def curves(run: Run, step: int, span: Span | None) -> Iterator[ModelCurves]:
-    yield _curves(run.problem, run.iterates[step], span)
+    yield model_curves(run.problem, run.iterates[step].params, span)
 
 
 def map_surface(
@@ -101,8 +103,3 @@ def _problem(inputs: Inputs) -> Coordinates:
 
 def _starting_values(inputs: Inputs) -> dict[str, str]:
     return {name: value for name, value in inputs.values.items() if name not in inputs.fixed}
-
-
-def _curves(problem: Coordinates, iterate: Iterate, span: Span | None) -> ModelCurves:
-    data = problem.likelihood.data
-    return model_curves(problem, iterate.params, span or (data.start, data.end))

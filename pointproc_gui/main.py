@@ -1,5 +1,6 @@
 """The `pointproc-gui` command."""
 
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -33,6 +34,7 @@ def launch(
     """Open the Pointproc window."""
     if model:
         get_model(model)
+    gc.disable()  # Its searches would take a tenth of the start. The window takes them over.
     _require_display(or_offscreen=screenshot is not None)
     try:
         from pointproc_gui.application import create_application, run_window

@@ -6,6 +6,8 @@ never holds up a quick one for long. Each lane holds one job, and the newest req
 
 import logging
 import math
+import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -22,6 +24,7 @@ T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 _PROGRESS_INTERVAL = 0.1
+_NICENESS = 5  # So that painting comes first when the kernels fill every core.
 
 
 class Lane(IntEnum):
@@ -47,6 +50,7 @@ class _Job:
     deliver: Callable[[Any], None]
     finish: Callable[[Exception | None], None] | None
     permits: float
+    newest: Any = None
     started: bool = False
     at_gate: bool = False
     cancelled: bool = False
@@ -84,6 +88,8 @@ class Worker(QThread):
         interrupt: bool = True,
     ) -> None:
         """Run `steps`, and hand what it yields to `deliver`. A cancelled job delivers nothing more.
+
+        An item replaces any that the GUI thread has not got to yet, so each must stand alone.
 
         Without `interrupt`, a job already under way in the lane ends first. A drag needs that: its
         requests come faster than any of them could finish.
@@ -126,6 +132,8 @@ class Worker(QThread):
         self.wait()
 
     def run(self) -> None:
+        if sys.platform == "linux":  # There this affects one thread, and those that it starts.
+            os.nice(_NICENESS)
         while job := self._next_job():
             try:
                 self._advance(job)
@@ -162,7 +170,10 @@ class Worker(QThread):
         if isinstance(item, Gate):
             job.at_gate = True
         elif item is not None:
-            self._posted.emit(lambda: None if job.cancelled else job.deliver(item))
+            with self._wake:
+                unread, job.newest = job.newest, item
+            if unread is None:
+                self._posted.emit(lambda: self._deliver(job))
 
     def _end(self, job: _Job, error: Exception | None) -> None:
         getattr(job.steps, "close", lambda: None)()
@@ -172,6 +183,12 @@ class Worker(QThread):
 
     def _call(self, action: Callable[[], object]) -> None:
         action()
+
+    def _deliver(self, job: _Job) -> None:
+        with self._wake:
+            item, job.newest = job.newest, None
+        if not job.cancelled:
+            job.deliver(item)
 
     def _report(self, job: _Job, progress: Progress) -> None:
         self._reporter = job

@@ -40,7 +40,11 @@ class Axis(pg.AxisItem):
         self._ticks: ticks.Ticks = {}
         super().__init__(orientation)
         self.enableAutoSIPrefix(False)
-        self.setStyle(tickLength=3, tickTextOffset=3)
+        self.setStyle(
+            tickLength=3,
+            tickTextOffset=3,
+            hideOverlappingLabels=14 if orientation == "bottom" else False,
+        )
 
     def describe(self, title: str, kind: Scale) -> None:
         if (title, kind) != (self._title, self.kind):

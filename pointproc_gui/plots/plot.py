@@ -38,7 +38,7 @@ class Plot(Card):
         self.item = self.canvas.getPlotItem()
         self.item.hideAxis("right")
         self.item.hideButtons()
-        self.item.layout.setContentsMargins(0, 4, 8, 0)
+        self.item.layout.setContentsMargins(0, 4, 12, 0)
         self.view = self.item.getViewBox()
         self.view.disableAutoRange()
         self.body.addWidget(self.canvas, 1)

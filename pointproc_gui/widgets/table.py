@@ -7,7 +7,7 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QFrame, QTableWidget, QTableWidgetItem
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_PADDING = 12
+_PADDING = 10
 
 
 class TextTable(QTableWidget):
@@ -52,7 +52,7 @@ class TextTable(QTableWidget):
                     cell.setTextAlignment(_RIGHT)
         self.headers, self.rows = headers, rows
         for column, texts in enumerate(zip((title for title, _ in headers), *rows, strict=True)):
-            widest = self.fontMetrics().horizontalAdvance(max(texts, key=len))
+            widest = max(map(self.fontMetrics().horizontalAdvance, texts))
             self.setColumnWidth(column, widest + _PADDING)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:

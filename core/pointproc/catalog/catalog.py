@@ -69,8 +69,11 @@ class Catalog:
         arrays = {key: _numbers(key, values, numbers.size) for key, values in given.items()}
         order = _time_order(numbers, [array for array in arrays.values() if array is not None])
         for key, array in {"times": numbers, "dates": dates, **arrays}.items():
-            object.__setattr__(self, key, None if array is None else frozen(array[order]))
-        others = {key: _other(key, values, order) for key, values in (columns or {}).items()}
+            object.__setattr__(self, key, None if array is None else frozen(_taken(array, order)))
+        others = {
+            key: _taken(_other(key, values, numbers.size), order)
+            for key, values in (columns or {}).items()
+        }
         object.__setattr__(self, "_columns", others)
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "notes", tuple(notes))
@@ -144,19 +147,28 @@ def _numbers(name: str, values: ArrayLike | None, count: int) -> Vector | None:
     return numbers
 
 
-def _other(name: str, values: Any, order: Indices) -> Any:
-    is_arrow = type(values).__module__.startswith("pyarrow")
-    column = values if is_arrow else np.asarray(values)
-    if len(column) != order.size:
-        raise CatalogError(f"There are {order.size} times but {len(column)} values of '{name}'.")
-    return column.take(order)
+def _other(name: str, values: Any, count: int) -> Any:
+    column = values if type(values).__module__.startswith("pyarrow") else np.asarray(values)
+    if len(column) != count:
+        raise CatalogError(f"There are {count} times but {len(column)} values of '{name}'.")
+    return column
 
 
-def _time_order(times: Vector, tie_breakers: list[Vector]) -> Indices:
-    """Sort by time, and simultaneous events by their values, so that row order never matters."""
+def _taken(column: Any, order: Indices | None) -> Any:
+    if order is not None:
+        return column.take(order)
+    return column.copy() if isinstance(column, np.ndarray) else column  # Arrow's cannot change.
+
+
+def _time_order(times: Vector, tie_breakers: list[Vector]) -> Indices | None:
+    """Sort by time, and simultaneous events by their values, so that row order never matters.
+
+    None stands for the order as it is.
+    """
+    if (times[1:] > times[:-1]).all():
+        return None
     order = np.argsort(times, kind="stable")
-    same = np.diff(times[order]) == 0
-    if same.any() and tie_breakers:
+    if tie_breakers and (same := np.diff(times[order]) == 0).any():
         tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
         events = order[tied]
         keys = [-values[events] for values in reversed(tie_breakers)]

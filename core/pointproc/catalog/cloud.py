@@ -6,7 +6,7 @@ import numpy as np
 
 from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
 
-_MOST_DOTS = 12_000
+_MOST_DOTS = 6000
 _DOTS_OVER_DENSITY = 1000
 
 

@@ -16,8 +16,8 @@ Out = Annotated[str, typer.Argument(metavar="OUT", help='The new file, or "-" to
 def convert(file: File, out: Out, reading: ReadFlags) -> int:
     """Write a catalog as clean CSV, in time order and in UTC."""
     catalog = reading.read(file)
-    print_notes(catalog.notes)
     write_or_print(catalog, out, None)
+    print_notes(catalog.notes)
     return 0
 
 

@@ -10,8 +10,9 @@ from pointproc.diagnostics.residuals import QuantilePlot, interval_quantiles
 from pointproc.inference.coordinates import Coordinates
 from pointproc.numerics.arrays import Span, Vector
 
-_COLUMNS = 800
+_COLUMNS = 751
 _RATE_POINTS = 150
+_VISIBLE_STEPS = 200
 
 
 @dataclass(frozen=True)
@@ -26,24 +27,30 @@ class DataCurves:
 
 @dataclass(frozen=True)
 class ModelCurves:
-    """λ and its integral from the window's start, and the residuals of the whole window."""
+    """λ and its integral from the window's start, and the residuals of the whole window.
+
+    Where events are too dense for λ to be read, `mean_rates` has its averages at `mean_times`.
+    """
 
     times: Vector
     intensity: Vector
+    count_times: Vector
     expected_counts: Vector
+    mean_times: Vector
+    mean_rates: Vector
     quantiles: QuantilePlot
 
 
-def data_curves(data: Selection, span: Span) -> DataCurves:
+def data_curves(data: Selection, span: Span | None) -> DataCurves:
     grid, inside = _visible(data, span)
     events = data.times[inside]
-    steps = events if events.size <= _COLUMNS else events[:: events.size // _COLUMNS]
+    steps = events if events.size <= _VISIBLE_STEPS else events[:0]
     times = np.sort(np.concatenate([grid, steps, np.nextafter(steps, -np.inf)]))
     # A group has enough events to give a rate, and lasts long enough to stand apart on a plot.
     group = max(events.size // (4 * _RATE_POINTS), 5)
     edges = [0]
     while edges[-1] + group < events.size:
-        spaced = int(events.searchsorted(events[edges[-1]] + (span[1] - span[0]) / _RATE_POINTS))
+        spaced = int(events.searchsorted(events[edges[-1]] + (grid[-1] - grid[0]) / _RATE_POINTS))
         edges.append(min(max(edges[-1] + group, spaced), events.size - 1))
     ends = events[edges] if events.size else events
     lengths = np.diff(ends)
@@ -56,7 +63,9 @@ def data_curves(data: Selection, span: Span) -> DataCurves:
     )
 
 
-def model_curves(problem: Coordinates, params: Mapping[str, float], span: Span) -> ModelCurves:
+def model_curves(
+    problem: Coordinates, params: Mapping[str, float], span: Span | None
+) -> ModelCurves:
     """One sweep through the events gives both the curves and the transformed times."""
     data = problem.likelihood.data
     grid, inside = _visible(data, span)
@@ -67,11 +76,17 @@ def model_curves(problem: Coordinates, params: Mapping[str, float], span: Span) 
     rates, integrals = problem.likelihood.curves(problem.model.vector(params), queries)
     rows = 1 + places + np.arange(shown.size)
     transformed = np.delete(integrals, np.append(0, rows))
-    return ModelCurves(shown, rates[rows], integrals[rows], interval_quantiles(transformed))
+    counts = integrals[rows][shown.searchsorted(grid)]
+    is_dense = inside.stop - inside.start > _COLUMNS and grid[1] > grid[0]
+    edges = slice(0, _COLUMNS if is_dense else 0, _COLUMNS // _RATE_POINTS)
+    widths = np.diff(grid[edges])
+    middles, means = grid[edges][1:] - widths / 2, np.diff(counts[edges]) / widths
+    quantiles = interval_quantiles(transformed)
+    return ModelCurves(shown, rates[rows], grid, counts, middles, means, quantiles)
 
 
-def _visible(data: Selection, span: Span) -> tuple[Vector, slice]:
-    low, high = np.clip(span, data.start, data.end)
+def _visible(data: Selection, span: Span | None) -> tuple[Vector, slice]:
+    low, high = np.clip(span or (data.start, data.end), data.start, data.end)
     inside = slice(data.times.searchsorted(low), data.times.searchsorted(high, "right"))
     return np.linspace(low, high, _COLUMNS), inside
 
@@ -87,4 +102,4 @@ def _strongest(data: Selection, inside: slice, grid: Vector) -> Vector:
     sizes = np.nan_to_num(data.magnitudes[inside], nan=-99.0)
     largest = np.repeat(np.maximum.reduceat(sizes, firsts), np.diff(firsts, append=times.size))
     candidates = np.flatnonzero(sizes == largest)
-    return times.take(candidates[candidates.searchsorted(firsts)])
+    return np.asarray(times[candidates[candidates.searchsorted(firsts)]])

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pointproc.inference.fit import Fit
 from pointproc.models.contract import Likelihood
@@ -33,7 +33,7 @@ class QuantilePlot:
     high: Vector
 
 
-def interval_quantiles(transformed: Vector, most_points: int = 400) -> QuantilePlot:
+def interval_quantiles(transformed: Vector, most_points: int = 300) -> QuantilePlot:
     """The k-th of n sorted uniform numbers is Beta(k, n+1−k), and −ln(1 − U) is exponential.
 
     Of many intervals, those are kept that lie evenly along the axis, so the whole tail shows.
@@ -45,6 +45,6 @@ def interval_quantiles(transformed: Vector, most_points: int = 400) -> QuantileP
         from_top = np.unique(np.round(np.geomspace(1, count, most_points)).astype(int))[::-1]
     ranks = count + 1 - from_top
     low, middle, high = (
-        -np.log(special.betaincinv(from_top, ranks, level)) for level in (0.975, 0.5, 0.025)
+        -np.log(scipy.special.betaincinv(from_top, ranks, level)) for level in (0.975, 0.5, 0.025)
     )
     return QuantilePlot(middle, intervals[ranks - 1], low, high)

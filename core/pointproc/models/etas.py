@@ -25,15 +25,15 @@ from pointproc.numerics.power_law import (
 from pointproc.numerics.threads import map_chunks, split
 from pointproc.text import counted
 
-_CHUNK = 8192
-_START_BUDGET = 30_000  # Events times starts.
+_CHUNK = 16_384
+_START_BUDGET = 16_000  # Events times starts. Beyond a few thousand events, the first start wins.
 
 # (α, c as a quantile of the gaps between events, p). Small selections have maxima where all events
 # trigger alike, where only the largest does, and where the decay is exponential, fast or slow.
 _STARTS = [
     (1.3, 0.05, 1.1),
-    (5.0, 0.3, 1.1),
     (0.3, 0.6, 2.0),
+    (5.0, 0.3, 1.1),
     (15.0, 0.05, 1.1),
     (2.5, 1.0, 2.0),
     (0.3, 0.0, 2.0),
@@ -157,7 +157,7 @@ class _EtasLikelihood(TriggeredLikelihood):
             times, marks = self._times[slice(*chunk)], self._marks[slice(*chunk)]
             return power_law_exposure(times, marks, self.data.start, self.data.end, shape, -shift)
 
-        parts = map_chunks(expose, split(0, self._times.size, 8 * _CHUNK))
+        parts = map_chunks(expose, split(0, self._times.size, 4 * _CHUNK))
         return shift, sum(parts[1:], parts[0])
 
     def _sums(self, shape: Vector, log_gain: float, a: float, b: float, full: bool) -> Vector:

@@ -16,7 +16,7 @@ from pointproc.numerics.arrays import Vector
 from pointproc.numerics.exponential_sums import sweep
 from pointproc.numerics.threads import map_chunks, split
 
-_CHUNK = 50_000
+_CHUNK = 250_000
 _MOST_CHUNKS = 8  # Each chunk sums its own past, which a slow decay makes long.
 _START_BUDGET = 400_000  # Events times starts.
 
@@ -73,7 +73,8 @@ class _HawkesLikelihood(TriggeredLikelihood):
         """Real catalogs cluster on many time scales, and each can give a maximum: scan them all."""
         count = max(_START_BUDGET // self.data.n_events, 1)
         gaps = self._sampled_gaps
-        slowest = 1 / self.data.duration
+        # A large catalog skips the slowest decays, which cost most; a search still slides there.
+        slowest = max(1 / self.data.duration, self.mean_rate / 30_000)
         fastest = max(1 / np.quantile(gaps, 0.01 if count < 10 else 0), 10 * slowest)
         points = math.ceil(math.log10(fastest / slowest) * (2 if count >= 10 else 1)) + 1
         scan = [self._start([beta], 0.5) for beta in np.geomspace(slowest, fastest, points)]

@@ -9,14 +9,11 @@ import hashlib
 import os
 import sys
 import tempfile
-from collections.abc import Callable
 from functools import cache
+from importlib.metadata import version
 from pathlib import Path
-from typing import Any, Self
 
-import numba
 import platformdirs
-from numba.core import caching
 
 _PACKAGE = Path(__file__).parent.parent
 
@@ -28,7 +25,7 @@ def kernel_sources() -> list[Path]:
 
 @cache
 def fingerprint() -> str:
-    digest = hashlib.sha256(f"{numba.__version__} {sys.version}".encode())
+    digest = hashlib.sha256(f"{version('numba')} {sys.version}".encode())
     for source in kernel_sources():
         digest.update(source.read_bytes())
     return digest.hexdigest()[:16]
@@ -45,42 +42,3 @@ def cache_folder() -> Path | None:
     except OSError:
         return None
     return folder
-
-
-class _Locator(caching._CacheLocator):
-    def __init__(self, source: str) -> None:
-        self._py_file = source
-
-    def get_cache_path(self) -> str:
-        return str(cache_folder())
-
-    def get_source_stamp(self) -> str:
-        return fingerprint()
-
-    def get_disambiguator(self) -> str:
-        return "0"
-
-    @classmethod
-    def from_function(cls, py_func: Callable[..., Any], py_file: str) -> Self:
-        return cls(py_file)
-
-
-class _Storage(caching.CompileResultCacheImpl):
-    _locator_classes = (_Locator,)
-
-
-class KernelCache(caching.FunctionCache):
-    _impl_class = _Storage
-
-    def load_overload(self, signature: Any, context: Any) -> Any:
-        try:
-            return super().load_overload(signature, context)
-        except Exception:  # A damaged file costs a compilation, not the fit.
-            self.flush()
-            return None
-
-    def save_overload(self, signature: Any, compiled: Any) -> None:
-        try:
-            super().save_overload(signature, compiled)
-        except OSError:  # So does a full disk.
-            return

@@ -16,7 +16,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy import special
+import scipy
 
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.jit import kernel
@@ -47,7 +47,9 @@ def power_law_sum(
     highest = math.ceil(math.log(reach * longest / (c + shortest)) / step)
     count = _LANES * math.ceil((highest - lowest) / _LANES)
     origin = lowest * step - math.log(longest)
-    psi = np.array([special.gammaln(p) - log_scale, special.digamma(p), special.zeta(2.0, p)])
+    psi = np.array(
+        [scipy.special.gammaln(p) - log_scale, scipy.special.digamma(p), scipy.special.zeta(2.0, p)]
+    )
     return ExponentialSum(*_weigh(origin, step, count, folding, c, p, psi), reach)
 
 
@@ -57,12 +59,14 @@ def _lattice(level: int) -> tuple[float, float, Matrix]:
     p = 2 ** ((level + 0.9) / 3)
     step = 0.5
     # By Poisson summation, the trapezoid rule errs by 2|Γ(p + 2πi/step)|/Γ(p).
-    while special.loggamma(p + 2j * np.pi / step).real - math.lgamma(p) > math.log(_ERROR / 2):
+    while scipy.special.loggamma(p + 2j * np.pi / step).real - math.lgamma(p) > math.log(
+        _ERROR / 2
+    ):
         step *= 0.99
     tail = np.append(np.exp(-step * np.arange(math.ceil(_TAIL_DEPTH / step))), 0.0)
     basis = np.polynomial.chebyshev.chebvander
     folding = basis(2 * tail - 1, 7) @ np.linalg.inv(basis(2 * _CHEBYSHEV - 1, 7))
-    return step, float(special.gammainccinv(p + 2, _ERROR)), folding
+    return step, float(scipy.special.gammainccinv(p + 2, _ERROR)), folding
 
 
 @kernel

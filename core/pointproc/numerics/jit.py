@@ -2,7 +2,8 @@
 
 A `kernel` is called from Python and releases the GIL; a `helper` is called from kernels. Both use
 fast maths, which assumes finite numbers: validate before the call. They belong in `numerics` or in
-a file named `*_kernel.py`, since those files key the cache.
+a file named `*_kernel.py`, since those files key the cache. numba itself is slow to import, and
+loads only when a kernel is first called.
 """
 
 import subprocess
@@ -12,32 +13,24 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, Generic, ParamSpec, TypeVar, cast
+from typing import Any, Generic, ParamSpec, TypeVar
 
-import numba
-
-from pointproc.numerics.cache import KernelCache, cache_folder
+from pointproc.numerics.cache import cache_folder
 from pointproc.numerics.threads import thread_count
 from pointproc.progress import checkpoint
 
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_OPTIONS = {"fastmath": True, "error_model": "numpy"}
-_TYPES = {
-    "Vector": numba.types.Array(numba.float64, 1, "C", readonly=True),
-    "Matrix": numba.types.Array(numba.float64, 2, "C", readonly=True),
-    "float": numba.float64,
-    "int": numba.int64,
-    "bool": numba.boolean,
-}
-_compile_lock = threading.Lock()
 KERNELS: list["Kernel[..., Any]"] = []
+_HELPERS: list[Callable[..., Any]] = []
+_compile_lock = threading.Lock()
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
     """Compile `function` into its callers, so that loops around it can be vectorised."""
-    return cast(Callable[P, R], numba.njit(forceinline=True, **_OPTIONS)(function))
+    _HELPERS.append(function)
+    return function
 
 
 class Kernel(Generic[P, R]):
@@ -53,14 +46,11 @@ class Kernel(Generic[P, R]):
     def compile(self) -> Callable[P, R]:
         with _compile_lock:
             if self._compiled is None:
-                annotations = self.function.__annotations__
-                signature = tuple(_TYPES[t] for name, t in annotations.items() if name != "return")
-                dispatcher = numba.njit(nogil=True, **_OPTIONS)(self.function)
-                if cache_folder():
-                    dispatcher._cache = KernelCache(self.function)
-                dispatcher.compile(signature)
-                dispatcher.disable_compile()
-                self._compiled = dispatcher
+                from pointproc.numerics import compiler
+
+                while _HELPERS:
+                    compiler.register_helper(_HELPERS.pop())
+                self._compiled = compiler.compile_kernel(self.function)
         return self._compiled
 
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import numpy as np
+import scipy
 from numpy.typing import ArrayLike
-from scipy import special
 
 from pointproc.numerics.arrays import Vector
 from pointproc.numerics.jit import kernel
@@ -14,7 +14,7 @@ from pointproc.numerics.vector_math import exp, exp_moments, log, log1p
 def power_law_integral(offset: ArrayLike, width: ArrayLike, p: float) -> Vector:
     """∫ (1 + u/offset)^(−p) du over 0 ≤ u ≤ width."""
     span = np.log1p(np.divide(width, offset))
-    return np.asarray(np.multiply(offset, span * special.exprel((1 - p) * span)))
+    return np.asarray(np.multiply(offset, span * scipy.special.exprel((1 - p) * span)))
 
 
 def power_law_quantile(offset: float, area: Vector, p: float) -> Vector:

@@ -5,6 +5,7 @@ the last bit on any number of cores. numba's `parallel=True` gives no such promi
 process when two threads use it at once.
 """
 
+import math
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -52,7 +53,7 @@ def map_chunks(work: Callable[[T], R], chunks: Sequence[T]) -> list[R]:
 
 
 def split(first: int, last: int, size: int) -> list[tuple[int, int]]:
-    """Cut first..last into equal ranges of at most `size`."""
-    count = -((first - last) // size)
-    edges = [first + (last - first) * i // max(count, 1) for i in range(count + 1)]
-    return list(pairwise(edges))
+    """Cut first..last into equal ranges of at most `size`: one if short, else an even number."""
+    count = 2 * math.ceil((last - first) / (2 * size)) if last - first > size / 3 else 1
+    edges = [first + (last - first) * i // count for i in range(count + 1)]
+    return list(pairwise(edges)) if last > first else []

@@ -5,9 +5,6 @@ LLVM cannot vectorise a loop that calls the C library's versions; with these it 
 
 from __future__ import annotations
 
-from typing import Any
-
-import numba
 import numpy as np
 
 from pointproc.numerics.jit import helper
@@ -18,15 +15,14 @@ _MANTISSA = (1 << 52) - 1
 _ONE = 1023 << 52
 
 
-def _reinterpret(source: Any, target: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.bitcast(arguments[0], context.get_value_type(target))
-
-    return numba.extending.intrinsic(lambda context, value: (target(source), generate))
+@helper
+def _bits_of(x: float) -> int:
+    return int(np.float64(x).view(np.int64))
 
 
-_bits_of = _reinterpret(numba.float64, numba.int64)
-_from_bits = _reinterpret(numba.int64, numba.float64)
+@helper
+def _from_bits(bits: int) -> float:
+    return float(np.int64(bits).view(np.float64))
 
 
 @helper
@@ -35,11 +31,13 @@ def exp(x: float) -> float:
     clamped = min(max(x, -700.0), 700.0)
     k = np.floor(clamped * (1 / _LN2) + 0.5)
     r = clamped - k * _LN2
-    series = 1 / 3628800 + r * (1 / 39916800)
-    series = 1 / 5040 + r * (1 / 40320 + r * (1 / 362880 + r * series))
-    series = 1 / 24 + r * (1 / 120 + r * (1 / 720 + r * series))
-    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * series)))
-    result: float = series * _from_bits((np.int64(np.int32(k)) + 1023) << 52)
+    # Estrin's scheme: Horner's long chain would leave the vector units waiting.
+    r2 = r * r
+    low = 1 + r + r2 * (1 / 2 + r * (1 / 6))
+    middle = 1 / 24 + r * (1 / 120) + r2 * (1 / 720 + r * (1 / 5040))
+    high = 1 / 40320 + r * (1 / 362880) + r2 * (1 / 3628800 + r * (1 / 39916800))
+    series = low + r2 * r2 * (middle + r2 * r2 * high)
+    result: float = series * _from_bits((int(np.int32(k)) + 1023) << 52)
     return result if x > -700.0 else 0.0
 
 

@@ -7,7 +7,7 @@ from pointproc_gui.plots.axes import Scale
 from pointproc_gui.plots.plot import curve, log10, padded, thick_curve
 from pointproc_gui.plots.time_plot import TimePlot
 from pointproc_gui.state import State, watch
-from pointproc_gui.theme import Theme, faded
+from pointproc_gui.theme import Theme, blend, faded
 
 _NOTHING = np.empty(0)
 _NO_DATA = "No events are selected."
@@ -17,16 +17,21 @@ _MOST_DECADES = 9
 class IntensityPlot(TimePlot):
     def __init__(self, state: State) -> None:
         super().__init__(state, "Intensity")
-        self.model = self.add(curve())
+        self.model, self._mean = self.add(curve()), self.add(thick_curve())
         self.observed = self.add(pg.ScatterPlotItem(pen=None, size=4))
-        self.fade_when_outdated(self.model)
+        self._dense = False
+        self.fade_when_outdated(self.model, self._mean)
         self.watch_theme()
         watch(self._draw, state.data_curves, state.model_curves)
 
     def paint_with(self, theme: Theme) -> None:
-        self.model.setPen(pg.mkPen(theme.model, width=1))
+        dense = self._dense
+        spikes = blend(theme.model, theme.card, 0.3) if dense else theme.model
+        self.model.setPen(pg.mkPen(spikes, width=1))
+        self._mean.setPen(pg.mkPen(theme.model, width=1.5))
         self.observed.setBrush(faded(theme.data, 0.85))
-        self.set_legend(("●", theme.data, "observed rate"), ("━", theme.model, "model λ(t)"))
+        entries = [("●", theme.data, "observed"), ("━", spikes, "model λ(t)")]
+        self.set_legend(*entries, *[("━", theme.model, "its mean")] * dense)
 
     def _draw(self) -> None:
         data, model = self.state.data_curves.value, self.state.model_curves.value
@@ -36,6 +41,10 @@ class IntensityPlot(TimePlot):
         intensity = log10(model.intensity) if model else _NOTHING
         self.observed.setData(x=data.rate_times if data else _NOTHING, y=rates)
         self.model.setData(model.times if model else _NOTHING, intensity)
+        self._mean.setData(*((model.mean_times, log10(model.mean_rates)) if model else ([], [])))
+        if (dense := bool(model and model.mean_rates.size)) != self._dense:
+            self._dense = dense
+            self.paint_with(self.state.theme.value)
         low, high = padded(rates, intensity, least=1)
         floor = np.min(rates, initial=high) - _MOST_DECADES
         self.view.setYRange(max(low, floor), high, padding=0)
@@ -52,7 +61,7 @@ class CumulativePlot(TimePlot):
         watch(self._draw, state.data_curves, state.model_curves)
 
     def paint_with(self, theme: Theme) -> None:
-        self.observed.setPen(pg.mkPen(theme.data, width=3))
+        self.observed.setPen(pg.mkPen(theme.data, width=2))
         self.model.setPen(pg.mkPen(theme.model, width=1.5))
         self.set_legend(("━", theme.data, "observed"), ("━", theme.model, "model ∫λ"))
 
@@ -62,5 +71,5 @@ class CumulativePlot(TimePlot):
         counts = data.counts if data else _NOTHING
         expected = model.expected_counts if model else _NOTHING
         self.observed.setData(data.times if data else _NOTHING, counts)
-        self.model.setData(model.times if model else _NOTHING, expected)
+        self.model.setData(model.count_times if model else _NOTHING, expected)
         self.view.setYRange(*padded(counts, expected, least=2), padding=0)

@@ -1,0 +1,20 @@
+"""Run the benchmarks, or those named. The exit status is 1 if one misses its goal."""
+
+import importlib
+import os
+import platform
+import sys
+
+from tests.benchmarks.measure import MISSED
+
+NAMES = ["fits", "rivals", "window", "startup", "maxima"]
+
+if unknown := set(sys.argv[1:]) - set(NAMES):
+    sys.exit(f"Unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES)}.")
+if sys.platform == "linux" and not (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")):
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+for name in sys.argv[1:] or NAMES:
+    print(f"\n{name}")
+    importlib.import_module(f"tests.benchmarks.{name}").main()
+sys.exit(bool(MISSED))

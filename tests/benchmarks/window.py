@@ -1,0 +1,110 @@
+"""How the real window keeps up: with a drag, and with a million events."""
+
+import tempfile
+import time
+from itertools import pairwise
+from pathlib import Path
+
+import numpy as np
+from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
+
+import pointproc as pp
+from pointproc.catalog.times import from_days
+from pointproc_gui.application import create_application, start_collecting_garbage
+from pointproc_gui.window import MainWindow
+from tests.benchmarks.measure import report
+from tests.gui.mouse import Drag
+from tests.samples import simulated
+
+
+def run_until(done, each_frame=lambda: None):
+    """Run the event loop, and return the longest that a 2 ms timer was kept waiting."""
+    loop, ticks = QEventLoop(), [time.perf_counter()]
+    pulse, frames = QTimer(interval=2), QTimer(interval=16)
+    pulse.setTimerType(Qt.TimerType.PreciseTimer)
+    pulse.timeout.connect(lambda: (ticks.append(time.perf_counter()), done() and loop.quit()))
+    frames.timeout.connect(each_frame)
+    pulse.start()
+    frames.start()
+    loop.exec()
+    return max(later - earlier for earlier, later in pairwise(ticks))
+
+
+def for_seconds(duration):
+    until = time.perf_counter() + duration
+    return lambda: time.perf_counter() > until
+
+
+class PaintedFits(QObject):
+    """Collects the different fits that the cumulative plot has really painted."""
+
+    def __init__(self, window):
+        super().__init__()
+        self.state, self.logliks = window.state, []
+        window.fit_view.cumulative.canvas.viewport().installEventFilter(self)
+
+    def eventFilter(self, watched, event):
+        if event.type() == QEvent.Type.Paint and (result := self.state.run.value.result):
+            self.logliks += [result.loglik] * (self.logliks[-1:] != [result.loglik])
+        return False
+
+
+def wiggle(window, line, pixels, duration=4):
+    """Drag a handle back and forth. Returns redrawn fits a second, and the longest stall."""
+    painted, drag = PaintedFits(window), Drag(window.fit_view.events, line)
+    began = time.perf_counter()
+
+    def move():
+        phase = abs((time.perf_counter() - began) % 1 - 0.5) * 2
+        drag.move_by(*np.multiply(pixels, 1 - phase))
+
+    stall = run_until(for_seconds(duration), move)
+    rate = len(painted.logliks) / (time.perf_counter() - began)
+    drag.release()
+    return rate, max(stall, run_until(lambda: window.worker.idle))
+
+
+def open_window():
+    create_application()
+    window = MainWindow()
+    start_collecting_garbage(window)
+    window.show()
+    run_until(for_seconds(0.3))
+    window.start()
+    return window
+
+
+def main():
+    window = open_window()
+    events, state = window.fit_view.events, window.state
+
+    def settle(action, *arguments, **options):
+        action(*arguments, **options)
+        stall = run_until(lambda: window.worker.idle)
+        assert not state.error.value, state.error.value
+        return 1000 * max(stall, run_until(for_seconds(0.1)))
+
+    report("longest stall while the example opens", settle(window.open_example), "ms")
+    report("drag of the end, the example", wiggle(window, events.end_line, (-150, 0))[0], "/s")
+    settle(window.controller.open, lambda: simulated("etas", 10_000), model="etas")
+    for name, line, pixels in [
+        ("end", events.end_line, (-60, 0)),
+        ("threshold", events.threshold_line, (0, -12)),
+    ]:
+        rate, _ = wiggle(window, line, pixels)
+        report(f"drag of the {name} to a redrawn fit, 10,000 events", rate, "/s", at_least=10)
+        settle(window.data_panel.reset.click)
+
+    stalls = {}
+    with tempfile.TemporaryDirectory() as folder:
+        path, large = Path(folder, "million.csv"), simulated("etas", 1_000_000)
+        pp.write_catalog(pp.Catalog(from_days(large.times / 50), large.magnitudes.round(2)), path)
+        stalls["reading a CSV file"] = settle(window.open_file, path)
+    stalls["an ETAS fit and its plots"] = settle(window.controller.fit)
+    stalls["showing an earlier step"] = settle(state.chosen_step.set, 1)
+    stalls["zooming"] = max(settle(state.time_span.set, (0.0, end)) for end in (5e3, 150.0, 2e4))
+    stalls["a drag"] = 1000 * wiggle(window, events.end_line, (-200, 0))[1]
+    stalls["a Hawkes fit"] = settle(state.edit, model="hawkes")
+    for job, stall in stalls.items():
+        report(f"longest stall, 1,000,000 events: {job}", stall, "ms", at_most=100)
+    window.close()

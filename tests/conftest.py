@@ -1,0 +1,46 @@
+import json
+import os
+
+import pytest
+from hypothesis import settings
+
+import pointproc as pp
+from pointproc.cli.main import main
+from tests.samples import SHARED_DATA
+
+os.environ["QT_QPA_PLATFORM"] = os.environ.get("POINTPROC_TEST_PLATFORM", "offscreen")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    if not SHARED_DATA.is_dir():
+        pytest.skip("the reference data (../shared/data) are absent")
+    return SHARED_DATA
+
+
+@pytest.fixture(scope="session")
+def reference(shared):
+    return json.loads((shared / "reference.json").read_text())
+
+
+@pytest.fixture(scope="session")
+def ridgecrest():
+    return pp.example_catalog().select(min_magnitude=3)
+
+
+@pytest.fixture
+def file_of(tmp_path):
+    def write(content, name="catalog.csv"):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    return write
+
+
+@pytest.fixture
+def command(capsys):
+    """Run `pointproc`, and return its exit status, output and error output."""
+    return lambda *words: (main([str(word) for word in words]), *capsys.readouterr())

@@ -1,0 +1,83 @@
+"""Real catalogs: against established programs, and against a search that shares no code."""
+
+import numpy as np
+import pytest
+from scipy import optimize
+
+import pointproc as pp
+from pointproc.models.registry import MODELS
+from tests import direct
+from tests.samples import random_selections
+
+TIME_POWERS = {"mu": -1, "c": 1, "beta": -1, "p": 0}
+
+
+def cases(reference, shared):
+    found = [case for case in reference["temporal_fits"] if case["model"] in MODELS]
+    assert len(found) >= 7
+    for case in found:
+        yield case, pp.read_catalog(shared / case["catalog"]).select(**case["selection"])
+
+
+def test_reference_fits(reference, shared):
+    for case, data in cases(reference, shared):
+        fit = pp.fit(data, case["model"])
+        assert (fit.converged, fit.n_events) == (True, case["n_events"])
+        assert fit.loglik == pytest.approx(case["loglik"], abs=1e-4)
+        for name, value in case.get("params", {}).items():
+            assert fit.params[name] == pytest.approx(value, rel=0.005, abs=0)
+            assert (name in fit.at_bound) == (value == 0)
+
+
+@pytest.mark.parametrize(("unit", "origin"), [(1 / 365.25, 1970), (86_400, 1e9)])
+def test_reference_fits_in_years_and_seconds(reference, shared, unit, origin):
+    for case, data in cases(reference, shared):
+        catalog = pp.Catalog(origin + unit * data.catalog.times, data.catalog.magnitudes)
+        window = origin + unit * np.array([data.start, data.end])
+        fit = pp.fit(catalog.select(*window, data.min_magnitude), case["model"])
+        assert fit.loglik + fit.n_events * np.log(unit) == pytest.approx(case["loglik"], abs=1e-4)
+        for name in TIME_POWERS.keys() & case.get("params", {}).keys():
+            in_days = fit.params[name] / unit ** TIME_POWERS[name]
+            assert in_days == pytest.approx(case["params"][name], rel=0.005, abs=0)
+
+
+def test_transformed_times(reference, shared):
+    case = reference["transformed_times"]
+    data = pp.read_catalog(shared / case["catalog"]).select(**case["selection"])
+    times = pp.transformed_times(pp.fit(data, case["model"], fixed=case["params"]))
+    assert [*times[:5], times[-1]] == pytest.approx([*case["first_five"], case["last"]], rel=1e-7)
+
+
+@pytest.mark.parametrize("model", ["hawkes", "omori", "etas"])
+def test_every_real_catalog_converges(shared, model):
+    rng = np.random.default_rng(0)
+    for path in sorted(shared.glob("catalogs/*.csv")):
+        catalog = pp.read_catalog(path)
+        if catalog.magnitudes is None and model != "hawkes":
+            continue
+        for data in [catalog.select(), *random_selections(catalog, 4, rng)]:
+            fit = pp.fit(data, model)
+            assert fit.converged, (path.name, data)
+            # At any maximum the model expects as many events as there are.
+            expected = direct.integral(data, model, fit.params, data.end)
+            assert expected == pytest.approx(data.n_events, rel=1e-3)
+
+
+@pytest.mark.parametrize("model", ["hawkes", "omori", "etas"])
+@pytest.mark.parametrize(
+    ("name", "threshold"),
+    [("miyagi_2003", 3.3), ("tangshan_1976", 5.3), ("italy", 4.4), ("tohoku_1885_1980", 7.1)],
+)
+def test_no_other_search_climbs_higher(shared, name, threshold, model):
+    data = pp.read_catalog(shared / f"catalogs/{name}.csv").select(min_magnitude=threshold)
+    fit, rng = pp.fit(data, model), np.random.default_rng(1)
+    assert fit.loglik == pytest.approx(direct.loglik(data, model, fit.params), abs=1e-5)
+    names, centre = list(fit.params), np.log(list(direct.TYPICAL[model].values()))
+    box = [(-2, 2) if key == "p" else (-9, 3) if key == "alpha" else (-25, 15) for key in names]
+
+    def loss(logs):
+        return -direct.loglik(data, model, dict(zip(names, np.exp(logs), strict=True)))
+
+    starts = [np.clip(centre + rng.normal(size=centre.size), *np.transpose(box)) for _ in range(6)]
+    best = -min(optimize.minimize(loss, start, bounds=box).fun for start in starts)
+    assert fit.loglik > best - 1e-5

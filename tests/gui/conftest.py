@@ -1,0 +1,94 @@
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog
+
+from pointproc_gui.application import create_application
+from pointproc_gui.window import MainWindow
+
+PATIENCE = 120_000  # The first fit may have to compile.
+
+
+class User:
+    """Works the window through its widgets."""
+
+    def __init__(self, window, qtbot, monkeypatch):
+        self.window, self.state, self.view = window, window.state, window.fit_view
+        self.qtbot, self._monkeypatch = qtbot, monkeypatch
+
+    def until(self, condition):
+        self.qtbot.waitUntil(lambda: bool(condition()), timeout=PATIENCE)
+
+    def settle(self):
+        self.until(lambda: self.window.worker.idle)
+
+    def click(self, widget):
+        assert widget.isEnabled() and widget.isVisible()
+        at = widget.rect().center()
+        if widget.inherits("QCheckBox"):
+            at.setX(6)
+        self.qtbot.mouseClick(widget, Qt.MouseButton.LeftButton, pos=at)
+
+    def click_row(self, table, row):
+        index = table.model().index(row, 0)
+        table.scrollTo(index)
+        at = table.visualRect(index).center()
+        self.qtbot.mouseClick(table.viewport(), Qt.MouseButton.LeftButton, pos=at)
+
+    def type(self, field, text):
+        field.selectAll()
+        self.qtbot.keyClick(field, Qt.Key.Key_Backspace)
+        self.qtbot.keyClicks(field, text)
+        self.qtbot.keyClick(field, Qt.Key.Key_Return)
+
+    def choose(self, combo, value):
+        assert combo.findData(value) >= 0
+        combo.setCurrentIndex(combo.findData(value))
+        combo.activated.emit(combo.currentIndex())
+
+    def open(self, path):
+        self._monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(path), ""))
+        self.click(self.window.data_panel.open_button)
+        self.settle()
+
+    def press(self, name):
+        self.click(getattr(self.window.optimizer_panel, name))
+
+    @property
+    def result(self):
+        return self.state.run.value.result
+
+    @property
+    def rows(self):
+        return self.view.iterates.table.rowCount()
+
+    @property
+    def verdict(self):
+        return self.view.verdict.text.toPlainText()
+
+    @property
+    def error(self):
+        return self.window.banner.message.text() if self.window.banner.isVisible() else ""
+
+
+@pytest.fixture
+def newcomer(qtbot, monkeypatch, caplog):
+    """A user at an empty window. A leaked worker or a logged failure fails the test."""
+    create_application()
+    window = MainWindow()
+    qtbot.addWidget(window)
+    window.show()
+    window.start()
+    yield User(window, qtbot, monkeypatch)
+    window.close()
+    assert window.worker.isFinished()
+    assert not [
+        r for r in caplog.get_records("call") if r.exc_info and "planted" not in str(r.exc_info)
+    ]
+
+
+@pytest.fixture
+def user(newcomer):
+    """A user who has the example's fit before them."""
+    newcomer.window.open_example()
+    newcomer.settle()
+    return newcomer

@@ -1,0 +1,112 @@
+import os
+import subprocess
+import sys
+from itertools import permutations
+
+import numpy as np
+import pytest
+from PySide6.QtGui import QColor, QImage
+
+from pointproc_gui.plots import ticks
+from pointproc_gui.theme import DARK, LIGHT
+from tests.gui.mouse import Drag, hover
+
+
+def count_pixels(image, colour):
+    image = image.convertToFormat(QImage.Format.Format_RGB32)
+    return int(np.sum(np.frombuffer(image.constBits(), np.uint32) == QColor(colour).rgb()))
+
+
+def test_time_axes_are_linked(user):
+    view, start = user.view, user.result.data.start
+    before = view.events.view.viewRange()[0]
+    drag = Drag(view.intensity, at=(start + 3, 2))
+    drag.move_by(-80, 0)
+    drag.release()
+    user.settle()
+    moved = view.intensity.view.viewRange()[0]
+    assert moved[0] > before[0] + 1
+    assert view.events.view.viewRange()[0] == view.cumulative.view.viewRange()[0] == moved
+    assert view.cumulative.model.getData()[0][0] == pytest.approx(moved[0])
+    view.cumulative.reset_view()
+    assert view.events.view.viewRange()[0] == before
+
+
+def test_hovering_reads_out_a_date_and_a_value(user):
+    hover(user.view.intensity, 18086.5, 2)
+    date, rate = user.view.intensity.legend.text().split(",")
+    assert date.startswith("2019-07-09 1")
+    assert float(rate) == pytest.approx(100, rel=0.1)
+
+
+def test_any_two_parameters_have_contours(user):
+    for names in list(permutations(user.result.params, 2))[::3]:
+        user.state.surface_axes.set(names)
+        user.settle()
+        assert tuple(axis.parameter.name for axis in user.state.surface.value.axes) == names
+        assert user.view.surface.x_choice.currentData() == names[0]
+
+
+@pytest.mark.parametrize("theme", [LIGHT, DARK])
+def test_a_saved_image_has_the_plot_in_it(user, tmp_path, theme):
+    user.state.theme.set(theme)
+    user.view.cumulative.save_image(str(tmp_path / "plot.png"))
+    image = QImage(str(tmp_path / "plot.png"))
+    assert count_pixels(image, theme.card) > image.width() * image.height() / 2
+    assert count_pixels(image, theme.model) > image.width()
+
+
+def test_it_fits_a_small_laptop(user):
+    needed = user.window.minimumSizeHint()
+    assert needed.width() <= 1366
+    assert needed.height() <= 690
+
+
+@pytest.mark.parametrize(
+    ("first", "last", "texts", "context"),
+    [
+        ("0818-03-01", "1900-01-01", ["1000", "1500"], ""),
+        ("2019-10-20", "2020-02-10", ["Nov", "Dec", "2020", "Feb"], "2019–2020"),
+        (
+            "2019-07-06T21:00",
+            "2019-07-07T09:00",
+            ["21:00", "7 Jul", "03:00", "06:00", "09:00"],
+            "2019",
+        ),
+    ],
+)
+def test_date_ticks(first, last, texts, context):
+    span = [
+        (np.datetime64(end) - np.datetime64("1970-01-01")) / np.timedelta64(1, "D")
+        for end in (first, last)
+    ]
+    assert list(ticks.date_ticks(*span, 4).values()) == texts
+    assert ticks.date_context(*span) == context
+
+
+def run_gui(tmp_path, *words):
+    hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    environment = {key: value for key, value in os.environ.items() if key not in hidden}
+    environment["XDG_STATE_HOME"] = str(tmp_path)
+    command = [sys.executable, "-m", "pointproc_gui.main", *words]
+    return subprocess.run(
+        command, env=environment, cwd=tmp_path, capture_output=True, text=True, timeout=120
+    )
+
+
+def test_the_command_saves_a_screenshot_of_the_fit(tmp_path, qapp):
+    assert run_gui(tmp_path, "--model", "omori", "--screenshot", "out.png").returncode == 0
+    assert count_pixels(QImage(str(tmp_path / "out.png")), LIGHT.model) > 300
+
+
+def test_the_command_reports_bad_input(tmp_path):
+    done = run_gui(tmp_path, "absent.csv", "--screenshot", "out.png")
+    assert done.returncode == 2
+    assert done.stderr.splitlines()[-1] == "pointproc-gui: absent.csv: No such file or directory."
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="other systems always have a display")
+def test_the_command_says_when_there_is_no_display(tmp_path):
+    done = run_gui(tmp_path)
+    assert done.returncode == 2
+    assert "no display" in done.stderr
