@@ -39,7 +39,6 @@ class Controller(QObject):
         state.surface_spans.changed.connect(self._map_surface)
         worker.failed.connect(state.error.set)
         worker.progressed.connect(state.progress.set)
-        worker.submit(Lane.KERNELS, prepare_kernels(), lambda _: None)
 
     def open(
         self,
@@ -66,6 +65,8 @@ class Controller(QObject):
                 values={},
                 fixed=frozenset(),
             )
+            if not self._worker.has_job(Lane.KERNELS):  # Only now, so that the data show first.
+                self._worker.submit(Lane.KERNELS, prepare_kernels(), lambda _: None)
             if model:
                 self.fit()
 

@@ -98,7 +98,7 @@ def _strongest(data: Selection, inside: slice, grid: Vector) -> Vector:
         return times
     firsts = np.unique(times.searchsorted(grid).clip(max=times.size - 1))
     if data.magnitudes is None:
-        return times[firsts - 1]
+        return np.asarray(times[firsts - 1])
     sizes = np.nan_to_num(data.magnitudes[inside], nan=-99.0)
     largest = np.repeat(np.maximum.reduceat(sizes, firsts), np.diff(firsts, append=times.size))
     candidates = np.flatnonzero(sizes == largest)

@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -38,12 +37,13 @@ DECAY = Parameter(
 PRODUCTIVITY_UNIT = "{time}^{{p−1}}"
 
 _WITHOUT_ALPHA = [0, 1, 3, 4, 6, 9]  # The rows of `power_law_exposure` that Omori's law has.
+_STEEPEST = 30.0
 _START_BUDGET = 400_000  # Events times starts.
 
 
 def omori_limits(duration: float) -> dict[str, tuple[float, float]]:
     """As p and c grow together the decay turns exponential. By p = 30, K has 200 digits."""
-    return {"c": (1e-14 * duration, 1e6 * duration), "p": (1e-6, 30.0)}
+    return {"c": (1e-14 * duration, 1e6 * duration), "p": (1e-6, _STEEPEST)}
 
 
 @dataclass(frozen=True)
@@ -101,10 +101,13 @@ class _OmoriLikelihood(TriggeredLikelihood):
         early, middle = lags[lags.size // 20], lags[lags.size // 2]
         soonest = lags[0] - self._nearest or early
         delays = [early, middle, *np.geomspace(soonest, longest, 6)]
-        shapes = [(c * stretch, p) for c in delays for p, stretch in [(1.1, 1), (15, 10)]]
-        shapes += [(early / 10, 0.4), (middle / 10, 0.4)]
-        for shape in islice(shapes, max(_START_BUDGET // self.data.n_events, 3)):
-            yield self._start(shape, 0.5)
+        # (c, p, share of aftershocks): the usual law; the steepest decay that explains only the
+        # window's first events, as after a main shock long ago; and then all time scales.
+        starts = [(early, 1.1, 0.5), (early, _STEEPEST, 0.02), (middle, _STEEPEST, 0.02)]
+        starts += [(c * stretch, p, 0.5) for c in delays for p, stretch in [(1.1, 1), (15, 10)]]
+        starts += [(early / 10, 0.4, 0.5), (middle / 10, 0.4, 0.5)]
+        for c, p, share in starts[: max(_START_BUDGET // self.data.n_events, 6)]:
+            yield self._start([c, p], share)
 
     def search_limits(self) -> Mapping[str, tuple[float, float]]:
         return omori_limits(self.data.duration + self._nearest)
