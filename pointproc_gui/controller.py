@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, QTimer
 
-from pointproc import Catalog, Selection
+from pointproc import Catalog, Finding, Selection
 from pointproc.cli.options import SelectionFlags
 from pointproc.diagnostics.curves import DataCurves
 from pointproc.inference.surface import default_axes
@@ -29,6 +29,7 @@ class Controller(QObject):
         state.fit_requested.connect(self.fit)
         state.step_requested.connect(self.step)
         state.stop_requested.connect(self.stop)
+        state.remedy_requested.connect(self.mend)
         state.inputs.changed.connect(self._on_inputs)
         state.dragging.changed.connect(self._on_dragging)
         state.refit.changed.connect(self._catch_up)
@@ -52,11 +53,8 @@ class Controller(QObject):
         def adopt(catalog: Catalog) -> None:
             state = self._state
             self.stop()
-            self._fitting = False
-            self._worker.cancel(Lane.SELECT, Lane.TIMELINE, Lane.CURVES)
-            results = (state.run, state.model_curves, state.surface, state.data_curves)
-            for value in (*results, state.selection, state.timeline, state.time_span):
-                value.set(None)
+            self._forget_results()
+            state.map_view.set(None)
             state.edit(
                 catalog=catalog,
                 selection=selection or SelectionFlags(),
@@ -65,12 +63,23 @@ class Controller(QObject):
                 values={},
                 fixed=frozenset(),
             )
+            state.opened.emit()
+            state.view.set("Fit" if model else "Catalog")
             if not self._worker.has_job(Lane.KERNELS):  # Only now, so that the data show first.
                 self._worker.submit(Lane.KERNELS, prepare_kernels(), lambda _: None)
             if model:
                 self.fit()
 
         self._worker.submit(Lane.FILE, jobs.once(read), adopt, finish=finish)
+
+    def mend(self, finding: Finding) -> None:
+        def adopt(catalog: Catalog) -> None:
+            selection = self._state.inputs.value.selection
+            if catalog.dated != self._state.dated:
+                selection = replace(selection, start=None, end=None)
+            self._state.edit(catalog=catalog, selection=selection)
+
+        self._worker.submit(Lane.FILE, jobs.once(finding.apply), adopt)
 
     def fit(self) -> None:
         """Start a fit at the chosen pace, or let a paused one go on."""
@@ -95,6 +104,14 @@ class Controller(QObject):
         self._worker.cancel(Lane.FILE, Lane.FIT, Lane.SURFACE)
         self._state.activity.set(Activity.IDLE)
 
+    def _forget_results(self) -> None:
+        state, self._fitting = self._state, False
+        self._worker.cancel(Lane.SELECT, Lane.TIMELINE, Lane.FIT, Lane.CURVES, Lane.SURFACE)
+        state.activity.set(Activity.IDLE)
+        results = (state.run, state.model_curves, state.surface, state.data_curves)
+        for value in (*results, state.selection, state.timeline, state.time_span):
+            value.set(None)
+
     def _start(self, streamed: bool) -> None:
         state = self._state
         self._requested = state.inputs.value
@@ -103,6 +120,7 @@ class Controller(QObject):
         self._worker.cancel(Lane.SURFACE)
         if streamed:
             state.error.set("")
+            state.view.set("Fit")
         self._worker.submit(
             Lane.FIT,
             jobs.fit(state.inputs.value, state.time_span.value, streamed, self._hasty),
@@ -133,7 +151,11 @@ class Controller(QObject):
             state.error.set("")
             state.chosen_step.set(None)
             state.surface_spans.set(None)
-            if state.surface.value is None and names:
+            axes = state.surface_axes.value
+            same_model = before is not None and before.inputs.model == run.inputs.model
+            if names and not (
+                same_model and names >= set(axes) and len(axes) == min(len(names), 2)
+            ):
                 state.surface_axes.set(default_axes(run.problem.parameters))
         if update.curves and state.chosen_step.value is None:
             self._worker.cancel(Lane.CURVES)
@@ -149,6 +171,8 @@ class Controller(QObject):
         if not self._worker.has_job(Lane.FIT):
             self._metronome.stop()
             self._state.activity.set(Activity.IDLE)
+            if error and not self._state.dragging.value:  # The last good fit may lack its contours.
+                self._map_surface()
 
     def _on_inputs(self) -> None:
         before, inputs = self._seen, self._state.inputs.value
@@ -157,6 +181,11 @@ class Controller(QObject):
             self._state.error.set("")
         if inputs.catalog is None:
             return
+        if inputs.catalog is not before.catalog:
+            if before.catalog and before.catalog.dated != inputs.catalog.dated:
+                self._forget_results()  # They are on another time axis.
+            self._state.findings.set(None)
+            self._worker.submit(Lane.AUDIT, jobs.audit(inputs.catalog), self._state.findings.set)
         # A refit that follows a drag brings its selection along, which saves drawing twice.
         following = self._state.dragging.value and self._refitting
         if not following and (inputs.catalog, inputs.selection) != (

@@ -5,7 +5,8 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from pointproc import Iterate, Selection
+import pointproc as pp
+from pointproc import Catalog, Finding, Iterate, Selection
 from pointproc.catalog.timeline import Timeline, timeline
 from pointproc.diagnostics.curves import DataCurves, ModelCurves, data_curves, model_curves
 from pointproc.errors import SelectionError
@@ -37,6 +38,11 @@ def once(function: Callable[[], T]) -> Iterator[T]:
     yield function()
 
 
+def audit(catalog: Catalog) -> Iterator[tuple[Finding, ...]]:
+    catalog._type_counts  # noqa: B018 - Counted here, so that the Data panel need not.
+    yield pp.audit(catalog)
+
+
 def select(inputs: Inputs, span: Span | None) -> Iterator[tuple[Selection, DataCurves]]:
     data = _selection(inputs)
     yield data, data_curves(data, span)
@@ -60,7 +66,7 @@ def fit(
     def show(iterate: Iterate) -> Iterator[FitUpdate | Gate | None]:
         nonlocal waited
         iterates.append(iterate)
-        checkpoint(f"Fitting: iteration {len(iterates) - 1}, log L = {iterate.loglik:.3f}")
+        checkpoint(None if streamed else "Fitting…")
         paused = time.perf_counter()
         yield from (
             (Gate(), FitUpdate(Run(inputs, problem, tuple(iterates)))) if streamed else [None]

@@ -49,11 +49,11 @@ def launch(
     app = create_application()
     window = MainWindow()
     if file:
-        window.open_file(file, reading, selection, model)
+        window.files.open(file, reading, selection, model)
     else:
         if selection.min_magnitude is None:
             selection = replace(selection, min_magnitude=EXAMPLE_THRESHOLD)
-        window.open_example(selection, model or "etas")
+        window.files.open_example(selection, model or "etas")
     return run_window(app, window, screenshot)
 
 

@@ -16,17 +16,31 @@ from pointproc_gui.theme import DARK, LIGHT
 from pointproc_gui.widgets.fields import TextField
 
 if TYPE_CHECKING:
+    from pointproc_gui.files import Files
     from pointproc_gui.window import MainWindow
 
 
 def build_menus(window: MainWindow) -> None:
-    state, bar = window.state, window.menuBar()
+    state, files, bar = window.state, window.files, window.menuBar()
 
     file = bar.addMenu("&File")
-    _add(file, "&Open…", window.ask_for_file, "Ctrl+O")
-    _add(file, "Open the &example", window.open_example)
+    _add(file, "&Open…", files.ask_to_open, "Ctrl+O")
+    recent = file.addMenu("Open &recent")
+    recent.aboutToShow.connect(partial(_list_recent, recent, files))
+    _add(file, "Open the &example", files.open_example)
+    _add(file, "&Import with options…", files.ask_to_import, "Ctrl+I")
+    _add(file, "&Download…", files.ask_to_download, "Ctrl+D")
+    file.addSeparator()
+    _add(file, "Save the &catalog as…", files.ask_to_save)
+    _add(file, "Save the &selection as…", partial(files.ask_to_save, only_selection=True))
     file.addSeparator()
     _add(file, "&Quit", window.close, "Ctrl+Q")
+
+    edit, history = bar.addMenu("&Edit"), window.history
+    undo, redo = history.createUndoAction(edit), history.createRedoAction(edit)
+    undo.setShortcuts(QKeySequence.StandardKey.Undo)
+    redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
+    edit.addActions([undo, redo])
 
     fit = bar.addMenu("Fi&t")
     _add(fit, "&Fit", state.fit_requested.emit, "F5")
@@ -34,7 +48,11 @@ def build_menus(window: MainWindow) -> None:
     _add(fit, "St&op", state.stop_requested.emit, "Esc")
 
     view = bar.addMenu("&View")
-    _add(view, "Zoom to the fit &window", partial(_zoom_to_window, window), "Ctrl+1")
+    for index in range(window.tabs.count()):
+        name = window.tabs.tabText(index)
+        _add(view, name, partial(state.view.set, name), f"Ctrl+{index + 1}")
+    view.addSeparator()
+    _add(view, "Zoom to the fit &window", partial(_zoom_to_window, window), "Ctrl+9")
     _add(view, "Show &all times", lambda: state.time_span.set(None), "Ctrl+0")
     view.addSeparator()
     themes = QActionGroup(view)
@@ -59,6 +77,14 @@ def _add(menu: QMenu, text: str, action: Callable[[], object], keys: str = "") -
     item.triggered.connect(trigger)
 
 
+def _list_recent(menu: QMenu, files: Files) -> None:
+    menu.clear()
+    for path, flags in files.recent():
+        _add(menu, str(path).replace("&", "&&"), partial(files.open, path, flags))
+    if menu.isEmpty():
+        menu.addAction("None yet").setEnabled(False)
+
+
 def _zoom_to_window(window: MainWindow) -> None:
     if (data := window.state.selection.value) and data.duration:
         margin = 0.015 * data.duration
@@ -72,6 +98,6 @@ def _about(window: MainWindow) -> None:
         f"<h3>Pointproc {pointproc.__version__}</h3>"
         "<p>Point-process models of earthquakes. Free software under the MIT licence.</p>"
         "<p>The example is from the USGS ComCat catalog, as extracted by pyCSEP, with the main "
-        "shock added.</p>"
+        "shock added. Coastlines and borders are from Natural Earth.</p>"
         f"<p>The log is at {html.escape(str(log_path()))}.</p>",
     )

@@ -7,13 +7,15 @@ from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from pointproc import Catalog, Fit, Iterate, Selection
+from pointproc import Catalog, Finding, Fit, Iterate, MagnitudeStatistics, Selection
+from pointproc.catalog.activity import PeriodCounts, WaitingTimes
+from pointproc.catalog.epicentres import MapScene
 from pointproc.catalog.timeline import Timeline
 from pointproc.cli.options import SelectionFlags
 from pointproc.diagnostics.curves import DataCurves, ModelCurves
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.surface import Surface
-from pointproc.numerics.arrays import Span
+from pointproc.numerics.arrays import Indices, Span, Vector
 from pointproc.optimize.problem import Stopping
 from pointproc.progress import Progress
 from pointproc_gui.theme import LIGHT, Theme
@@ -74,10 +76,27 @@ class Run:
     seconds: float = 0.0
 
 
+@dataclass(frozen=True)
+class EventRows:
+    catalog: Catalog
+    rows: Indices
+
+
+@dataclass(frozen=True)
+class MagnitudeStudy:
+    law: MagnitudeStatistics
+    times: Vector
+    through_time: dict[str, Vector]
+
+
 class State(QObject):
-    """The signals are requests, which the controller carries out."""
+    """The signals are requests for others to carry out, but for `opened`: a new catalog is in."""
 
     open_requested = Signal()
+    import_requested = Signal()
+    save_requested = Signal()
+    remedy_requested = Signal(object)
+    opened = Signal()
     fit_requested = Signal()
     step_requested = Signal()
     stop_requested = Signal()
@@ -89,12 +108,22 @@ class State(QObject):
         self.refit = Value(self, True)
         self.dragging = Value(self, False)
         self.theme = Value[Theme](self, LIGHT)
+        self.view = Value(self, "Fit")
 
         self.time_span = Value[Span | None](self, None)  # None shows the whole catalog.
         self.chosen_step = Value[int | None](self, None)  # None follows the newest iterate.
         self.surface_axes = Value[tuple[str, ...]](self, ())
         self.surface_spans = Value[tuple[Span, ...] | None](self, None)
+        self.map_view = Value[tuple[Span, Span] | None](self, None)
+        self.row_order = Value(self, ("time", False))  # The column, and whether it descends.
+        self.marked_event = Value[tuple[float, float] | None](self, None)
 
+        self.findings = Value[tuple[Finding, ...] | None](self, None)
+        self.map_scene = Value[MapScene | None](self, None)
+        self.counts = Value[PeriodCounts | None](self, None)
+        self.waits = Value[WaitingTimes | None](self, None)
+        self.rows = Value[EventRows | None](self, None)
+        self.magnitudes = Value[MagnitudeStudy | None](self, None)
         self.selection = Value[Selection | None](self, None)
         self.timeline = Value[Timeline | None](self, None)
         self.data_curves = Value[DataCurves | None](self, None)
@@ -103,6 +132,7 @@ class State(QObject):
         self.model_curves = Value[ModelCurves | None](self, None)
         self.surface = Value[Surface | None](self, None)
         self.progress = Value[Progress | None](self, None)
+        self.notice = Value(self, "")
         self.error = Value(self, "")
 
     def edit(self, **changes: Any) -> None:

@@ -64,6 +64,22 @@ class Theme:
                 border: none; border-bottom: 1px solid {self.line};
             }}
             QHeaderView, QTableCornerButton::section {{ background: {self.card}; border: none; }}
+            QWidget#page {{ background: {self.card}; }}
+            QCheckBox::indicator:unchecked {{
+                width: 12px; height: 12px; background: {self.card};
+                border: 1px solid {self.muted}; border-radius: 2px;
+            }}
+            QCheckBox::indicator:unchecked:focus {{ border-color: {self.accent}; }}
+            QSlider::groove:horizontal {{ height: 4px; background: {self.line}; }}
+            QSlider::handle:horizontal {{
+                width: 14px; margin: -5px 0; background: {self.muted}; border-radius: 7px;
+            }}
+            QSlider::handle:horizontal:focus {{ background: {self.accent}; }}
+            QTabWidget::pane {{ border: none; margin-top: 4px; }}
+            QTabBar::tab {{
+                padding: 1px 14px 3px; color: {self.muted}; border-bottom: 2px solid transparent;
+            }}
+            QTabBar::tab:selected {{ color: {self.text}; border-color: {self.accent}; }}
             QSplitter::handle {{ background: transparent; }}
             QStatusBar::item {{ border: none; }}
         """

@@ -1,36 +1,45 @@
 """The main window: it lays out the panels and views, and owns the state and the worker."""
 
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QCloseEvent, QGuiApplication
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
     QApplication,
-    QFileDialog,
     QFrame,
     QHBoxLayout,
     QMainWindow,
     QScrollArea,
+    QTabWidget,
     QVBoxLayout,
     QWidget,
 )
 
-import pointproc as pp
-from pointproc.cli.options import ReadFlags, SelectionFlags
-from pointproc.io.files import EXAMPLE_THRESHOLD
 from pointproc_gui.controller import Controller
+from pointproc_gui.explorer import Explorer
+from pointproc_gui.files import Files
+from pointproc_gui.history import History
 from pointproc_gui.menus import build_menus
 from pointproc_gui.panels.data import DataPanel
 from pointproc_gui.panels.model import ModelPanel
 from pointproc_gui.panels.optimizer import OptimizerPanel
 from pointproc_gui.state import State, watch
 from pointproc_gui.theme import system_theme
+from pointproc_gui.views.catalog.view import CatalogView
 from pointproc_gui.views.fit.view import FitView
+from pointproc_gui.views.magnitudes.view import MagnitudesView
 from pointproc_gui.widgets.banner import Banner
 from pointproc_gui.widgets.splitter import GAP
 from pointproc_gui.widgets.status import StatusLine
 from pointproc_gui.worker import Worker
 
+_VIEWS: dict[str, Callable[[State], QWidget]] = {
+    "Fit": FitView,
+    "Catalog": CatalogView,
+    "Magnitudes": MagnitudesView,
+}
 _SIZE = (1366, 740)
 _SIDEBAR_CHARACTERS = 34
 
@@ -43,17 +52,25 @@ class MainWindow(QMainWindow):
         watch(self._apply_theme, self.state.theme)
         self.worker = Worker(self)
         self.controller = Controller(self.state, self.worker)
+        self.history = History(self.state)
+        self.files = Files(self, self.state, self.worker, self.controller)
+        Explorer(self.state, self.worker)
 
         self.data_panel = DataPanel(self.state)
         self.model_panel = ModelPanel(self.state)
         self.optimizer_panel = OptimizerPanel(self.state)
-        self.fit_view = FitView(self.state)
+        self.tabs = QTabWidget()
+        self._views: dict[str, QWidget] = {}
+        for name in _VIEWS:
+            self.tabs.addTab(QWidget(), name)
+        self.tabs.currentChanged.connect(lambda i: self.state.view.set(self.tabs.tabText(i)))
+        watch(self._show_view, self.state.view)
         self.banner = Banner(self.state)
         self.status = StatusLine(self.state)
         self._lay_out()
         build_menus(self)
 
-        self.state.open_requested.connect(self.ask_for_file)
+        self.setAcceptDrops(True)
         watch(self._show_title, self.state.inputs)
         self.optimizer_panel.fit.setFocus()
 
@@ -61,23 +78,24 @@ class MainWindow(QMainWindow):
         """Start the worker. Until then, requests only queue up."""
         self.worker.start()
 
-    def open_file(
-        self,
-        path: Path,
-        reading: ReadFlags | None = None,
-        selection: SelectionFlags | None = None,
-        model: str | None = None,
-    ) -> None:
-        self.controller.open(lambda: (reading or ReadFlags()).read(path), selection, model)
+    def view(self, name: str) -> Any:
+        """Views are built when first shown, which keeps the start quick."""
+        page = self.tabs.widget(list(_VIEWS).index(name))
+        if name not in self._views and page:
+            self._views[name] = _VIEWS[name](self.state)
+            _box(QVBoxLayout(page), self._views[name])
+        return self._views[name]
 
-    def open_example(self, selection: SelectionFlags | None = None, model: str = "etas") -> None:
-        opening = selection or SelectionFlags(min_magnitude=EXAMPLE_THRESHOLD)
-        self.controller.open(pp.example_catalog, opening, model)
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
 
-    def ask_for_file(self) -> None:
-        path, _ = QFileDialog.getOpenFileName(self, "Open a catalog")
-        if path:
-            self.open_file(Path(path))
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
+        if len(paths) == 1:
+            self.files.open(Path(paths[0]))
+        else:
+            self.state.error.set("Drop one file at a time.")
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.controller.stop()
@@ -95,7 +113,7 @@ class MainWindow(QMainWindow):
         sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         sidebar.setFixedWidth(_SIDEBAR_CHARACTERS * self.fontMetrics().horizontalAdvance("n"))
 
-        views = _box(QVBoxLayout(), self.fit_view, self.banner)
+        views = _box(QVBoxLayout(), self.tabs, self.banner)
         views.setStretch(0, 1)
         centre = QWidget()
         row = _box(QHBoxLayout(centre), sidebar)
@@ -112,6 +130,10 @@ class MainWindow(QMainWindow):
         theme = self.state.theme.value
         QApplication.setPalette(theme.palette())
         self.setStyleSheet(theme.style_sheet())
+
+    def _show_view(self) -> None:
+        self.view(self.state.view.value)
+        self.tabs.setCurrentIndex(list(_VIEWS).index(self.state.view.value))
 
     def _show_title(self) -> None:
         catalog = self.state.inputs.value.catalog

@@ -32,11 +32,20 @@ class Lane(IntEnum):
 
     SELECT = auto()
     TIMELINE = auto()
+    MAP = auto()
+    COUNTS = auto()
+    WAITS = auto()
+    ROWS = auto()
+    AUDIT = auto()
     FILE = auto()
+    SAVE = auto()
+    PREVIEW = auto()
+    MAGNITUDES = auto()
     KERNELS = auto()
     FIT = auto()
     CURVES = auto()
     SURFACE = auto()
+    DOWNLOAD = auto()
 
 
 class Gate:

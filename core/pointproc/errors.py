@@ -15,3 +15,7 @@ class SelectionError(PointprocError):
 
 class ModelError(PointprocError):
     """A model cannot be used with these data, parameters or options."""
+
+
+class DownloadError(PointprocError):
+    """An event service did not give the whole catalog."""

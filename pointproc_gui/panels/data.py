@@ -1,15 +1,28 @@
 """The Data panel: which catalog, and which of its events."""
 
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QGridLayout
+from functools import partial
 
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QGridLayout, QMenu, QPushButton, QWidget
+
+from pointproc.catalog.criteria import Criteria
 from pointproc.catalog.times import time_text
 from pointproc.cli.options import SelectionFlags
+from pointproc.text import excerpt
 from pointproc_gui.state import State, watch
 from pointproc_gui.widgets.buttons import button
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.fields import TextField
 from pointproc_gui.widgets.labels import ElidedLabel, label, plain_tooltip
+
+_MOST_TYPES = 30
+_FIELDS = {
+    "start": ("Start", "", "Earlier events are history: they trigger, but are not fitted."),
+    "end": ("End", "", "Empty for the last selected event."),
+    "max_magnitude": ("Largest magnitude", "largest", "Larger events are left out altogether."),
+    "min_depth": ("Least depth", "from km", ""),
+    "max_depth": ("Greatest depth", "to km", ""),
+}
 
 
 class DataPanel(Card):
@@ -17,61 +30,128 @@ class DataPanel(Card):
         super().__init__("Data")
         self._state = state
         self.open_button = button("Open…", state.open_requested.emit, "Open a catalog (Ctrl+O)")
+        self.reset = button("Select all", lambda: state.edit(selection=SelectionFlags()))
         self.header.addStretch()
+        self.header.addWidget(self.reset)
         self.header.addWidget(self.open_button)
         self.name, self.count = ElidedLabel(), ElidedLabel("muted")
 
-        self.start = TextField("Start", lambda text: state.edit_selection(start=text))
-        self.end = TextField("End", lambda text: state.edit_selection(end=text))
-        self.start.setToolTip("Earlier events are history: they trigger, but are not fitted.")
-        self.end.setToolTip("Empty for the last selected event.")
+        self.fields: dict[str, TextField] = {}
+        for key, (name, hint, tip) in _FIELDS.items():
+            self.fields[key] = TextField(name, partial(self._on_text, key), hint)
+            self.fields[key].setToolTip(tip)
+        self.start, self.end = self.fields["start"], self.fields["end"]
+        self.area = TextField("Area", self._on_area, "draw on the map, or type")
+        self.area.setToolTip("A polygon as lon,lat lon,lat … or a circle as lon,lat,km")
         self.use_threshold = QCheckBox("M ≥")
         self.threshold = QDoubleSpinBox(minimum=-15, maximum=15, singleStep=0.1)
         self.threshold.setKeyboardTracking(False)
         self.threshold.setAccessibleName("Magnitude threshold")
         self.use_threshold.clicked.connect(self._on_switch)
         self.threshold.valueChanged.connect(lambda m: state.edit_selection(min_magnitude=m))
-        self.reset = button("Select all", lambda: state.edit(selection=SelectionFlags()))
+        self.types = QPushButton()
+        self.types.setAccessibleName("Event types")
+        self.types.setMenu(QMenu(self))
+        self.types.menu().aboutToShow.connect(self._list_types)
 
-        grid = QGridLayout()
-        for row, (text, field) in enumerate([("From", self.start), ("To", self.end)]):
-            grid.addWidget(label(text), row, 0)
-            grid.addWidget(field, row, 1, 1, 2)
-        for column, widget in enumerate([self.use_threshold, self.threshold, self.reset]):
-            grid.addWidget(widget, 2, column)
-        grid.setColumnStretch(1, 1)
+        self._grid = QGridLayout()
+        self._grid.setVerticalSpacing(3)
+        self._add_row(label("From"), self.start)
+        self._add_row(label("To"), self.end)
+        self._add_row(self.use_threshold, self.threshold, self.fields["max_magnitude"])
+        self._add_row(label("Depth"), self.fields["min_depth"], self.fields["max_depth"])
+        self._add_row(label("Area"), self.area)
+        self._add_row(label("Types"), self.types)
         self.body.addWidget(self.name)
         self.body.addWidget(self.count)
-        self.body.addLayout(grid)
-        watch(self._show, state.inputs, state.selection)
+        self.body.addLayout(self._grid)
+        watch(self._show, state.inputs, state.selection, state.findings, state.error)
+
+    def _add_row(self, title: QWidget, *fields: QWidget) -> None:
+        self._grid.addWidget(title, row := self._grid.rowCount(), 0)
+        for column, field in enumerate(fields, 1):
+            self._grid.addWidget(field, row, column, 1, 3 - len(fields))
+            self._grid.setColumnStretch(column, 1)
+
+    def _on_text(self, key: str, text: str | None) -> None:
+        self._state.edit_selection(**{key: text})
+
+    def _on_area(self, text: str | None) -> None:
+        is_circle = text is not None and text.count(",") == 2
+        self._state.edit_selection(
+            region=None if is_circle else text, circle=text if is_circle else None
+        )
 
     def _on_switch(self, on: bool) -> None:
         self._state.edit_selection(min_magnitude=self.threshold.value() if on else None)
 
+    def _chosen_types(self) -> list[str]:
+        inputs = self._state.inputs.value
+        if inputs.selection.event_types is None:
+            return list(inputs.catalog._type_counts if inputs.catalog else ())
+        return Criteria(event_types=inputs.selection.event_types).type_names
+
+    def _list_types(self) -> None:
+        menu, catalog = self.types.menu(), self._state.inputs.value.catalog
+        menu.clear()
+        for name, count in list(catalog._type_counts.items() if catalog else ())[:_MOST_TYPES]:
+            action = menu.addAction(
+                f"{excerpt(name).replace('&', '&&') or 'not given'} ({count:,})"
+            )
+            action.setCheckable(True)
+            action.setChecked(name in self._chosen_types())
+            action.triggered.connect(partial(self._toggle_type, name))
+
+    def _toggle_type(self, name: str, *_: object) -> None:
+        catalog, chosen = self._state.inputs.value.catalog, set(self._chosen_types()) ^ {name}
+        everything = catalog is not None and chosen >= set(catalog._type_counts)
+        if chosen:
+            self._state.edit_selection(event_types=None if everything else ",".join(sorted(chosen)))
+
     def _show(self) -> None:
-        inputs, data = self._state.inputs.value, self._state.selection.value
-        catalog, chosen = inputs.catalog, inputs.selection
+        state, inputs = self._state, self._state.inputs.value
+        catalog, chosen, data = inputs.catalog, inputs.selection, state.selection.value
         self.name.setText(catalog.name if catalog else "No catalog")
         self.name.setToolTip(plain_tooltip("\n".join(catalog.notes) if catalog else ""))
         count = ""
-        if catalog and data:
-            count = f"{data.n_events:,} of {len(catalog):,} events"
+        if data and state.error.value and vars(data._criteria) != vars(chosen):
+            count = "The plots show the last valid selection"
+        elif data:
+            count = f"{data.n_events:,} of {len(data.catalog):,} events"
             count += f", {data.n_history:,} as history" if data.n_history else ""
-            count += ", in a region" if data.region else ""
         self.count.setText(count)
 
+        for key, field in self.fields.items():
+            field.show_value(getattr(chosen, key))
+        self.area.show_value(chosen.region or chosen.circle)
         for field, edge in ((self.start, "start"), (self.end, "end")):
-            field.show_value(getattr(chosen, edge))
             field.setPlaceholderText(
                 time_text(getattr(data, edge), data.catalog.dated) if data else ""
             )
-            field.setEnabled(catalog is not None)
         threshold = chosen.min_magnitude
         shown = data.reference_magnitude if data and threshold is None else threshold
         self.use_threshold.setChecked(threshold is not None)
         with QSignalBlocker(self.threshold):
             if shown is not None and shown != self.threshold.value():
                 self.threshold.setValue(shown)
-        for widget in (self.use_threshold, self.threshold):
-            widget.setEnabled(shown is not None)
-        self.reset.setEnabled(chosen != SelectionFlags())
+
+        # The audit has counted the types on the worker, so asking for them now costs nothing.
+        has_types = state.findings.value is not None and bool(catalog and catalog._type_counts)
+        names = (
+            "all" if chosen.event_types is None else chosen.event_types.strip(",") or "not given"
+        )
+        self.types.setText(excerpt(names, 22).replace("&", "&&"))
+        usable: list[tuple[object, list[QWidget]]] = [
+            (catalog, [self.start, self.end]),
+            (shown is not None, [self.use_threshold, self.threshold, self.fields["max_magnitude"]]),
+            (
+                catalog and catalog.depths is not None,
+                [self.fields["min_depth"], self.fields["max_depth"]],
+            ),
+            (catalog and catalog.longitudes is not None, [self.area]),
+            (has_types, [self.types]),
+            (chosen != SelectionFlags(), [self.reset]),
+        ]
+        for condition, widgets in usable:
+            for widget in widgets:
+                widget.setEnabled(bool(condition))

@@ -66,7 +66,7 @@ class ParameterForm(QWidget):
         self._units = {name: label(style="muted") for name in model.names}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(3)
+        grid.setVerticalSpacing(2)
         grid.setColumnStretch(1, 1)
         for column, title in enumerate(["start", "fix", "unit"], 1):
             grid.addWidget(label(title, "muted"), 0, column)

@@ -4,7 +4,7 @@ from enum import Enum, auto
 
 import pyqtgraph as pg
 
-from pointproc.catalog.times import time_text
+from pointproc.catalog.times import rough_time_text
 from pointproc.text import number_text
 from pointproc_gui.plots import ticks
 
@@ -13,12 +13,16 @@ class Scale(Enum):
     LINEAR = auto()
     WHOLE = auto()
     LOG = auto()  # Positions are log₁₀ of the values.
+    LONGITUDE = auto()  # Positions may run on past ±180°.
+    LATITUDE = auto()
     DATE = auto()  # Positions are days from 1970.
 
     def text(self, position: float) -> str:
         """The value at a position, for a read-out."""
         if self is Scale.DATE:
-            return time_text(ticks.clip_date(position), True)
+            return rough_time_text(ticks.clip_date(position), True, 1)
+        if self is Scale.LONGITUDE:
+            return number_text((position + 180) % 360 - 180, 6)
         if self is Scale.LOG:
             return number_text(10 ** min(position, 300), 3)
         if self is Scale.WHOLE or abs(position) >= 1e4:
@@ -30,6 +34,11 @@ class Scale(Enum):
             return ticks.date_ticks(low, high, room)
         if self is Scale.LOG:
             return ticks.log_ticks(low, high, room)
+        if self is Scale.LONGITUDE:
+            return ticks.longitude_ticks(low, high, room)
+        if self is Scale.LATITUDE:
+            every = ticks.longitude_ticks(low, high, room)
+            return {position: text for position, text in every.items() if abs(position) <= 90}
         return ticks.linear_ticks(low, high, room, least_step=self is Scale.WHOLE)
 
 

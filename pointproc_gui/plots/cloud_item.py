@@ -35,9 +35,13 @@ class CloudItem:
             (left, right), (bottom, top) = cloud.spans
             self.image.setImage(shades.clip(max=255).astype(np.uint8), autoLevels=False)
             self.image.setRect(QRectF(left, bottom, right - left, top - bottom))
-        crowded = cloud.counts is not None or cloud.rows.size > 2500
-        above = cloud.magnitudes - np.fmin.reduce(cloud.magnitudes, initial=np.inf)
-        # Whole pixels and one brush, so that a few cached symbols draw them all.
-        sizes = np.round((2.6 if crowded else 4) + np.nan_to_num(above).clip(max=5.5) ** 1.4)
+        crowded = cloud.rows.size > 2500
+        # Over a density image the dots grow from a cell's size, so that no false edge shows.
+        least = 1.6 if cloud.counts is not None else 2.6 if crowded else 4
+        above = np.nan_to_num(cloud.magnitudes - cloud.smallest).clip(0, 5.5)
+        growth = 3 * above if cloud.counts is not None else above**1.4
+        sizes = np.round(
+            least + growth
+        )  # Whole pixels, so that a few cached symbols draw them all.
         brush = pg.mkBrush(faded(self._colour, 0.5 if crowded else 0.62))
         self.dots.setData(x=cloud.x, y=cloud.y, size=sizes, brush=brush, pen=None)

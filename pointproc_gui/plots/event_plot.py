@@ -1,5 +1,6 @@
 """Magnitude against time, with the fit window and the threshold to drag."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,8 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QGraphicsPathItem
 
-from pointproc.catalog.times import time_text
+from pointproc import PointprocError
+from pointproc.catalog.times import rough_time_text, to_time
 from pointproc_gui.plots.axes import Scale
 from pointproc_gui.plots.cloud_item import CloudItem
 from pointproc_gui.plots.plot import padded
@@ -30,7 +32,7 @@ class EventPlot(TimePlot):
         self.view.sigRangeChanged.connect(self._draw_veil)
         self.watch_theme()
         watch(self._show_events, state.timeline)
-        watch(self._place_handles, state.selection, state.timeline, state.dragging)
+        watch(self._place_handles, state.selection, state.inputs, state.timeline, state.dragging)
 
     def paint_with(self, theme: Theme) -> None:
         self.cloud.paint_with(theme.data)
@@ -39,9 +41,7 @@ class EventPlot(TimePlot):
         for line in (self.start_line, self.end_line, self.threshold_line):
             line.setPen(pg.mkPen(theme.text, width=1))
             line.setHoverPen(pg.mkPen(theme.model, width=3))
-        self.set_legend(
-            ("◆", theme.text, "drag the window's ends and the threshold · scroll to zoom")
-        )
+        self.set_legend(("◆", theme.text, "drag the lines to select · scroll to zoom"))
 
     def _handle(self, angle: int) -> Any:
         line = self.add(pg.InfiniteLine(angle=angle, movable=True))
@@ -69,13 +69,20 @@ class EventPlot(TimePlot):
             line.setVisible(data is not None and timeline is not None)
         self.threshold_line.setVisible(bool(data and timeline and timeline.magnitude_step))
         if data and timeline:
-            for line, time in ((self.start_line, data.start), (self.end_line, data.end)):
+            # Where the fields say, also if that selects nothing and the plots show an older one.
+            chosen, dated = self.state.inputs.value.selection, data.catalog.dated
+            ends = {"start": data.start, "end": data.end}
+            for line, edge in ((self.start_line, "start"), (self.end_line, "end")):
+                with suppress(PointprocError):
+                    ends[edge] = to_time(getattr(chosen, edge), dated, edge)
                 line.setBounds((None, None))
-                line.setValue(time)
-            self.start_line.setBounds((None, data.end))
-            self.end_line.setBounds((data.start, None))
+                line.setValue(ends[edge])
+            if ends["start"] <= ends["end"]:
+                self.start_line.setBounds((None, ends["end"]))
+                self.end_line.setBounds((ends["start"], None))
             self.threshold_line.setBounds(timeline.heights)
-            self.threshold_line.setValue(data.reference_magnitude or 0.0)
+            threshold = chosen.min_magnitude
+            self.threshold_line.setValue(timeline.heights[0] if threshold is None else threshold)
         self._draw_veil()
 
     def _on_drag(self, line: Any) -> None:
@@ -83,7 +90,8 @@ class EventPlot(TimePlot):
         state.dragging.set(True)
         if line is not self.threshold_line:
             edge = "start" if line is self.start_line else "end"
-            state.edit_selection(**{edge: time_text(line.value(), state.dated)})
+            text = rough_time_text(line.value(), state.dated, self.view.viewPixelSize()[0])
+            state.edit_selection(**{edge: text})
         elif timeline and (step := timeline.magnitude_step):
             state.edit_selection(min_magnitude=round(round(line.value() / step) * step, 3))
         self._draw_veil()
@@ -91,7 +99,7 @@ class EventPlot(TimePlot):
     def _draw_veil(self) -> None:
         """Dim what is not fitted. A veil costs nothing to move, unlike recolouring the dots."""
         path, whole = QPainterPath(), self.view.viewRect()
-        if self.start_line.isVisible():
+        if self.start_line.isVisibleTo(None):
             has_threshold = self.state.inputs.value.selection.min_magnitude is not None
             chosen = QRectF(whole)
             chosen.setLeft(max(self.start_line.value(), whole.left()))

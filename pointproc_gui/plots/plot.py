@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt
-from PySide6.QtGui import QFont, QGuiApplication
-from PySide6.QtWidgets import QFileDialog, QMenu, QSizePolicy, QVBoxLayout
+from PySide6.QtGui import QFont, QGuiApplication, QImage
+from PySide6.QtWidgets import QFileDialog, QMenu, QSizePolicy, QVBoxLayout, QWidget
 
 from pointproc.numerics.arrays import Span, Vector
 from pointproc_gui.plots.axes import Axis
@@ -77,6 +77,17 @@ class Plot(Card):
         self.state.theme.changed.connect(self._apply_theme)
         self._apply_theme()
 
+    def add_controls(self, *controls: QWidget) -> None:
+        """Put these in the title line, and the legend under the plot to make room."""
+        self.header.removeWidget(self.legend)
+        self.header.addStretch()
+        for control in controls:
+            control.setProperty("control", True)
+            self.header.addWidget(control)
+        self.legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.legend.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self.body.addWidget(self.legend)
+
     def add(self, item: Any) -> Any:
         self.view.addItem(item, ignoreBounds=True)
         return item
@@ -110,9 +121,21 @@ class Plot(Card):
         return f"{self.x_axis.kind.text(x)},  {self.y_axis.kind.text(y)}"
 
     def save_image(self, path: str) -> None:
-        image = self.grab().toImage().scaled(self.size() * _SCALE_OF_EXPORTS)
+        self.legend.setText(self._legend_text)
+        controls = [
+            w for w in self.findChildren(QWidget) if w.property("control") and w.isVisible()
+        ]
+        dots = [item for item in self.canvas.items() if isinstance(item, pg.ScatterPlotItem)]
+        image = QImage(self.size() * _SCALE_OF_EXPORTS, QImage.Format.Format_RGB32)
+        image.fill(self.state.theme.value.card)
         image.setDevicePixelRatio(_SCALE_OF_EXPORTS)
-        self.render(image)
+        for exporting in (True, False):
+            for control in controls:
+                control.setHidden(exporting)
+            for item in dots:  # Otherwise they are stamped at the screen's resolution.
+                item.setExportMode(exporting, {"antialias": True})
+            if exporting:
+                self.render(image)
         if not image.save(path):
             self.state.error.set(f"{path}: the image cannot be written there.")
 

@@ -35,6 +35,16 @@ def linear_ticks(low: float, high: float, room: float, least_step: float = 0) ->
     return {value: text.replace("-", "−") for value, text in zip(values, texts, strict=True)}
 
 
+def longitude_ticks(low: float, high: float, room: float) -> Ticks:
+    step = _round_step((high - low) / room)
+    step = next((whole for whole in (30, 60, 90) if step <= whole), 180) if step > 20 else step
+    places = max(0, -math.floor(math.log10(step)))
+    return {
+        value: f"{180 - (180 - value) % 360:.{places}f}".replace("-", "−")
+        for value in _multiples(step, low, high)
+    }
+
+
 def log_ticks(low: float, high: float, room: float) -> Ticks:
     """Decades; round numbers within them; or over a narrow range, evenly spaced values."""
     low, high = np.clip([low, high], -300, 300).tolist()

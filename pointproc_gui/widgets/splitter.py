@@ -1,9 +1,19 @@
 """Rows and columns of cards that the user can resize."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QWidget
+from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
 GAP = 6
+
+
+class View(QWidget):
+    """A page of the window, filled by one arrangement of cards."""
+
+    def __init__(self, content: QWidget) -> None:
+        super().__init__()
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.addWidget(content)
 
 
 def across(*shares: tuple[QWidget, int]) -> QSplitter:

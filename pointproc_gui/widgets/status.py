@@ -18,6 +18,7 @@ class StatusLine(QStatusBar):
         self.addWidget(self.text, 1)
         self.addPermanentWidget(self._bar)
         watch(self._show, state.progress, state.run, state.selection)
+        state.notice.changed.connect(lambda: self.showMessage(state.notice.value, 8000))
 
     def _show(self) -> None:
         progress, run = self._state.progress.value, self._state.run.value
@@ -30,5 +31,9 @@ class StatusLine(QStatusBar):
             took = f"{1000 * run.seconds:.0f} ms" if run.seconds < 1 else f"{run.seconds:.1f} s"
             events = counted(run.result.n_events, "event")
             self.text.setText(f"Fitted {run.problem.model.title} to {events} in {took}.")
+        elif run:
+            self.text.setText(
+                f"Iteration {len(run.iterates) - 1}: log L = {run.iterates[-1].loglik:.3f}"
+            )
         else:
             self.text.setText(" ".join(catalog.notes) if catalog else "")

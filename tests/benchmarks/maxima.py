@@ -17,7 +17,7 @@ def best_of_random_starts(data, model, rng):
     gaps, best = np.diff(np.unique(data.times_with_history)), -np.inf
     for _ in range(STARTS):
         scale = np.exp(rng.uniform(np.log(gaps.min() / 3), np.log(3 * data.duration)))
-        p, alpha = np.exp(rng.uniform(-1.2, 2.8)), rng.uniform(0, rng.choice([3, 8, 30]))
+        p, alpha = np.exp(rng.uniform(-1.2, 2.9)), rng.uniform(0, rng.choice([3, 8, 30]))
         start = {"hawkes": {"beta": 1 / scale}, "omori": {"c": scale * max(p, 1), "p": p}}
         start["etas"] = start["omori"] | {"alpha": alpha}
         stopping = Stopping(1e-6, 100, max_starts=1)

@@ -41,7 +41,7 @@ class PaintedFits(QObject):
     def __init__(self, window):
         super().__init__()
         self.state, self.logliks = window.state, []
-        window.fit_view.cumulative.canvas.viewport().installEventFilter(self)
+        window.view("Fit").cumulative.canvas.viewport().installEventFilter(self)
 
     def eventFilter(self, watched, event):
         if event.type() == QEvent.Type.Paint and (result := self.state.run.value.result):
@@ -51,7 +51,7 @@ class PaintedFits(QObject):
 
 def wiggle(window, line, pixels, duration=4):
     """Drag a handle back and forth. Returns redrawn fits a second, and the longest stall."""
-    painted, drag = PaintedFits(window), Drag(window.fit_view.events, line)
+    painted, drag = PaintedFits(window), Drag(window.view("Fit").events, line)
     began = time.perf_counter()
 
     def move():
@@ -76,7 +76,7 @@ def open_window():
 
 def main():
     window = open_window()
-    events, state = window.fit_view.events, window.state
+    events, state = window.view("Fit").events, window.state
 
     def settle(action, *arguments, **options):
         action(*arguments, **options)
@@ -84,7 +84,7 @@ def main():
         assert not state.error.value, state.error.value
         return 1000 * max(stall, run_until(for_seconds(0.1)))
 
-    report("longest stall while the example opens", settle(window.open_example), "ms")
+    report("longest stall while the example opens", settle(window.files.open_example), "ms")
     report("drag of the end, the example", wiggle(window, events.end_line, (-150, 0))[0], "/s")
     settle(window.controller.open, lambda: simulated("etas", 10_000), model="etas")
     for name, line, pixels in [
@@ -99,7 +99,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder:
         path, large = Path(folder, "million.csv"), simulated("etas", 1_000_000)
         pp.write_catalog(pp.Catalog(from_days(large.times / 50), large.magnitudes.round(2)), path)
-        stalls["reading a CSV file"] = settle(window.open_file, path)
+        stalls["reading a CSV file"] = settle(window.files.open, path)
     stalls["an ETAS fit and its plots"] = settle(window.controller.fit)
     stalls["showing an earlier step"] = settle(state.chosen_step.set, 1)
     stalls["zooming"] = max(settle(state.time_span.set, (0.0, end)) for end in (5e3, 150.0, 2e4))

@@ -1,5 +1,5 @@
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSettings, Qt
 from PySide6.QtWidgets import QFileDialog
 
 from pointproc_gui.application import create_application
@@ -12,7 +12,7 @@ class User:
     """Works the window through its widgets."""
 
     def __init__(self, window, qtbot, monkeypatch):
-        self.window, self.state, self.view = window, window.state, window.fit_view
+        self.window, self.state, self.view = window, window.state, window.view("Fit")
         self.qtbot, self._monkeypatch = qtbot, monkeypatch
 
     def until(self, condition):
@@ -71,9 +71,10 @@ class User:
 
 
 @pytest.fixture
-def newcomer(qtbot, monkeypatch, caplog):
+def newcomer(qtbot, monkeypatch, caplog, tmp_path):
     """A user at an empty window. A leaked worker or a logged failure fails the test."""
     create_application()
+    QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
     window = MainWindow()
     qtbot.addWidget(window)
     window.show()
@@ -89,6 +90,6 @@ def newcomer(qtbot, monkeypatch, caplog):
 @pytest.fixture
 def user(newcomer):
     """A user who has the example's fit before them."""
-    newcomer.window.open_example()
+    newcomer.window.files.open_example()
     newcomer.settle()
     return newcomer

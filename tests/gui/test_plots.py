@@ -87,7 +87,7 @@ def test_date_ticks(first, last, texts, context):
 def run_gui(tmp_path, *words):
     hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
     environment = {key: value for key, value in os.environ.items() if key not in hidden}
-    environment["XDG_STATE_HOME"] = str(tmp_path)
+    environment["XDG_STATE_HOME"] = environment["XDG_CONFIG_HOME"] = str(tmp_path)
     command = [sys.executable, "-m", "pointproc_gui.main", *words]
     return subprocess.run(
         command, env=environment, cwd=tmp_path, capture_output=True, text=True, timeout=120

@@ -1,6 +1,7 @@
 """The events of a catalog, in time order."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
@@ -9,18 +10,23 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from pointproc.catalog.column_names import name_for
+from pointproc.catalog.columns import (
+    QUANTITIES,
+    checked_numbers,
+    checked_other,
+    encoded,
+    taken,
+    time_axis,
+    time_order,
+)
+from pointproc.catalog.criteria import Criteria
+from pointproc.catalog.event_types import meaning
+from pointproc.catalog.frames import from_frame, to_frame
 from pointproc.catalog.selection import Selection, select
-from pointproc.catalog.times import DATE_TYPE, Dates, TimeLike, to_date, to_days
-from pointproc.errors import CatalogError
-from pointproc.numerics.arrays import Indices, Vector, frozen
-
-# The optional numeric columns: the name of one value, and the attribute that holds them all.
-QUANTITIES = {
-    "latitude": "latitudes",
-    "longitude": "longitudes",
-    "depth": "depths",
-    "magnitude": "magnitudes",
-}
+from pointproc.catalog.times import Dates, TimeLike
+from pointproc.errors import SelectionError
+from pointproc.numerics.arrays import Indices, Mask, Vector, frozen
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -59,22 +65,22 @@ class Catalog:
         name: str = "",
         notes: Iterable[str] = (),
     ) -> None:
-        numbers, dates = _time_axis(times)
+        numbers, dates = time_axis(times)
         given = {
             "magnitudes": magnitudes,
             "latitudes": latitudes,
             "longitudes": longitudes,
             "depths": depths,
         }
-        arrays = {key: _numbers(key, values, numbers.size) for key, values in given.items()}
-        order = _time_order(numbers, [array for array in arrays.values() if array is not None])
-        for key, array in {"times": numbers, "dates": dates, **arrays}.items():
-            object.__setattr__(self, key, None if array is None else frozen(_taken(array, order)))
+        arrays = {key: checked_numbers(key, values, numbers.size) for key, values in given.items()}
         others = {
-            key: _taken(_other(key, values, numbers.size), order)
-            for key, values in (columns or {}).items()
+            key: checked_other(key, values, numbers.size) for key, values in (columns or {}).items()
         }
-        object.__setattr__(self, "_columns", others)
+        present = [array for array in arrays.values() if array is not None]
+        order = time_order(numbers, present, list(others.values()))
+        for key, array in {"times": numbers, "dates": dates, **arrays}.items():
+            object.__setattr__(self, key, None if array is None else frozen(taken(array, order)))
+        object.__setattr__(self, "_columns", {key: taken(c, order) for key, c in others.items()})
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "notes", tuple(notes))
 
@@ -103,74 +109,70 @@ class Catalog:
         end: TimeLike | None = None,
         min_magnitude: float | None = None,
         region: Sequence[tuple[float, float]] | None = None,
+        *,
+        max_magnitude: float | None = None,
+        min_depth: float | None = None,
+        max_depth: float | None = None,
+        circle: tuple[float, float, float] | None = None,
+        event_types: Sequence[str] | None = None,
     ) -> Selection:
-        """Choose the events to fit.
+        """Choose the events to fit. Every limit includes its own value.
 
-        The window is closed at both ends, and defaults to the first and last selected event.
-        Earlier events are history. `region` is a polygon of (longitude, latitude) pairs.
+        The window defaults to the first and last selected event, and earlier events are history.
+        `region` is a polygon of (longitude, latitude) pairs, `circle` is (longitude, latitude,
+        radius in km), and `event_types` are words such as "earthquake".
         """
-        return select(self, start, end, min_magnitude, region)
+        limits = (max_magnitude, min_depth, max_depth, circle, event_types)
+        return select(self, Criteria(start, end, min_magnitude, region, *limits))
+
+    def to_dataframe(self) -> Any:
+        """A pandas DataFrame with "time" (in UTC, or numbers) and all the other columns."""
+        values = {name: getattr(self, key) for name, key in QUANTITIES.items()}
+        present = {name: column for name, column in values.items() if column is not None}
+        time = self.times if self.dates is None else self.dates
+        return to_frame({"time": time, **present, **self.columns})
+
+    @classmethod
+    def from_dataframe(cls, frame: Any) -> "Catalog":
+        """From columns with the usual names. The times may also be a DatetimeIndex."""
+        return cls(**from_frame(frame))
+
+    def _changed(self, rows: Indices | None, note: str, **arrays: Any) -> "Catalog":
+        """Some of the rows, or all of them with other values in some arrays."""
+        kept = {key: getattr(self, key) for key in QUANTITIES.values()}
+        kept |= {"times": self.times if self.dates is None else self.dates, **arrays}
+        return Catalog(
+            **{key: taken(values, rows) for key, values in kept.items() if values is not None},
+            columns={key: taken(values, rows) for key, values in self._columns.items()},
+            name=self.name,
+            notes=(*self.notes, note),
+        )
+
+    def _labels(self, role: str) -> tuple[list[str], Indices] | None:
+        """The distinct labels in the column with this role, and each event's among them."""
+        if (name := name_for(role, self._columns)) is None:
+            return None
+        return encoded(self._columns[name])
+
+    def _labelled(self, role: str, test: Callable[[str], bool]) -> Mask:
+        if (found := self._labels(role)) is None:
+            return np.zeros(len(self), bool)
+        return np.array([test(label) for label in found[0]], bool)[found[1]]
+
+    @cached_property
+    def _type_counts(self) -> dict[str, int]:
+        """The number of events of each type, commonest first."""
+        counts = Counter[str]()
+        if found := self._labels("event_type"):
+            for label, count in zip(found[0], np.bincount(found[1]).tolist(), strict=True):
+                counts[meaning(label)] += count
+        return dict(counts.most_common())
 
 
-def _time_axis(times: Any) -> tuple[Vector, Dates | None]:
-    values = np.asarray(times)
-    if values.ndim != 1:
-        raise CatalogError("The times must be a flat list, with one for each event.")
-    if values.dtype.kind in "OUT":
-        try:
-            values = values.astype(float)
-        except (TypeError, ValueError):
-            try:
-                values = np.array([to_date(value) for value in values.tolist()], DATE_TYPE)
-            except (ValueError, OverflowError) as error:
-                raise CatalogError(f"Times must be all numbers or all dates: {error}.") from None
-    if values.dtype.kind not in "Mfiu":
-        raise CatalogError(f"Times must be numbers or dates, not {values.dtype}.")
-    if not (known := np.isfinite(values)).all():
-        raise CatalogError(f"Event {np.argmin(known) + 1} has no finite time.")
-    if values.dtype.kind == "M":
-        return to_days(values), values.astype(DATE_TYPE, copy=False)
-    return values.astype(float, copy=False), None
-
-
-def _numbers(name: str, values: ArrayLike | None, count: int) -> Vector | None:
-    if values is None:
-        return None
-    try:
-        numbers = np.asarray(values, dtype=float)
-    except (TypeError, ValueError) as error:
-        raise CatalogError(f"The {name} must be numbers: {error}.") from None
-    if numbers.shape != (count,):
-        raise CatalogError(f"There are {count} times but {numbers.size} {name}.")
-    if (infinite := np.isinf(numbers)).any():
-        raise CatalogError(f"The {name} have an infinite value at event {infinite.argmax() + 1}.")
-    return numbers
-
-
-def _other(name: str, values: Any, count: int) -> Any:
-    column = values if type(values).__module__.startswith("pyarrow") else np.asarray(values)
-    if len(column) != count:
-        raise CatalogError(f"There are {count} times but {len(column)} values of '{name}'.")
-    return column
-
-
-def _taken(column: Any, order: Indices | None) -> Any:
-    if order is not None:
-        return column.take(order)
-    return column.copy() if isinstance(column, np.ndarray) else column  # Arrow's cannot change.
-
-
-def _time_order(times: Vector, tie_breakers: list[Vector]) -> Indices | None:
-    """Sort by time, and simultaneous events by their values, so that row order never matters.
-
-    None stands for the order as it is.
-    """
-    if (times[1:] > times[:-1]).all():
-        return None
-    order = np.argsort(times, kind="stable")
-    if tie_breakers and (same := np.diff(times[order]) == 0).any():
-        tied = np.flatnonzero(np.append(same, False) | np.append(False, same))
-        events = order[tied]
-        keys = [-values[events] for values in reversed(tie_breakers)]
-        order[tied] = events[np.lexsort([*keys, times[events]])]
-    return order
+def as_selection(data: Selection | Catalog) -> Selection:
+    if not isinstance(data, Selection | Catalog):
+        raise SelectionError(
+            f"Expected a Catalog or a Selection, not {type(data).__name__}. "
+            "Use read_catalog(path) or Catalog(times=...)."
+        )
+    return data.select() if isinstance(data, Catalog) else data

@@ -7,7 +7,7 @@ import numpy as np
 from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
 
 _MOST_DOTS = 6000
-_DOTS_OVER_DENSITY = 1000
+_DOTS_OVER_DENSITY = 400
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Cloud:
     magnitudes: Vector
     counts: Matrix | None
     spans: tuple[Span, Span]
+    smallest: float  # Magnitudes up to this get the smallest dot.
 
 
 def cloud(
@@ -34,6 +35,9 @@ def cloud(
     rows = np.flatnonzero((x >= left) & (x <= right) & (y >= bottom) & (y <= top))
     sizes = np.full(rows.size, np.nan) if magnitudes is None else magnitudes[rows]
     counts = None
+    sample = np.empty(0) if magnitudes is None else magnitudes[:: magnitudes.size // 1000 + 1]
+    known = sample[np.isfinite(sample)]
+    smallest = float(np.quantile(known, 0.2)) if known.size else np.nan
     if rows.size > _MOST_DOTS:
         column = ((x[rows] - left) * (cells[0] / (right - left))).astype(int).clip(max=cells[0] - 1)
         level = (
@@ -43,6 +47,6 @@ def cloud(
         counts = flat.reshape(cells).astype(float)
         cut = -np.partition(-sizes, _DOTS_OVER_DENSITY)[_DOTS_OVER_DENSITY]
         large = sizes > cut if np.isfinite(cut) else np.isfinite(sizes)
-        rows, sizes = rows[large], sizes[large]
+        rows, sizes, smallest = rows[large], sizes[large], float(cut)
     order = np.argsort(np.nan_to_num(sizes, nan=-99.0), kind="stable")
-    return Cloud(rows[order], x[rows[order]], y[rows[order]], sizes[order], counts, spans)
+    return Cloud(rows[order], x[rows[order]], y[rows[order]], sizes[order], counts, spans, smallest)

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 OTHER = "other"
 CALENDAR_ROLES = ("year", "month", "day", "hour", "minute", "second")
-LABEL_ROLES = ("event_id", "event_type", "magnitude_type")
+LABEL_ROLES = ("event_id", "event_type", "magnitude_type", "status")
 
 # In order of preference, in lower case, without accents, punctuation or units.
 _NAMES = {
@@ -31,6 +31,7 @@ _NAMES = {
     "mj mjma ms mb md mlv mww magnitud magnitudo マグニチュード 規模 震级",
     "magnitude_type": "magnitudetype magtype mtype",
     "event_type": "eventtype type evtype etype",
+    "status": "status evaluationstatus",
     "event_id": "eventid id evid publicid cuspid",
 }
 ROLES = (*_NAMES, OTHER)

@@ -8,19 +8,33 @@ import numpy as np
 from pointproc.numerics.arrays import Vector
 
 _USUAL_BINS = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001)
+SLACK = 1e-6  # A magnitude in single precision, or computed, still meets the value that it equals.
 
 
 def bin_width(magnitudes: Vector) -> float:
     """The step to which the magnitudes were rounded, or 0 if they were not.
 
-    A few exceptions, such as a main shock given to two decimals, do not change it.
+    A few exceptions, such as a main shock given to two decimals, do not change it. Nor does one
+    very common value, since the step must also fit most of the distinct ones.
     """
     sample = magnitudes[:: max(magnitudes.size // 5000, 1)]
+    distinct = np.unique(sample)
+
+    def share_on(values: Vector, width: float) -> float:
+        return float(np.mean(abs(values - width * np.round(values / width)) < 10 * SLACK))
+
     for width in _USUAL_BINS:
-        steps = sample / width
-        if np.mean(abs(steps - np.round(steps)) * width < 1e-5) >= 0.95:
+        telling = width <= 0.1 or (distinct.size > 2 and share_on(distinct, width) > 0.6)
+        if telling and share_on(sample, width) >= 0.95:
             return width
     return 0.0
+
+
+def zero_means_unknown(magnitudes: Vector) -> bool:
+    """Whether exactly 0 is far commoner than the magnitudes around it could explain."""
+    zeros, near = int(np.sum(magnitudes == 0)), int(np.sum(abs(magnitudes) < 0.35))
+    is_coarse = bin_width(magnitudes[np.isfinite(magnitudes)]) > 0.2
+    return 3 <= zeros < magnitudes.size and zeros > 3 * (near - zeros) + 2 and not is_coarse
 
 
 @dataclass(frozen=True)
@@ -36,11 +50,14 @@ class GutenbergRichter:
         return self.rate / math.log(10)
 
     @classmethod
-    def estimate(cls, magnitudes: Vector) -> "GutenbergRichter":
+    def estimate(
+        cls, magnitudes: Vector, lowest: float | None = None, width: float | None = None
+    ) -> "GutenbergRichter":
         """Maximum likelihood with binning: η = ln(1 + Δ/(M̄ − M₀))/Δ, or 1/(M̄ − M₀) for Δ = 0."""
-        lowest, width = float(magnitudes.min()), bin_width(magnitudes)
+        lowest = float(magnitudes.min()) if lowest is None else lowest
+        width = bin_width(magnitudes) if width is None else width
         excess = float(np.mean(magnitudes - lowest))
-        if excess == 0:
+        if excess < SLACK:
             return cls(math.inf, lowest, width)
         return cls(math.log1p(width / excess) / width if width else 1 / excess, lowest, width)
 
@@ -49,9 +66,8 @@ class GutenbergRichter:
         if alpha >= self.rate:
             return math.inf
         if self.width:
-            ratio = math.expm1(-self.rate * self.width) / math.expm1(
-                (alpha - self.rate) * self.width
-            )
+            ratio = math.expm1(-self.rate * self.width)
+            ratio /= math.expm1((alpha - self.rate) * self.width)
         else:
             ratio = 1 / (1 - alpha / self.rate)
         return ratio * math.exp(min(alpha * (self.lowest - reference), 700))
@@ -60,3 +76,35 @@ class GutenbergRichter:
         """Continuous magnitudes, truncated at `largest`."""
         below = -math.expm1(-self.rate * (largest - self.lowest))
         return self.lowest - np.log1p(-below * rng.random(count)) / self.rate
+
+
+@dataclass(frozen=True)
+class BValue:
+    """A b-value and its standard error, from `n_events` values of at least `min_magnitude`."""
+
+    value: float
+    stderr: float
+    n_events: int
+    min_magnitude: float
+
+
+def b_value(magnitudes: Vector, threshold: float, width: float) -> BValue:
+    """Binned maximum likelihood, with Shi and Bolt's error: ln 10 · b² · s/√n. NaN for too few."""
+    lowest = round(math.ceil((threshold - SLACK) / width) * width, 6) if width else threshold
+    above = magnitudes[magnitudes >= threshold - SLACK]
+    if above.size < 2 or math.isinf(b := GutenbergRichter.estimate(above, lowest, width).b_value):
+        return BValue(math.nan, math.nan, above.size, lowest)
+    error = math.log(10) * b * b * float(above.std(ddof=1)) / math.sqrt(above.size)
+    return BValue(b, error, above.size, lowest)
+
+
+def b_positive(magnitudes: Vector, threshold: float, width: float) -> BValue:
+    """The same estimator on the rises from each magnitude to the next (van der Elst, 2021).
+
+    An event larger than the last is recorded even while small ones are being missed, so this
+    resists the incompleteness that follows a large event. `magnitudes` are in time order.
+    """
+    rises = np.diff(magnitudes[magnitudes >= threshold - SLACK])
+    rises = np.round(rises / width) * width if width else rises[rises > 0]
+    estimate = b_value(rises, width, width)
+    return BValue(estimate.value, estimate.stderr, estimate.n_events, threshold)

@@ -1,13 +1,16 @@
-"""Polygons on the globe, with edges that are straight in longitude and latitude."""
+"""Circles on the globe, and polygons whose edges are straight in longitude and latitude."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
 from pointproc.errors import SelectionError
-from pointproc.numerics.arrays import Mask, Vector
+from pointproc.numerics.arrays import Mask, Span, Vector
 
 Region = tuple[tuple[float, float], ...]
+Circle = tuple[float, float, float]  # Longitude, latitude and the radius in km.
+
+EARTH_RADIUS = 6371.0  # km
 
 
 def to_region(corners: str | Iterable[Iterable[float]]) -> Region:
@@ -29,24 +32,89 @@ def to_region(corners: str | Iterable[Iterable[float]]) -> Region:
     return region
 
 
-def inside(region: Region, longitudes: Vector, latitudes: Vector) -> Mask:
-    """Which points lie in the region or on its edge.
+def to_circle(circle: str | Iterable[float]) -> Circle:
+    try:
+        lon, lat, radius = map(float, circle.split(",") if isinstance(circle, str) else circle)
+        if abs(lon) <= 360 and abs(lat) <= 90 and 0 < radius < np.inf:
+            return lon, lat, radius
+    except (TypeError, ValueError):
+        pass
+    raise SelectionError("A circle is a longitude, a latitude and a radius in km: -117.6,35.8,50.")
+
+
+def wrapped(longitudes: Vector, west: float) -> Vector:
+    """The same longitudes, from `west` up to 360° east of it."""
+    return np.asarray(longitudes - 360 * np.floor((longitudes - west) / 360))
+
+
+def distances(lon: float, lat: float, longitudes: Vector, latitudes: Vector) -> Vector:
+    """Great-circle distances in km, by the haversine formula."""
+    across = np.cos(np.radians(lat)) * np.cos(np.radians(latitudes))
+    haversine = np.sin(np.radians(latitudes - lat) / 2) ** 2
+    haversine += across * np.sin(np.radians(longitudes - lon) / 2) ** 2
+    return np.asarray(2 * EARTH_RADIUS * np.arcsin(np.sqrt(haversine.clip(0, 1))))
+
+
+def within(circle: Circle, longitudes: Vector, latitudes: Vector) -> Mask:
+    return distances(*circle[:2], longitudes, latitudes) <= circle[2]
+
+
+def circle_outline(circle: Circle) -> tuple[Vector, Vector]:
+    """Longitudes and latitudes around the circle, without a jump at the date line."""
+    lat, arc = np.radians(circle[1]), min(circle[2] / EARTH_RADIUS, np.pi)
+    bearings = np.linspace(-np.pi, np.pi, 361)
+    sine = (np.sin(lat) * np.cos(arc) + np.cos(lat) * np.sin(arc) * np.cos(bearings)).clip(-1, 1)
+    east = np.sin(bearings) * np.sin(arc) * np.cos(lat)
+    turn = np.unwrap(np.arctan2(east, np.cos(arc) - np.sin(lat) * sine))
+    return circle[0] + np.degrees(turn), np.degrees(np.arcsin(sine))
+
+
+def region_outline(region: Region) -> tuple[Vector, Vector]:
+    """The corners' longitudes and latitudes, without a jump at the date line.
 
     An edge longer than 180° of longitude takes the short way round, so 170 to −170 crosses the date
     line. One of exactly 360° goes all the way round.
     """
-    import shapely
-
     lon, lat = np.array(region).T
     jumps = np.diff(lon, append=lon[0])
     turns = np.where((abs(jumps) > 180) & (abs(jumps) != 360), -np.round(jumps / 360), 0)
     if turns.sum() == 0:  # Otherwise the short way circles a pole, and the corners stand as given.
         lon = lon + 360 * (np.cumsum(turns) - turns)
+    return lon, lat
+
+
+def region_through(points: Iterable[tuple[float, float]]) -> Region:
+    """The polygon with these corners on a map that runs on past ±180°, long edges and all."""
+    corners = np.array(list(points))
+    corners[:, 0] -= 360 * np.round((corners[:, 0].min() + corners[:, 0].max()) / 720)
+    pieces = [
+        np.linspace(here, there, int(abs(there[0] - here[0]) // 170) + 1, endpoint=False)
+        for here, there in zip(corners, np.roll(corners, -1, axis=0), strict=True)
+    ]
+    return tuple(map(tuple, np.concatenate(pieces).clip((-360, -90), (360, 90)).tolist()))
+
+
+def box_region(west: float, east: float, south: float, north: float) -> Region:
+    """It runs eastward from `west`, across the date line if `east` is the smaller."""
+    east += 360 * (east < west)
+    return region_through([(west, south), (east, south), (east, north), (west, north)])
+
+
+def bounding_box(outline: tuple[Vector, Vector]) -> tuple[Span, Span]:
+    lon, lat = outline
+    return (float(lon.min()), float(lon.max())), (float(lat.min()), float(lat.max()))
+
+
+def inside(region: Region, longitudes: Vector, latitudes: Vector) -> Mask:
+    """Which points lie in the region or on its edge."""
+    import shapely
+
+    lon, lat = region_outline(region)
     polygon = shapely.Polygon(np.column_stack([lon, lat]))
     if not polygon.is_valid:
         raise SelectionError("The region's edges cross or overlap; list its corners in order.")
     shapely.prepare(polygon)
-    shifted = longitudes - 360 * np.floor((longitudes - lon.min()) / 360)
+    shifted = wrapped(longitudes, lon.min())
     located: Mask = np.isfinite(shifted) & np.isfinite(latitudes)
     located[located] = shapely.intersects_xy(polygon, shifted[located], latitudes[located])
     return located

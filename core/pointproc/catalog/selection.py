@@ -3,24 +3,20 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pointproc.catalog.region import Region, inside, to_region
-from pointproc.catalog.times import TimeLike, time_text, to_time
+from pointproc.catalog.criteria import Criteria, matching_rows
+from pointproc.catalog.region import Region, to_region
+from pointproc.catalog.times import time_text, to_time
 from pointproc.errors import SelectionError
 from pointproc.numerics.arrays import Indices, Vector, frozen
-from pointproc.text import counted
 
 if TYPE_CHECKING:
     from pointproc.catalog.catalog import Catalog
-
-# A magnitude stored in single precision, or computed, still meets the threshold that it equals.
-_MAGNITUDE_SLACK = 1e-6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -34,17 +30,24 @@ class Selection:
     catalog: Catalog
     start: float
     end: float
-    min_magnitude: float | None
-    region: Region | None
     indices: Indices
     n_history: int
     notes: tuple[str, ...]
+    _criteria: Criteria
 
     def __len__(self) -> int:
         return self.n_events
 
     def __repr__(self) -> str:
         return f"<Selection of {self.n_events:,} events {self.description}>"
+
+    @property
+    def min_magnitude(self) -> float | None:
+        return self._criteria.limit("min_magnitude")
+
+    @property
+    def region(self) -> Region | None:
+        return None if self._criteria.region is None else to_region(self._criteria.region)
 
     @property
     def n_events(self) -> int:
@@ -83,22 +86,29 @@ class Selection:
 
     @property
     def description(self) -> str:
-        threshold = "" if self.min_magnitude is None else f", M ≥ {self.min_magnitude:g}"
-        region = "" if self.region is None else ", inside the region"
-        return _window_text(self.start, self.end, self.catalog.dated) + threshold + region
+        window = _window_text(self.start, self.end, self.catalog.dated)
+        return ", ".join([window, *self._criteria.describe()])
+
+    def to_catalog(self) -> Catalog:
+        """The events in the window, with all their columns."""
+        rows = self.indices[self.n_history :]
+        whole = rows.size == len(self.catalog)
+        return (
+            self.catalog if whole else self.catalog._changed(rows, f"Selected {self.description}.")
+        )
+
+    def _changed(self, **criteria: Any) -> Selection:
+        changed = replace(self._criteria, **criteria)
+        same = all(getattr(self._criteria, key) is value for key, value in criteria.items())
+        return self if same else select(self.catalog, changed)
 
     def _take(self, values: Vector) -> Vector:
         unbroken = self.indices[-1] + 1 == self.indices.size
         return values[: self.indices.size] if unbroken else frozen(values[self.indices])
 
 
-def select(
-    catalog: Catalog,
-    start: TimeLike | None,
-    end: TimeLike | None,
-    min_magnitude: float | None,
-    region: Sequence[tuple[float, float]] | None,
-) -> Selection:
+def select(catalog: Catalog, criteria: Criteria) -> Selection:
+    start, end = criteria.start, criteria.end
     opens = None if start is None else to_time(start, catalog.dated, "start")
     closes = None if end is None else to_time(end, catalog.dated, "end")
     if opens is not None and closes is not None and closes < opens:
@@ -106,9 +116,7 @@ def select(
             f"The end ({time_text(closes, catalog.dated)}) is before the start "
             f"({time_text(opens, catalog.dated)})."
         )
-    threshold = None if min_magnitude is None else _threshold(min_magnitude)
-    polygon = None if region is None else to_region(region)
-    rows, notes = _matching_rows(catalog, threshold, polygon)
+    rows, notes = matching_rows(catalog, criteria)
 
     times = catalog.times if rows.size == len(catalog) else catalog.times[rows]
     opens = float(times[0]) if opens is None else opens
@@ -119,46 +127,7 @@ def select(
             "The selection is empty: no event lies in the window. The events that meet the other "
             f"conditions run {_window_text(times[0], times[-1], catalog.dated)}."
         )
-    return Selection(catalog, opens, closes, threshold, polygon, frozen(rows[:last]), first, notes)
-
-
-def _matching_rows(
-    catalog: Catalog, threshold: float | None, region: Region | None
-) -> tuple[Indices, tuple[str, ...]]:
-    if not len(catalog):
-        raise SelectionError("The catalog has no events.")
-    keep = np.ones(len(catalog), bool)
-    notes = []
-    if threshold is not None:
-        magnitudes = catalog.magnitudes
-        if magnitudes is None or (unknown := np.isnan(magnitudes)).all():
-            raise SelectionError("A threshold needs magnitudes, and this catalog has none.")
-        keep = magnitudes >= threshold - _MAGNITUDE_SLACK
-        if not keep.any():
-            raise SelectionError(
-                f"The selection is empty: no event reaches magnitude {threshold:g}. "
-                f"The largest is {np.nanmax(magnitudes):g}."
-            )
-        if count := int(unknown.sum()):
-            notes.append(f"The threshold leaves out {counted(count, 'event')} with no magnitude.")
-    if region is not None:
-        if catalog.longitudes is None or catalog.latitudes is None:
-            raise SelectionError("A region needs coordinates, and this catalog has none.")
-        if count := int(np.isnan(catalog.longitudes + catalog.latitudes)[keep].sum()):
-            notes.append(f"The region leaves out {counted(count, 'event')} with no coordinates.")
-        keep &= inside(region, catalog.longitudes, catalog.latitudes)
-        if not keep.any():
-            raise SelectionError("The selection is empty: no selected event lies in the region.")
-    return np.flatnonzero(keep), tuple(notes)
-
-
-def _threshold(value: float) -> float:
-    try:
-        if math.isfinite(number := float(value)):
-            return number
-    except (TypeError, ValueError):
-        pass
-    raise SelectionError(f"The magnitude threshold '{value}' is not a finite number.")
+    return Selection(catalog, opens, closes, frozen(rows[:last]), first, notes, criteria)
 
 
 def _window_text(start: float, end: float, dated: bool) -> str:

@@ -16,6 +16,11 @@ TimeLike = float | str | date | np.datetime64
 
 DATE_TYPE = np.dtype("datetime64[us]")
 _MICROSECONDS_A_DAY = 86_400e6
+_EPOCHS = {  # The date of 0, microseconds in the unit, and the grain below which all is rounding.
+    "unix-seconds": ("1970-01-01", 1e6, 1),
+    "unix-milliseconds": ("1970-01-01", 1e3, 1),
+    "excel-days": ("1899-12-30", _MICROSECONDS_A_DAY, 1000),
+}
 
 
 def to_days(dates: Dates) -> Vector:
@@ -25,6 +30,19 @@ def to_days(dates: Dates) -> Vector:
 def from_days(days: Any) -> Any:
     """The date, or array of dates, at `days`."""
     return np.round(np.multiply(days, _MICROSECONDS_A_DAY)).astype(np.int64).astype(DATE_TYPE)
+
+
+def dates_from_numbers(values: Vector, unit: str) -> Dates:
+    """From "decimal-year", or from a unit counted since its usual epoch."""
+    if unit == "decimal-year":
+        years = (np.floor(values).clip(0, 10_000) - 1970).astype(int).astype("datetime64[Y]")
+        origin, grain = years.astype(DATE_TYPE), 1
+        micro = (values % 1) * ((years + 1).astype(DATE_TYPE) - origin).astype(float)
+    else:
+        epoch, length, grain = _EPOCHS[unit]
+        origin, micro = np.array(epoch, DATE_TYPE), values.clip(-1e18, 1e18) * length
+    steps = np.round(micro.clip(-1e18, 1e18) / grain).astype(np.int64) * grain
+    return np.asarray(origin + steps.astype("timedelta64[us]"))
 
 
 def to_date(value: object) -> np.datetime64:
@@ -67,7 +85,20 @@ def iso_text(instant: np.datetime64) -> str:
 
 
 def time_text(time: float, dated: bool) -> str:
-    """A time for people to read: to the second, or to ten digits."""
+    """A time for people to read, which means the same time when they type it back."""
+    if not dated:
+        return repr(float(time)).removesuffix(".0")
+    instant = from_days(time)
+    rounded = (instant + np.timedelta64(500, "us")).astype("datetime64[ms]").astype(DATE_TYPE)
+    exact = rounded if to_days(np.array([rounded]))[0] == time else instant
+    return iso_text(exact).replace("T", " ").removesuffix("Z")
+
+
+def rough_time_text(time: float, dated: bool, grain: float) -> str:
+    """The same with no more decimals than a time known to within `grain` deserves."""
+    unit = 86_400 if dated else 1
+    decimals = max(-math.floor(math.log10(grain * unit)), 0)
     if dated:
-        return str(np.datetime_as_string(from_days(time + 1e-8), "s")).replace("T", " ")
-    return f"{time:.10g}"
+        micro = round(round(time * unit, decimals) * 1e6)
+        time = float(to_days(np.array([micro], DATE_TYPE))[0])
+    return time_text(time if dated else round(time, decimals), dated)

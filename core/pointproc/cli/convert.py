@@ -1,30 +1,39 @@
 """pointproc convert"""
 
 import sys
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from pointproc.catalog.catalog import Catalog
-from pointproc.cli.options import File, ReadFlags
-from pointproc.cli.output import print_notes
+from pointproc.cli.options import File, ReadFlags, SelectionFlags
+from pointproc.cli.output import account, print_notes
 from pointproc.io.files import write_catalog
 
 Out = Annotated[str, typer.Argument(metavar="OUT", help='The new file, or "-" to print it.')]
+Format = Annotated[
+    str | None,
+    typer.Option(
+        metavar="F", help="csv, quakeml, csep or zmap; by default from the file's ending."
+    ),
+]
 
 
-def convert(file: File, out: Out, reading: ReadFlags) -> int:
-    """Write a catalog as clean CSV, in time order and in UTC."""
-    catalog = reading.read(file)
-    write_or_print(catalog, out, None)
-    print_notes(catalog.notes)
+def convert(
+    file: File, out: Out, selection: SelectionFlags, reading: ReadFlags, format: Format = None
+) -> int:
+    """Write a catalog, or a selection from it, in time order and in UTC."""
+    write_or_print(selection.apply(reading.read(file)).to_catalog(), out, format)
     return 0
 
 
 def write_or_print(catalog: Catalog, out: str, format: str | None) -> None:
-    if out == "-":
-        from pointproc.io.registry import encode
+    from pointproc.io import registry
 
-        sys.stdout.buffer.writelines(encode(catalog, format or "csv"))
+    if out == "-":
+        sys.stdout.buffer.writelines(registry.writer(format or "csv")(catalog))
     else:
         write_catalog(catalog, out, format=format)
+    lost = registry.losses(catalog, format or registry.format_for(Path(out)))
+    print_notes([*account(catalog), *lost])

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import typer
 
 from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags, assignments
-from pointproc.cli.output import print_json, print_notes
+from pointproc.cli.output import account, print_json, print_notes
 from pointproc.inference.fit import Fit, pose, stream_fit
 from pointproc.models.registry import MODELS, get_model
 from pointproc.optimize.problem import Stopping
@@ -41,7 +41,7 @@ def fit(
     problem = pose(selection.apply(catalog), chosen, assignments("--fix", fixed))
     stopping = Stopping(tolerance, max_iterations)
     _, result = finish(stream_fit(problem, assignments("--set", initial), optimizer, stopping))
-    print_notes(catalog.notes)
+    print_notes(account(catalog))
     if as_json:
         print_json(fit_summary(result))
     else:

@@ -8,13 +8,14 @@ import typer
 
 import pointproc
 from pointproc.cli.convert import convert
+from pointproc.cli.download import download
 from pointproc.cli.fit import fit
 from pointproc.cli.info import info
 from pointproc.cli.options import with_groups
 from pointproc.cli.runner import run
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-for command in (info, convert, fit):
+for command in (info, convert, download, fit):
     app.command()(with_groups(command))
 
 

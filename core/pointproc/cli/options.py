@@ -9,9 +9,10 @@ from typing import Annotated, Any
 
 import typer
 
+from pointproc.catalog.audit import KINDS, mend
 from pointproc.catalog.catalog import Catalog
-from pointproc.catalog.region import to_region
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.criteria import Criteria
+from pointproc.catalog.selection import Selection, select
 from pointproc.errors import CatalogError, ModelError
 from pointproc.io.files import read_catalog
 from pointproc.io.options import TIME_UNITS, ReadOptions
@@ -40,10 +41,24 @@ class SelectionFlags:
     region: Annotated[
         str | None, _selection("--region", '"LON,LAT ..."', "The corners of a polygon.")
     ] = None
+    max_magnitude: Annotated[
+        str | None, _selection("--max-magnitude", "M", "Leave out larger events.")
+    ] = None
+    min_depth: Annotated[
+        str | None, _selection("--min-depth", "KM", "Leave out shallower events.")
+    ] = None
+    max_depth: Annotated[
+        str | None, _selection("--max-depth", "KM", "Leave out deeper events.")
+    ] = None
+    circle: Annotated[
+        str | None, _selection("--circle", "LON,LAT,KM", "A centre and a radius.")
+    ] = None
+    event_types: Annotated[
+        str | None, _selection("--event-types", "TYPE,...", "Such as earthquake.")
+    ] = None
 
     def apply(self, catalog: Catalog) -> Selection:
-        region = None if self.region is None else to_region(self.region)
-        return catalog.select(self.start, self.end, self.min_magnitude, region)
+        return select(catalog, Criteria(**vars(self)))
 
 
 @dataclass(frozen=True)
@@ -62,6 +77,10 @@ class ReadFlags:
     ] = None
     depth_unit: Annotated[str | None, _reading("--depth-unit", "UNIT", "km or m.")] = None
     encoding: Annotated[str | None, _reading("--encoding", "NAME", "Such as cp1252.")] = None
+    sheet: Annotated[str | None, _reading("--sheet", "NAME", "Of a workbook.")] = None
+    mend: Annotated[
+        str | None, _reading("--mend", "KIND,...", f"Apply remedies: {', '.join(KINDS)}.")
+    ] = None
     skip_bad_rows: Annotated[
         bool, _reading("--skip-bad-rows", None, "Leave out rows that cannot be read.")
     ] = False
@@ -79,11 +98,13 @@ class ReadFlags:
             time_unit=self.time_unit,
             depth_unit=self.depth_unit,
             encoding=self.encoding,
+            sheet=self.sheet,
             skip_bad_rows=self.skip_bad_rows,
         )
 
     def read(self, path: Path) -> Catalog:
-        return read_catalog(path, **vars(self.options()))
+        catalog = read_catalog(path, **vars(self.options()))
+        return mend(catalog, self.mend.split(",")) if self.mend else catalog
 
 
 def with_groups(command: Callable[..., int]) -> Callable[..., int]:

@@ -6,6 +6,15 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+from pointproc.catalog.audit import audit
+from pointproc.catalog.catalog import Catalog
+
+
+def account(catalog: Catalog) -> list[str]:
+    """What reading did, and what it found and left as it was."""
+    found = [f"{f.text} Remedy ({f.remedy.lower()}): --mend {f.kind}" for f in audit(catalog)]
+    return [*catalog.notes, *found]
+
 
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:

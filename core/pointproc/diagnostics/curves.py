@@ -77,12 +77,16 @@ def model_curves(
     rows = 1 + places + np.arange(shown.size)
     transformed = np.delete(integrals, np.append(0, rows))
     counts = integrals[rows][shown.searchsorted(grid)]
-    is_dense = inside.stop - inside.start > _COLUMNS and grid[1] > grid[0]
+    # Dense means that spikes fill most columns, and stand well above the rate between them.
+    intensity = rates[rows]
+    spikes = intensity[shown.searchsorted(peaks, "right")]
+    jumps = spikes > 2 * intensity[shown.searchsorted(grid[grid.searchsorted(peaks).clip(1) - 1])]
+    is_dense = jumps.sum() > _COLUMNS / 5 and grid[1] > grid[0]
     edges = slice(0, _COLUMNS if is_dense else 0, _COLUMNS // _RATE_POINTS)
     widths = np.diff(grid[edges])
     middles, means = grid[edges][1:] - widths / 2, np.diff(counts[edges]) / widths
     quantiles = interval_quantiles(transformed)
-    return ModelCurves(shown, rates[rows], grid, counts, middles, means, quantiles)
+    return ModelCurves(shown, intensity, grid, counts, middles, means, quantiles)
 
 
 def _visible(data: Selection, span: Span | None) -> tuple[Vector, slice]:

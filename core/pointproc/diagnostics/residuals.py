@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from pointproc.errors import ModelError
 from pointproc.inference.fit import Fit
-from pointproc.models.contract import Likelihood
 from pointproc.numerics.arrays import Vector
 
 
@@ -15,12 +15,10 @@ def transformed_times(fit: Fit) -> Vector:
 
     If the model is right, their differences are independent and exponential with mean 1.
     """
-    return rescale(fit._model.bind(fit.data), fit._model.vector(fit.params))
-
-
-def rescale(likelihood: Likelihood, params: Vector) -> Vector:
-    data = likelihood.data
-    return likelihood.curves(params, np.append(data.start, data.times))[1][1:]
+    if not isinstance(fit, Fit):
+        raise ModelError(f"Expected a Fit, not {type(fit).__name__}.")
+    data, params = fit.data, fit._model.vector(fit.params)
+    return fit._model.bind(data).curves(params, np.append(data.start, data.times))[1][1:]
 
 
 @dataclass(frozen=True)

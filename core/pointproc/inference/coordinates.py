@@ -26,6 +26,7 @@ class Coordinates:
         self._is_log = np.array([p.positive for p in self.parameters], bool)
         self._template = np.array([fixed.get(name, 1.0) for name in self._names])
         self._last: tuple[bytes | None, Vector] = (None, self._template)
+        self._last_quadratic: tuple[bytes, Quadratic] | None = None
         self._moving_amplitude: HasAmplitude | None = None
         if isinstance(likelihood, HasAmplitude) and likelihood.amplitude in self._free:
             self._moving_amplitude = likelihood
@@ -76,6 +77,11 @@ class Coordinates:
         return self.likelihood.value(params) if self._in_range(params) else -math.inf
 
     def quadratic(self, point: Vector) -> Quadratic:
+        if (last := self._last_quadratic) is None or last[0] != point.tobytes():
+            last = self._last_quadratic = (point.tobytes(), self._quadratic(point))
+        return last[1]
+
+    def _quadratic(self, point: Vector) -> Quadratic:
         """By the chain rule: JᵀHJ, plus the gradient times the curvature of the coordinates."""
         params = self.params_at(point)
         if not self._in_range(params):

@@ -1,15 +1,14 @@
 """Maximum-likelihood fits."""
 
-import math
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
-from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.catalog import Catalog, as_selection
 from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import TimeLike
-from pointproc.errors import ModelError, SelectionError
+from pointproc.errors import SelectionError
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.search import search
 from pointproc.inference.uncertainty import uncertainty
@@ -126,14 +125,14 @@ def loglik(
 ) -> float:
     """log L = Σ log λ(tᵢ) − ∫ λ of the event times, or −∞ if λ is 0 at an event."""
     chosen = get_model(model, order=order, main_shock=main_shock)
-    return chosen.bind(_as_selection(data)).value(chosen.vector(params))
+    return chosen.bind(as_selection(data)).value(chosen.vector(params))
 
 
 def pose(
     data: Selection | Catalog, model: Model, fixed: Mapping[str, object] | None = None
 ) -> Coordinates:
     """The problem of fitting `model`, once it is known to be a fair one."""
-    data, held = _as_selection(data), model.checked(fixed)
+    data, held = as_selection(data), model.checked(fixed)
     free = len(model.parameters) - len(held)
     if data.n_events < free + (free > 1):
         raise SelectionError(
@@ -151,8 +150,6 @@ def stream_fit(
 ) -> Generator[Iterate, None, Fit]:
     """Yield each iterate as it is found, and return the fit."""
     model, data = problem.model, problem.likelihood.data
-    if not (0 < stopping.tolerance < math.inf and stopping.max_iterations >= 0):
-        raise ModelError("The tolerance must be above 0, and the iteration limit at least 0.")
     iterates: list[Iterate] = []
     run = search(problem, model.checked(initial), get_optimizer(optimizer), stopping)
     found = yield from recorded(run, iterates)
@@ -180,12 +177,3 @@ def stream_fit(
         _remarks=remarks,
         _statuses=statuses,
     )
-
-
-def _as_selection(data: Selection | Catalog) -> Selection:
-    if not isinstance(data, Selection | Catalog):
-        raise SelectionError(
-            f"Expected a Catalog or a Selection, not {type(data).__name__}. "
-            "Use read_catalog(path) or Catalog(times=...)."
-        )
-    return data.select() if isinstance(data, Catalog) else data

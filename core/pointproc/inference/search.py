@@ -14,15 +14,17 @@ from pointproc.optimize.problem import Iterate, Optimizer, Outcome, Stopping
 from pointproc.progress import checkpoint, finish
 
 _SAME_HEIGHT = 1e-5  # In log L.
+_PEAK_CURVATURE = 0.01
 _SCOUTING_TOLERANCE = 1e-4  # Enough to tell which maximum a start leads to.
 
 
 @dataclass(frozen=True)
 class Search:
-    """The best run's outcome, and the log L at which each run ended."""
+    """The best run's outcome, the log L at which each run ended, and those that are true peaks."""
 
     best: Outcome
     heights: tuple[float, ...]
+    peaks: tuple[float, ...]
 
 
 def search(
@@ -48,7 +50,15 @@ def search(
                 yield replace(iterate, evaluations=total, restart=index == 0)
             best, evaluations = outcome, evaluations + outcome.evaluations
         outcomes.append(outcome)
-    return Search(best, tuple(o.quadratic.value for o in outcomes))
+    peaks = tuple(outcome.quadratic.value for outcome in outcomes if _is_peak(problem, outcome))
+    return Search(best, tuple(outcome.quadratic.value for outcome in outcomes), peaks)
+
+
+def _is_peak(problem: Coordinates, outcome: Outcome) -> bool:
+    """Whether log L falls away on every side. A run also ends where it is merely level."""
+    inside = np.flatnonzero((problem.lower < outcome.point) & (outcome.point < problem.upper))
+    curvatures = np.linalg.eigvalsh(-outcome.quadratic.hessian[inside[:, None], inside])
+    return outcome.failure is None and bool(np.all(curvatures > _PEAK_CURVATURE))
 
 
 def _starts(problem: Coordinates, initial: Mapping[str, float]) -> Iterator[Vector]:
@@ -63,7 +73,7 @@ def _starts(problem: Coordinates, initial: Mapping[str, float]) -> Iterator[Vect
         point = problem.point_at(params).clip(problem.lower, problem.upper)
         if any(math.dist(point, other) < 1e-6 for other in tried):
             continue
-        if problem.fixed and not problem.quadratic(point).finite:
+        if not problem.quadratic(point).finite:
             continue
         tried.append(point)
         yield point
@@ -75,8 +85,9 @@ def _require_finite(problem: Coordinates, point: Vector, given: Mapping[str, flo
     if np.isfinite(point).all() and problem.quadratic(point).finite:
         return
     values = ", ".join(f"{name} = {value:g}" for name, value in given.items())
-    if 0 in given.values():
-        cause = "the intensity is then 0 at an event that nothing triggers"
+    if any(value == 0 for value in given.values()):
+        cause = "the intensity is then 0 at an event that nothing triggers. "
+        cause += "Allow a background, or start the window after the first event"
     else:
-        cause = "the likelihood is then too small to compute"
-    raise ModelError(f"The fit cannot start from {values}: {cause}.")
+        cause = "the numbers then leave the range that a float can hold"
+    raise ModelError(f"The fit cannot start from {values or 'any of its own values'}: {cause}.")

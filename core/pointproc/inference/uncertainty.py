@@ -18,7 +18,8 @@ _NO_LOSS = 1e-4  # In log L.
 class Uncertainty:
     """By free parameter, with NaN where there is no honest standard error.
 
-    `runaway` names those whose likelihood never falls on the way to "0" or to "infinity".
+    `runaway` names those whose likelihood never falls on the way to "0" or to "infinity". Those in
+    `dragged` move with a runaway or flat one.
     """
 
     stderr: Vector
@@ -26,6 +27,7 @@ class Uncertainty:
     at_bound: tuple[str, ...]
     runaway: dict[str, str]
     flat: tuple[str, ...]
+    dragged: tuple[str, ...]
     weak: tuple[str, ...]
 
 
@@ -65,6 +67,7 @@ def uncertainty(problem: Coordinates, outcome: Outcome) -> Uncertainty:
         at_bound=named(on_edge),
         runaway={name: end for name, end in zip(names, ends, strict=True) if end},
         flat=named(loose),
+        dragged=named(dragged & ~(on_edge | loose | runaway)),
         weak=named(np.isfinite(spread) & (np.linalg.norm(root, axis=1) > _WEAK)),
     )
 

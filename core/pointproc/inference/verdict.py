@@ -50,6 +50,9 @@ def judge(
     statuses |= dict.fromkeys(errors.at_bound, "on its bound")
     statuses |= {name: f"runs to {end}" for name, end in errors.runaway.items()}
     remarks = [_arrival(problem, found, iterates), *_on_parameters(problem, iterates[-1], errors)]
+    if iterates[-1].gain > _DISTINCT:
+        text = "The tolerance is so loose that the maximum may be far off. Tighten it."
+        remarks.insert(1, Remark(text, "warning"))
     if data.n_events < _EVENTS_PER_PARAMETER * len(problem.parameters):
         text = f"With only {counted(data.n_events, 'event')}, the standard errors are rough."
         remarks.append(Remark(text, "warning"))
@@ -66,7 +69,7 @@ def _arrival(problem: Coordinates, found: Search, iterates: Sequence[Iterate]) -
         return Remark("Converged at once: the starting values are the maximum.", "good")
     text = f"Converged in {counted(len(iterates) - 1, 'iteration')}"
     if len(found.heights) > 1:
-        agreeing = sum(height > iterates[-1].loglik - _DISTINCT for height in found.heights)
+        agreeing = sum(iterates[-1].loglik - height < _DISTINCT for height in found.heights)
         text += f"; {agreeing} of {len(found.heights)} starting points led here"
     return Remark(text + ".", "good")
 
@@ -96,6 +99,10 @@ def _on_parameters(problem: Coordinates, last: Iterate, errors: Uncertainty) -> 
             "direction. Fix a parameter, or try a simpler model.",
             "warning",
         )
+    if errors.dragged:
+        yield Remark(
+            f"There is no standard error for {listed(errors.dragged)}, which moves with that."
+        )
     if errors.weak:
         yield Remark(
             f"The data barely determine {listed(errors.weak)}, so a standard error describes the "
@@ -105,17 +112,20 @@ def _on_parameters(problem: Coordinates, last: Iterate, errors: Uncertainty) -> 
 
 
 def _on_other_maxima(found: Search, iterates: Sequence[Iterate]) -> Iterator[Remark]:
-    drops = [iterates[-1].loglik - height for height in found.heights]
-    if any(iterate.restart for iterate in iterates) and drops[0] > _DISTINCT:
+    top, first = iterates[-1].loglik, found.heights[0]
+    if any(iterate.restart for iterate in iterates) and top - first > _DISTINCT:
+        where = "led to a local maximum" if first in found.peaks else "came to a halt"
         yield Remark(
-            f"The first start led to a local maximum, lower by {drops[0]:.3g} in log L, so the "
-            "path jumps to a better start."
+            f"The first start {where}, lower by {top - first:.3g} in log L, so the path jumps to "
+            "a better start."
         )
-    elif rivals := [drop for drop in drops if _DISTINCT < drop < _RIVAL]:
+    elif rivals := [top - peak for peak in found.peaks if _DISTINCT < top - peak < _RIVAL]:
         yield Remark(f"There is another local maximum, lower by {min(rivals):.3g} in log L.")
 
 
 def _on_branching(ratio: float, cause: str) -> Remark:
+    if ratio == 0:
+        return Remark("The branching ratio is 0.")
     if ratio < 1:
         return Remark(
             f"The branching ratio is {ratio:.3g}: the process is stable, and a cluster has "

@@ -11,6 +11,8 @@ from pointproc.numerics.arrays import Mask, Vector
 
 Cells: TypeAlias = Any
 
+# A spreadsheet would run such a cell as a formula, unless an apostrophe comes first.
+FORMULA = r"'*\s*[-+=@]"
 _SPACES = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\ufeff\x1a"
 _MISSING = ["", "-", "--", "---", "–", "—", "?", ".", "na", "n/a", "n.a.", "#n/a", "nan", "nat"]
 _MISSING += ["<na>", "null", "none", "nil", "nd", "n.d.", "unknown", "missing", "\\n"]
@@ -25,7 +27,7 @@ def trimmed(cells: Cells) -> Cells:
 
 
 def to_mask(flags: Cells) -> Mask:
-    return np.array(pc.fill_null(flags, False), dtype=bool)
+    return np.asarray(pc.fill_null(flags, False)).astype(bool)
 
 
 def has(cells: Cells, pattern: str) -> Mask:
@@ -50,7 +52,7 @@ def to_floats(cells: Cells, valid: Mask | None = None) -> Vector:
     """Cells known to be numbers where `valid`; NaN elsewhere. Raises ArrowInvalid if one is not."""
     if valid is not None:
         cells = pc.if_else(pa.array(valid), cells, None)
-    return np.array(pc.cast(cells, pa.float64()), dtype=float)
+    return np.asarray(pc.cast(cells, pa.float64())).astype(float)  # Arrow's own is read-only.
 
 
 def to_text(values: Any) -> Cells:
@@ -65,3 +67,10 @@ def to_text(values: Any) -> Cells:
 
 def _holds_floats(values: Any) -> bool:
     return isinstance(values, np.ndarray) and values.dtype.kind == "f"
+
+
+def unguarded(cells: Cells) -> Cells:
+    """Cells without the apostrophe that kept them from being formulas."""
+    if not to_mask(pc.starts_with(cells, "'")).any():
+        return cells
+    return replaced(cells, f"^'({FORMULA})", r"\1")

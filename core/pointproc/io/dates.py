@@ -1,5 +1,6 @@
 """Dates and clock times as people write them, cut into their parts."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
@@ -9,8 +10,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pointproc.catalog.times import DATE_TYPE, Dates
-from pointproc.errors import CatalogError
 from pointproc.io.cells import Cells, has, replaced, text_cells, to_floats, to_mask
+from pointproc.io.table import needs_option
 from pointproc.io.zones import ZONE, zone_minutes
 from pointproc.numerics.arrays import Mask, Vector
 from pointproc.text import excerpt
@@ -41,10 +42,6 @@ HAS_DATE = (
     rf"[-/., ]+\d|{_MONTH}[-/. ]+\d+[a-z]*[-/., ]+\d|\d{{8}}[t ]\d\d)"
 )
 CLOCK_ONLY = r"(?i)^\d{1,2}(?:[:時]\d{1,2}|\.\d\d\.\d\d(?:$|[.,]\d))"
-
-
-class UnclearDatesError(CatalogError):
-    """The order of day, month and year cannot be told."""
 
 
 @dataclass
@@ -103,7 +100,9 @@ def read_iso(cells: Cells) -> tuple[Dates, bool] | None:
     return None
 
 
-def read_calendar(cells: Cells, order: str | None) -> Calendar:
+def read_calendar(
+    cells: Cells, order: str | None, place_of: Callable[[int], str] = str
+) -> Calendar:
     """Cut trimmed cells into parts. Those that are no date get NaN."""
     text = replaced(pc.utf8_lower(cells), "[\u00a0\u202f\u3000]", " ")
     if not has(text[:2000], _DATE_TIME).all() or not has(text, _DATE_TIME).all():
@@ -130,7 +129,8 @@ def read_calendar(cells: Cells, order: str | None) -> Calendar:
         orders[~long_last & np.isfinite(first)] = order
     if (open_rows := np.isfinite(first + middle) & ~long_first).any():
         parts = first[open_rows], middle[open_rows], last[open_rows]
-        example = cells[int(open_rows.argmax())].as_py()
+        row = int(open_rows.argmax())
+        example = f"{place_of(row)}: dates such as '{excerpt(cells[row].as_py())}'"
         orders[open_rows] = order or _settle_order(*parts, long_last[open_rows], example, notes)
     first, middle = np.fmax(first, name_first), np.fmax(middle, name_middle)
     year_first, month_first = orders == "year-first", orders == "month-first"
@@ -180,7 +180,5 @@ def _settle_order(
     elif not (long_last.all() and (first == middle).all()):
         flags = " or ".join(f"--{order}" for order in misfits)
         cause = "fit no one order of" if misfits[best] else "do not settle the order of"
-        raise UnclearDatesError(
-            f"dates such as '{excerpt(example)}' {cause} day and month. Say {flags}."
-        )
+        raise needs_option(f"{example} {cause} day and month.", f"Say {flags}.")
     return best

@@ -9,14 +9,16 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from pointproc.io.cells import Cells, has, trimmed
+from pointproc.catalog.column_names import LABEL_ROLES, OTHER, recognise
+from pointproc.io.cells import Cells, has, trimmed, unguarded
 from pointproc.io.layout import COMMENT, SPACES, Layout, count_values, split_line
 from pointproc.io.table import Table
-from pointproc.numerics.arrays import Indices
+from pointproc.numerics.arrays import Indices, Mask
 from pointproc.progress import checkpoint
 from pointproc.text import counted, excerpt
 
-_NO_CONTENT = r"^[-=+_\s,;|\"\x{1a}\x{a0}\x{feff}]*$"  # Blank, or only separators or a rule.
+_NO_CONTENT = r"^[-=+_`\s,;|\"\x{0}\x{1a}\x{a0}\x{feff}]*$|^```"  # Blank, separators, or a rule.
+_SPREADSHEET_ERROR = r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|##+)$"
 _BATCH = 10_000
 _LONGEST_RECORD = 100  # In lines. A quote that stays open for longer was never closed.
 
@@ -24,7 +26,7 @@ _LONGEST_RECORD = 100  # In lines. A quote that stays open for longer was never 
 def cut(lines: Cells, layout: Layout, ragged: bool = False) -> Table:
     """The rows under a layout. If `ragged`, rows may be longer or shorter than the header."""
     wanted = ~has(lines, f"{COMMENT}|{_NO_CONTENT}")
-    notes = []
+    notes = _restore_marked_rows(lines, layout, wanted)
     titles = [i for i in range(layout.first_row) if wanted[i] and i != layout.header]
     wanted[: layout.first_row] = False
     asides = _asides(lines, layout, np.flatnonzero(wanted))
@@ -43,8 +45,27 @@ def cut(lines: Cells, layout: Layout, ragged: bool = False) -> Table:
     names = [*layout.names, *[""] * (len(columns) - len(layout.names))]
     # A separator at the end of each line makes a column without name or content.
     kept = [i for i, column in enumerate(columns) if names[i] or has(column, r"\S").any()]
-    columns = [trimmed(columns[i]) for i in kept]
+    columns = [unguarded(trimmed(columns[i])) for i in kept]
     return Table([names[i] for i in kept], columns, indices + 1, broken, notes)
+
+
+def _restore_marked_rows(lines: Cells, layout: Layout, wanted: Mask) -> list[str]:
+    """Tell rows whose first cell starts like a comment, as "#12" does, from rows commented out."""
+    marked = np.flatnonzero(~wanted[layout.first_row :]) + layout.first_row
+    is_label = recognise(layout.names[0] if layout.names else "")[0] in (OTHER, *LABEL_ROLES)
+    passed = []
+    for index in marked[has(lines.take(marked), r"\d")].tolist():
+        line = lines[index].as_py()
+        cells = split_line(line, layout.separator)
+        if len(cells) == len(layout.names) and count_values([cells[0].strip("#%/! "), *cells[1:]]):
+            if re.match(_SPREADSHEET_ERROR, cells[0]) or (
+                is_label and re.match(r"\S\S", cells[0]) and layout.names_columns
+            ):
+                wanted[index] = True
+            else:
+                passed.append(index + 1)
+    rows = counted(len(passed), "row")
+    return [f"Passed over {rows} commented out, from line {passed[0]}."] if passed else []
 
 
 def _asides(lines: Cells, layout: Layout, indices: Indices) -> list[int]:

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+from contextlib import suppress
 
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -15,17 +16,31 @@ _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1256", "gb18030", "big5", "cp949"]
 
 
 def marked_encoding(head: bytes) -> str | None:
-    """The encoding that a byte-order mark, or the zero bytes of UTF-16, give away."""
+    """The encoding that a byte-order mark, the zero bytes of UTF-16 or XML's first line tell."""
     for mark, encoding in _MARKS:
         if head.startswith(mark):
             return encoding
     even, odd = head[0:2000:2].count(0), head[1:2000:2].count(0)
     if max(even, odd) > len(head[:2000]) / 4 and min(even, odd) < max(even, odd) / 10:
         return "utf-16-be" if even > odd else "utf-16-le"
+    declared = re.match(rb"\s*<\?xml[^>]*encoding=[\"']([\w-]+)", head)
+    with suppress(LookupError):
+        if declared and not (name := codecs.lookup(declared[1].decode()).name).startswith("utf"):
+            return name if b"x".decode(name) else None
     return None
 
 
-def guess_code_page(sample: bytes) -> str:
+def legacy_encoding(chunk: bytes, as_utf8: str) -> str | None:
+    """The code page of a piece of text, or None if it is UTF-8 but for a stray byte or two."""
+    broken = as_utf8.count("\ufffd")
+    if not broken or len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 3 * broken:
+        return None
+    lines = [line for line in chunk.split(b"\n") if not line.isascii()]
+    whole = b"\n".join(lines[:500] if chunk.endswith(b"\n") or len(lines) < 2 else lines[:-1][:500])
+    return _guess_code_page(whole)
+
+
+def _guess_code_page(sample: bytes) -> str:
     """The likeliest legacy encoding of some whole lines that are not UTF-8.
 
     A catalog has too few words for statistics, so the two common cases go by rule: Japanese text

@@ -10,30 +10,24 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from pointproc.catalog.column_names import CALENDAR_ROLES
-from pointproc.catalog.times import DATE_TYPE, Dates
+from pointproc.catalog.times import Dates, dates_from_numbers
 from pointproc.errors import CatalogError
 from pointproc.io.cells import Cells, has, is_missing, joined, replaced, to_text, trimmed
 from pointproc.io.dates import (
     HAS_DATE,
     Calendar,
-    UnclearDatesError,
     month_numbers,
     read_calendar,
     read_iso,
     with_century,
 )
 from pointproc.io.numbers import loose_numbers
-from pointproc.io.table import Faults
+from pointproc.io.table import Faults, needs_option
 from pointproc.io.zones import get_zone, local_minutes
 from pointproc.numerics.arrays import Mask, Vector
 from pointproc.text import counted, listed
 
 _PACKED_DATE = r"^(1\d|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d{4}(\d\d([.,]\d*)?)?)?$"
-_EPOCHS = {  # Microseconds in the unit, and the date of 0.
-    "unix-seconds": (1e6, "1970-01-01"),
-    "unix-milliseconds": (1e3, "1970-01-01"),
-    "excel-days": (86_400e6, "1899-12-30"),
-}
 _FIRST, _LAST = np.datetime64("0001-01-01", "us"), np.datetime64("9999-12-31", "us")
 
 
@@ -78,7 +72,7 @@ class TimeReader:
             text = joined(*texts, separator=" ")
             if not numbers and (iso := read_iso(text)):
                 return self._to_utc(iso[0], np.full(len(text), 0.0 if iso[1] else np.nan))
-            parts = self._from_text(text)
+            parts = read_calendar(text, self.date_order, self.faults.table.place_of)
             self._set_clock(parts, numbers)
         instants, valid = parts.instants()
         self.faults.add(~valid, "time", text, "is not a valid date and time")
@@ -97,29 +91,11 @@ class TimeReader:
     def _from_numbers(self, values: Vector, cells: Cells) -> Vector | Dates:
         if self.unit in (None, "number"):
             return values
-        values = np.nan_to_num(values, posinf=0, neginf=0)
-        if self.unit == "decimal-year":
-            years = (np.floor(values).clip(0, 10_000) - 1970).astype(int).astype("datetime64[Y]")
-            origin = years.astype(DATE_TYPE)
-            micro = (values % 1) * ((years + 1).astype(DATE_TYPE) - origin).astype(float)
-        else:
-            origin = np.array(_EPOCHS[str(self.unit)][1], DATE_TYPE)
-            micro = values * _EPOCHS[str(self.unit)][0]
-        grain = 1000 if self.unit == "excel-days" else 1  # Finer digits are rounding error.
-        steps = np.round(micro.clip(-1e18, 1e18) / grain).astype(np.int64) * grain
-        instants = origin + steps.astype("timedelta64[us]")
+        instants = dates_from_numbers(np.nan_to_num(values, posinf=0, neginf=0), str(self.unit))
         outside = (instants < _FIRST) | (instants > _LAST)
         self.faults.add(outside, "time", cells, f"is not a date in {self.unit}")
         offset = 0.0 if str(self.unit).startswith("unix") else np.nan
         return self._to_utc(instants.clip(_FIRST, _LAST), np.full(values.size, offset))
-
-    def _from_text(self, text: Cells) -> Calendar:
-        try:
-            return read_calendar(text, self.date_order)
-        except UnclearDatesError as error:
-            table = self.faults.table
-            line = table.lines[has(text, r"^\d\d?\D").argmax()]
-            raise UnclearDatesError(f"{table.place.capitalize()} {line}: {error}") from None
 
     def _from_columns(self, numbers: Mapping[str, Vector]) -> Calendar:
         year, zeros = numbers["year"], np.zeros(numbers["year"].size)
@@ -131,6 +107,9 @@ class TimeReader:
             year = year + 0 * parts.year  # NaN where the clock time is bad.
         else:
             parts = Calendar(year, zeros, zeros, zeros, zeros, zeros, zeros + np.nan)
+        if "month" in numbers and np.any(year % 1 > 0):
+            # A decimal year may have been rounded across New Year, which the month gives away.
+            year = np.round(year - (numbers["month"] - 0.5) / 12)
         two_digits = np.full(year.size, np.nanmax(year, initial=0) < 100)
         parts.year = with_century(year, two_digits, self.notes)
         if "day_of_year" in numbers and "month" not in numbers:
@@ -156,7 +135,9 @@ class TimeReader:
         """Apply each row's own offset, and the file's zone to rows without one."""
         bare = np.isnan(offsets) & ~self.faults.rows
         if self.zone == "local" and bare.any():
-            raise CatalogError("The times are local; give their zone with --time-zone.")
+            raise needs_option(
+                "The times are local, in an unknown zone.", "Give it with --time-zone."
+            )
         if self.zone and self.zone != "local":
             zone = get_zone(self.zone)
             if bare.any():

@@ -6,14 +6,15 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pointproc.catalog.catalog import QUANTITIES, Catalog
-from pointproc.io.cells import Cells, has, joined, replaced, text_cells, to_mask, to_text
+from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.columns import QUANTITIES
+from pointproc.catalog.times import Dates
+from pointproc.errors import CatalogError
+from pointproc.io.cells import FORMULA, Cells, has, joined, text_cells, to_text
 from pointproc.io.numbers import NUMBER
 from pointproc.progress import checkpoint
 
 BATCH = 50_000
-# A spreadsheet would run such a cell as a formula, unless an apostrophe comes first.
-_FORMULA = r"'*\s*[-+=@]"
 _HARMLESS = f"^(?:{NUMBER}|-+)$"
 
 
@@ -28,12 +29,25 @@ def other_columns(catalog: Catalog) -> dict[str, Cells]:
     return {name: to_text(values) for name, values in catalog._columns.items()}
 
 
+def quantity_cells(catalog: Catalog) -> dict[str, Cells]:
+    """For formats with a fixed place for each, so empty where the catalog has none."""
+    arrays = {name: getattr(catalog, attribute) for name, attribute in QUANTITIES.items()}
+    empty = pa.repeat("", len(catalog))
+    return {name: empty if array is None else to_text(array) for name, array in arrays.items()}
+
+
+def dates_of(catalog: Catalog, format: str) -> Dates:
+    if catalog.dates is None:
+        raise CatalogError(f"{format} needs dates, and this catalog's times are numbers. Use CSV.")
+    return catalog.dates
+
+
 def catalog_columns(catalog: Catalog) -> dict[str, Cells]:
-    columns = {"time": time_cells(catalog)}
-    for name, attribute in QUANTITIES.items():
-        if (values := getattr(catalog, attribute)) is not None:
-            columns[name] = to_text(values)
-    return columns | other_columns(catalog)
+    values = quantity_cells(catalog).items()
+    present = {
+        name: cells for name, cells in values if getattr(catalog, QUANTITIES[name]) is not None
+    }
+    return {"time": time_cells(catalog)} | present | other_columns(catalog)
 
 
 def csv_chunks(columns: Mapping[str, Cells]) -> Iterator[bytes]:
@@ -49,15 +63,8 @@ def as_lines(rows: Cells) -> bytes:
     return "".join(row + "\n" for row in rows.to_pylist()).encode()
 
 
-def unguarded(cells: Cells) -> Cells:
-    """Cells without the apostrophe that kept them from being formulas."""
-    if not to_mask(pc.starts_with(cells, "'")).any():
-        return cells
-    return replaced(cells, f"^'({_FORMULA})", r"\1")
-
-
 def _as_csv(cells: Cells) -> Cells:
-    risky = np.logical_and(has(cells, f"^{_FORMULA}"), ~has(cells, _HARMLESS))
+    risky = np.logical_and(has(cells, f"^{FORMULA}"), ~has(cells, _HARMLESS))
     cells = pc.if_else(pa.array(risky), joined("'", cells), cells)
     quoted = joined('"', pc.replace_substring(cells, '"', '""'), '"')
     return pc.if_else(pa.array(has(cells, r'[",;\t|\r\n]')), quoted, cells)

@@ -6,7 +6,10 @@ from importlib import resources
 from pathlib import Path
 
 from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.criteria import Criteria
+from pointproc.catalog.times import TimeLike
 from pointproc.io.options import ReadOptions
+from pointproc.progress import finish
 
 EXAMPLE_THRESHOLD = 3.0  # Below this the example misses many events of the first hours.
 
@@ -20,6 +23,7 @@ def read_catalog(
     time_unit: str | None = None,
     depth_unit: str | None = None,
     encoding: str | None = None,
+    sheet: str | None = None,
     skip_bad_rows: bool = False,
 ) -> Catalog:
     """Read a catalog, in whichever format its content shows. Its `notes` tell what was done.
@@ -33,6 +37,7 @@ def read_catalog(
       numeric time column into dates. The default, "number", takes it as it is.
     - `depth_unit`: "km" or "m".
     - `encoding`: a Python codec's name, such as "cp932".
+    - `sheet`: the name of a workbook's sheet.
     - `skip_bad_rows`: leave out rows that cannot be read, with a note, instead of raising.
     """
     from pointproc.io import registry
@@ -45,6 +50,7 @@ def read_catalog(
         time_unit,
         depth_unit,
         encoding,
+        sheet,
         skip_bad_rows,
     )
     return registry.read(Path(path), options)
@@ -53,12 +59,40 @@ def read_catalog(
 def write_catalog(
     catalog: Catalog, path: str | os.PathLike[str], *, format: str | None = None
 ) -> None:
-    """Write a catalog with all its columns. The format defaults to what the name ends in."""
+    """Write a catalog as "csv", "quakeml", "csep" or "zmap". All but ZMAP keep every column.
+
+    The format defaults to what the name ends in: .csv, .xml or .zmap, each with an optional .gz.
+    """
     from pointproc.io import registry
 
     target = Path(path)
     with registry.naming(str(target)):
-        registry.write_file(target, registry.encode(catalog, format or registry.format_for(target)))
+        write = registry.writer(format or registry.format_for(target))
+        registry.write_file(target, write(catalog))
+
+
+def download(
+    provider: str,
+    start: TimeLike,
+    end: TimeLike,
+    min_magnitude: float | None = None,
+    region: Sequence[tuple[float, float]] | None = None,
+    *,
+    max_magnitude: float | None = None,
+    min_depth: float | None = None,
+    max_depth: float | None = None,
+    circle: tuple[float, float, float] | None = None,
+    event_types: Sequence[str] | None = None,
+) -> Catalog:
+    """Fetch events from an FDSN event service, by its name (such as "usgs") or its address.
+
+    The other arguments are those of `Catalog.select`. The result holds every matching event that
+    the service has, or DownloadError is raised.
+    """
+    from pointproc.io.fdsn.client import fetch
+
+    limits = (max_magnitude, min_depth, max_depth, circle, event_types)
+    return finish(fetch(provider, Criteria(start, end, min_magnitude, region, *limits)))[1]
 
 
 def example_catalog() -> Catalog:

@@ -19,3 +19,4 @@ class Format:
     read: Callable[[Source, ReadOptions], Table]
     write: Callable[[Catalog], Iterator[bytes]] | None = None
     suffixes: tuple[str, ...] = ()
+    keeps_columns: bool = True

@@ -6,13 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 import pyarrow as pa
 
-from pointproc.catalog.catalog import QUANTITIES, Catalog
+from pointproc.catalog.catalog import Catalog
 from pointproc.catalog.column_names import CALENDAR_ROLES, LABEL_ROLES, OTHER, name_for
+from pointproc.catalog.columns import QUANTITIES
 from pointproc.errors import CatalogError
 from pointproc.io.cells import Cells
 from pointproc.io.event_times import TimeReader
 from pointproc.io.numbers import read_numbers
-from pointproc.io.options import KILOMETRES_PER, ReadOptions
+from pointproc.io.options import KILOMETRES_PER, SORTED, ReadOptions
 from pointproc.io.roles import guess_roles, stated_roles
 from pointproc.io.table import Faults, Table
 from pointproc.io.zones import zone_in_header
@@ -31,7 +32,7 @@ def roles_of(table: Table, options: ReadOptions) -> list[str]:
     return list(table.roles or guess_roles(table))
 
 
-def interpret(table: Table, options: ReadOptions, name: str, format_title: str) -> Catalog:
+def interpret(table: Table, options: ReadOptions, name: str) -> Catalog:
     faults, notes = Faults(table), list(table.notes)
     if not table.lines.size:
         faults.settle(skip=False)
@@ -56,6 +57,11 @@ def interpret(table: Table, options: ReadOptions, name: str, format_title: str) 
         values["depth"] = values["depth"] / round(1 / KILOMETRES_PER[depth_unit])
         if depth_unit != (table.depth_unit or "km"):
             notes.append(f"Depths were read in {depth_unit}, and are kept in km.")
+    values = {
+        role: column
+        for role, column in values.items()
+        if not (table.roles and np.isnan(column).all())
+    }
     notes += faults.settle(options.skip_bad_rows)
 
     checkpoint("Sorting the events…")
@@ -67,13 +73,15 @@ def interpret(table: Table, options: ReadOptions, name: str, format_title: str) 
     if (times[1:] < times[:-1]).any():
         newest_first = (times[1:] <= times[:-1]).all()
         order = "newest first" if newest_first else "not in time order"
-        notes.append(f"The rows were {order}; the catalog is sorted by time.")
+        notes.append(f"The rows were {order}; {SORTED}")
+    if times.dtype.kind == "M" and times.size and times.min() < np.datetime64("1582-10-15"):
+        notes.append("Dates before 1582 are taken as Gregorian, not Julian.")
     return Catalog(
         times,
         **{QUANTITIES[role]: column for role, column in values.items()},
         columns=others,
         name=name,
-        notes=[f"Read {counted(times.size, 'event')} as {format_title}.", *notes],
+        notes=[f"Read {counted(times.size, 'event')} as {table.title}.", *notes],
     )
 
 

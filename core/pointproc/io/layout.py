@@ -29,6 +29,16 @@ class Layout:
     names: tuple[str, ...]
     header: int | None
     first_row: int
+    sample: Sequence[Sequence[str]] = ()  # The first rows of the usual length.
+
+    @property
+    def names_columns(self) -> bool:
+        """Whether there is a header. A title that happens to have as many words is not one."""
+        return any(self.names) and (
+            count_roles(self.names) > 1
+            or self.separator != SPACES
+            or not any(map(str.isdigit, "".join(self.names)))
+        )
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -99,7 +109,8 @@ def _try(
     )
     if len(names) == width - 1 > 0 and _are_row_numbers([rows[index][0] for index in values]):
         names.insert(0, "row")
-    return score, Layout(separator, tuple(names or [""] * width), header, first_row)
+    sample = [rows[index] for index in values if index >= first_row and len(rows[index]) == width]
+    return score, Layout(separator, tuple(names or [""] * width), header, first_row, sample)
 
 
 def _find_header(lines: Sequence[str], separator: str, width: int) -> tuple[int | None, list[str]]:

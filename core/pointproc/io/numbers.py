@@ -18,8 +18,8 @@ _DECORATIONS = {
     "magnitude": r"^[Mm][A-Za-z]{0,3}\s*=?\s*|\s*[Mm][A-Za-z]{0,3}$",
 }
 _ANGLE = (
-    r"^(?P<sign>[+-]?)(?P<degrees>\d+)\s*[°º:]\s*(?P<minutes>[0-5]?\d(?:\.\d*)?)\s*['′:]?\s*"
-    r"(?P<seconds>[0-5]?\d(?:\.\d*)?)?\s*(?:\"|″|'')?$"
+    r"^(?P<sign>[+-]?)(?P<degrees>\d+)\s*[°:]\s*(?P<minutes>[0-5]?\d(?:\.\d*)?)\s*['′:]?\s*"
+    r"(?P<seconds>[0-5]?\d(?:\.\d*)?)?\s*(?:\"|′′|'')?$"
 )
 
 
@@ -73,7 +73,11 @@ def _marks(role: str, cells: Cells) -> set[str]:
 
 def _read_awkward(role: str, cells: Cells, marks: set[str]) -> tuple[Vector, Mask]:
     """The numbers, and which cells are like 1,234 with nothing to say what the comma is."""
-    text = replaced(replaced(cells, "[−–]", "-"), r"^'|^=?\"|\"$", "")
+    text = replaced(
+        replaced(pc.utf8_normalize(pc.replace_substring(cells, "º", "°"), "NFKC"), "[−–]", "-"),
+        r"^'|^=?\"|\"$",
+        "",
+    )
     text = replaced(text, r"(\d)[dD]([+-]?\d+)$", r"\1e\2")
     if role in _DECORATIONS:
         text = replaced(text, _DECORATIONS[role], "")
@@ -95,7 +99,7 @@ def _read_awkward(role: str, cells: Cells, marks: set[str]) -> tuple[Vector, Mas
 def _read_angles(text: Cells, plus: str, minus: str) -> Vector:
     """Degrees, or degrees, minutes and seconds, with a sign or a hemisphere but not both."""
     lettered, negative = (has(text, f"(?i)^[{side}]|[{side}]$") for side in (plus + minus, minus))
-    text = replaced(text, rf"(?i)^[{plus}{minus}]\s*|\s*[°º]?\s*[{plus}{minus}]?$", "")
+    text = replaced(text, rf"(?i)^[{plus}{minus}]\s*|\s*°?\s*[{plus}{minus}]?$", "")
     degrees = to_floats(text, has(text, f"^{NUMBER}$"))
     if (sexagesimal := has(text, _ANGLE)).any():
         parts = pc.extract_regex(text.filter(pa.array(sexagesimal)), _ANGLE)

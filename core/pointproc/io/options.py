@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from pointproc.errors import CatalogError
 from pointproc.text import unknown_name
 
+SORTED = "the catalog is sorted by time."  # How the note on unsorted rows ends.
 DATE_ORDERS = ("day-first", "month-first", "year-first")
 KILOMETRES_PER = {"km": 1.0, "m": 0.001}
 # What the numbers in a time column count. A plain "number" is taken as it is, without dates.
@@ -22,6 +23,7 @@ class ReadOptions:
     time_unit: str | None = None
     depth_unit: str | None = None
     encoding: str | None = None
+    sheet: str | None = None
     skip_bad_rows: bool = False
 
     def __post_init__(self) -> None:

@@ -11,26 +11,19 @@ from pointproc.errors import CatalogError
 from pointproc.io.cells import Cells, has, is_missing, trimmed
 from pointproc.io.dates import CLOCK_ONLY, HAS_DATE
 from pointproc.io.numbers import loose_numbers
-from pointproc.io.table import Table
+from pointproc.io.table import Table, needs_option
 from pointproc.numerics.arrays import Vector
 from pointproc.text import counted, excerpt, unknown_name
 
 _SAMPLE = 2000
-_CALENDAR_RANGES = [(100, 2200), (1, 12), (1, 31), (0, 24), (0, 59), (0, 61)]
+CALENDAR_RANGES = [(100, 2200), (1, 12), (1, 31), (0, 24), (0, 59), (0, 61)]
 _TIME_ROLES = {"time", "date", "day_of_year", *CALENDAR_ROLES}
-ADVICE = "Name each column's role with --columns, as in --columns {}."
 
 
-class UnclearColumnsError(CatalogError):
-    """The columns' roles cannot be told. `guess` is where the user can start from."""
-
-    def __init__(self, cause: str, guess: Sequence[str] = ()) -> None:
-        example = list(guess) if _TIME_ROLES & set(guess) else ["time", "magnitude", OTHER]
-        super().__init__(f"{cause} {ADVICE.format(','.join(example))}")
-        self.cause, self.guess = cause, list(guess)
-
-    def __reduce__(self) -> tuple[type, tuple[str, list[str]]]:
-        return type(self), (self.cause, self.guess)
+def _unclear(cause: str, guess: Sequence[str]) -> CatalogError:
+    example = guess if _TIME_ROLES & set(guess) else ["time", "magnitude", OTHER]
+    advice = f"Name each column's role with --columns, as in --columns {','.join(example)}."
+    return needs_option(cause, advice, guess)
 
 
 def stated_roles(words: Sequence[str], count: int) -> list[str]:
@@ -65,10 +58,10 @@ def guess_roles(table: Table) -> list[str]:
     if unnamed and len(roles) == 1:
         return ["time"]
     if unnamed and OTHER in roles:
-        raise UnclearColumnsError("The file has no header.", _with_calendar(roles, samples))
+        raise _unclear("The file has no header.", _with_calendar(roles, samples))
     if not {"time", "date", "year"} & set(roles):
         shown = excerpt(", ".join(table.names), 90)
-        raise UnclearColumnsError(f"No time column among: {shown}.", _with_calendar(roles, samples))
+        raise _unclear(f"No time column among: {shown}.", _with_calendar(roles, samples))
     _choose_among_times(roles, samples, table.names)
     return roles
 
@@ -110,8 +103,8 @@ def _choose_among_times(roles: list[str], samples: Sequence[Cells], names: Seque
     def sample(role: str) -> Cells:
         return samples[roles.index(role)]
 
-    def unclear(cause: str) -> UnclearColumnsError:
-        return UnclearColumnsError(cause, _with_calendar(roles, samples))
+    def unclear(cause: str) -> CatalogError:
+        return _unclear(cause, _with_calendar(roles, samples))
 
     calendar = {"year", "month", "day"} <= set(roles) or {"year", "day_of_year"} <= set(roles)
     if "time" in roles and _mostly(sample("time"), HAS_DATE):
@@ -167,7 +160,7 @@ def _with_calendar(roles: Sequence[str], samples: Sequence[Cells]) -> list[str]:
     """The roles, with any run of columns that looks like year, month, day and so on marked so."""
     for first in range(len(roles) - 2):
         run = 0
-        for sample, (low, high) in zip(samples[first:], _CALENDAR_RANGES, strict=False):
+        for sample, (low, high) in zip(samples[first:], CALENDAR_RANGES, strict=False):
             numbers, role = loose_numbers(sample), roles[first + run]
             whole = run == 5 or np.all(numbers == np.round(numbers))
             vacant = role in _TIME_ROLES or role == OTHER

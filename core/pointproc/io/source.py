@@ -13,9 +13,11 @@ import numpy as np
 import pyarrow as pa
 
 from pointproc.errors import CatalogError
-from pointproc.io.cells import Cells, has
-from pointproc.io.encoding import guess_code_page, marked_encoding
+from pointproc.io.cells import Cells
+from pointproc.io.encoding import legacy_encoding, marked_encoding
+from pointproc.io.layout import Layout, find_layout
 from pointproc.progress import checkpoint
+from pointproc.text import counted
 
 MAX_EVENTS = 20_000_000
 MAX_BYTES = 8 << 30
@@ -23,6 +25,8 @@ _MAX_EXPANSION = 150  # Catalogs shrink 5 to 50 times. Checked only beyond the n
 _SMALL_ENOUGH = 64 << 20
 _CHUNK = 4 << 20  # Small enough that decoding one does not hold the GIL for long.
 _HEAD = 1 << 17
+_LAYOUT_LINES = 300
+_LONGEST_LINE = 20_000
 
 
 def require_few_enough(events: int) -> None:
@@ -43,8 +47,10 @@ def require_small_enough(size: int, packed: int) -> None:
 class Source:
     """What a format reads from. `notes` collects what the user should know of the decoding."""
 
-    def __init__(self, origin: Path | bytes, encoding: str | None = None) -> None:
-        self._origin, self._encoding = origin, encoding
+    def __init__(
+        self, origin: Path | bytes, encoding: str | None = None, expected_width: int | None = None
+    ) -> None:
+        self._origin, self._encoding, self._expected_width = origin, encoding, expected_width
         self.notes: list[str] = []
         try:
             b"x".decode(encoding or "ascii", "ignore")
@@ -88,31 +94,19 @@ class Source:
         return [line for line in lines[: -1 if len(self.head) == _HEAD else None] if line.strip()]
 
     @cached_property
+    def layout(self) -> Layout:
+        """The layout of the first lines, if this is a table."""
+        head = [line[:_LONGEST_LINE] for line in self.lines[:_LAYOUT_LINES].to_pylist()]
+        return find_layout(head, self._expected_width)
+
+    @cached_property
     def lines(self) -> Cells:
         """Every line, with its line ending."""
-        encoding = self._encoding or marked_encoding(self.head) or "utf-8"
-        lines = self._split(encoding)
-        try:
-            lines.validate(full=True)
-        except pa.ArrowInvalid:
-            raw = lines.view(pa.large_binary())
-            sample = raw.filter(pa.array(has(raw, r"[^\x00-\x7f]")))[:500]
-            encoding = guess_code_page(b"".join(sample.to_pylist()))
-            self.notes.append(f"The text is not UTF-8, and was read as {encoding}.")
-            lines = self._split(encoding)
-        return lines
-
-    def _split(self, encoding: str) -> Cells:
-        decoder = codecs.getincrementaldecoder(encoding)("replace")
-        is_utf8 = codecs.lookup(encoding).name == "utf-8"
         old_mac = self.head_text.count("\r") > 2 * self.head_text.count("\n") + 1
+        old_mac |= "\n" not in self.head_text
         text, ends, size, count = pa.BufferOutputStream(), [np.zeros(1, np.int64)], 0, 0
-        for raw in self.chunks():
-            chunk = raw if is_utf8 else decoder.decode(raw).encode()
-            while size == 0 and chunk.startswith(codecs.BOM_UTF8):
-                chunk = chunk.removeprefix(codecs.BOM_UTF8)
-            if old_mac or (size == 0 and b"\n" not in chunk):
-                chunk = chunk.replace(b"\r", b"\n")
+        for piece in self.text_chunks():
+            chunk = (piece.replace("\r", "\n") if old_mac else piece).encode()
             ends.append(size + 1 + np.flatnonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
             text.write(chunk)
             size, count = size + len(chunk), count + ends[-1].size
@@ -122,3 +116,25 @@ class Source:
             offsets = np.append(offsets, size)
         buffers = [None, pa.py_buffer(offsets), text.getvalue()]
         return pa.Array.from_buffers(pa.large_string(), offsets.size - 1, buffers)
+
+    def text_chunks(self, size: int = _CHUNK) -> Iterator[str]:
+        """The text in pieces. It is UTF-8 unless it is marked otherwise or turns out not to be."""
+        stated = self._encoding or marked_encoding(self.head)
+        decoder = codecs.getincrementaldecoder(stated or "utf-8")("replace")
+        undecided, damaged = stated is None, 0
+        for index, chunk in enumerate(self.chunks(size)):
+            text = decoder.decode(chunk)
+            if undecided and not text.isascii():
+                undecided = False  # All so far was ASCII, which reads the same in every code page.
+                if encoding := legacy_encoding(chunk, text):
+                    self._note(f"The text is not UTF-8, and was read as {encoding}.")
+                    decoder = codecs.getincrementaldecoder(encoding)("replace")
+                    text = decoder.decode(chunk)
+            damaged += text.count("\ufffd")
+            yield text if index else text.lstrip("\ufeff")
+        if damaged:
+            self._note(f"{counted(damaged, 'character')} could not be decoded, and show as \ufffd.")
+
+    def _note(self, note: str) -> None:
+        if note not in self.notes:
+            self.notes.append(note)

@@ -29,10 +29,26 @@ class Table:
     time_unit: str | None = None
     depth_unit: str | None = None
     place: str = "line"
+    title: str | None = None
+
+    def place_of(self, row: int) -> str:
+        return f"{self.place.capitalize()} {self.lines[row]}"
 
 
-class BadRowsError(CatalogError):
-    """Some rows cannot be read, and skipping them would let the others through."""
+class NeedsOptionError(CatalogError):
+    """The user's word would settle it. `cause` is the message without the advice on flags.
+
+    `guess` has roles for the columns that the user can start from.
+    """
+
+    cause: str
+    guess: Sequence[str]
+
+
+def needs_option(cause: str, advice: str, guess: Sequence[str] = ()) -> NeedsOptionError:
+    error = NeedsOptionError(f"{cause} {advice}")
+    error.cause, error.guess = cause, guess
+    return error
 
 
 @dataclass
@@ -65,9 +81,9 @@ class Faults:
         if self.rows.all():
             raise CatalogError(f"{first} No row can be read.")
         if not skip:
-            raise BadRowsError(
-                f"{first} {counted(count, 'row')} cannot be read; mend the file, or skip "
-                f"{'it' if count == 1 else 'them'} with --skip-bad-rows."
+            advice = (
+                f"Mend the file, or skip {'it' if count == 1 else 'them'} with --skip-bad-rows."
             )
+            raise needs_option(f"{first} {counted(count, 'row')} cannot be read.", advice)
         shown = "; ".join(f"{place} {line}: {cause}" for line, cause in causes[:5])
         return [f"Skipped {counted(count, 'bad row')} ({shown}{'; …' if count > 5 else ''})."]

@@ -34,6 +34,7 @@ _STARTS = [
     (1.3, 0.05, 1.1),
     (0.3, 0.6, 2.0),
     (5.0, 0.3, 1.1),
+    (60.0, 1.0, 20.0),
     (15.0, 0.05, 1.1),
     (2.5, 1.0, 2.0),
     (0.3, 0.0, 2.0),
@@ -44,7 +45,7 @@ _STARTS = [
     (2.5, 0.6, 6.0),
     (40.0, 0.3, 0.6),
     (20.0, 0.6, 15.0),
-    (30.0, 1.0, 30.0),
+    (20.0, 1.0, 15.0),
 ]
 
 
@@ -54,7 +55,7 @@ class Etas(Model):
 
     name = "etas"
     title = "ETAS"
-    summary = "Every event has its own Omori aftershocks, and larger events have more."
+    summary = "Every event has Omori aftershocks; m is its magnitude above the threshold."
     formula = "λ(t) = μ + Σ K e^{αmᵢ} (t − tᵢ + c)^{−p}"
     parameters = (
         BACKGROUND,
@@ -134,7 +135,8 @@ class _EtasLikelihood(TriggeredLikelihood):
     def starts(self) -> Iterator[Vector]:
         gaps = np.diff(self._times)
         gaps = np.append(gaps[gaps > 0][:: max(gaps.size // 20_000, 1)], self.data.duration / 2)
-        chosen = _STARTS[: max(_START_BUDGET // self._times.size, 1)]
+        cost = self.data.n_events + self.data.n_history // 20  # History takes only the cheap pass.
+        chosen = _STARTS[: max(_START_BUDGET // cost, 1)]
         delays = np.quantile(gaps, [quantile for _, quantile, _ in chosen])
         for (alpha, _, p), c in zip(chosen, delays, strict=True):
             yield self._start([c, min(alpha, self._largest_alpha), p], 0.6)

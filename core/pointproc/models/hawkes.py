@@ -74,7 +74,8 @@ class _HawkesLikelihood(TriggeredLikelihood):
         count = max(_START_BUDGET // self.data.n_events, 1)
         gaps = self._sampled_gaps
         # A large catalog skips the slowest decays, which cost most; a search still slides there.
-        slowest = max(1 / self.data.duration, self.mean_rate / 30_000)
+        span = self.data.end - min(self._times[0], self.data.start)
+        slowest = max(0.1 / span, self.mean_rate / 30_000)
         fastest = max(1 / np.quantile(gaps, 0.01 if count < 10 else 0), 10 * slowest)
         points = math.ceil(math.log10(fastest / slowest) * (2 if count >= 10 else 1)) + 1
         scan = [self._start([beta], 0.5) for beta in np.geomspace(slowest, fastest, points)]

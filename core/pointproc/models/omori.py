@@ -37,13 +37,18 @@ DECAY = Parameter(
 PRODUCTIVITY_UNIT = "{time}^{{p−1}}"
 
 _WITHOUT_ALPHA = [0, 1, 3, 4, 6, 9]  # The rows of `power_law_exposure` that Omori's law has.
-_STEEPEST = 30.0
+_STEEPEST = 20.0
 _START_BUDGET = 400_000  # Events times starts.
 
 
 def omori_limits(duration: float) -> dict[str, tuple[float, float]]:
-    """As p and c grow together the decay turns exponential. By p = 30, K has 200 digits."""
-    return {"c": (1e-14 * duration, 1e6 * duration), "p": (1e-6, _STEEPEST)}
+    """As p and c grow together the decay turns exponential, and K ∝ cᵖ leaves a float's range.
+
+    The limit on p is the same in any unit from seconds up, and lower only in smaller ones.
+    """
+    longest = 1e3 * duration
+    steepest = min(_STEEPEST, 640 / abs(math.log(longest) or 1))
+    return {"c": (1e-14 * duration, longest), "p": (1e-6, steepest)}
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from pointproc.catalog.selection import Selection
+from pointproc.errors import ModelError
 from pointproc.models.contract import Likelihood, Parameter
 from pointproc.models.triggered_kernel import assemble, log_expansion
 from pointproc.numerics.arrays import Vector
@@ -27,7 +28,7 @@ BACKGROUND = Parameter(
     "Background rate: events that nothing triggered",
     at_zero="triggering explains every event, as is usual within an aftershock sequence",
 )
-NO_TRIGGERING = "there is no sign of triggering, and the poisson model fits as well"
+NO_TRIGGERING = "the fit finds no sign of triggering"
 
 
 class TriggeredLikelihood(Likelihood):
@@ -41,6 +42,8 @@ class TriggeredLikelihood(Likelihood):
 
     def __init__(self, data: Selection) -> None:
         super().__init__(data)
+        if data.times_with_history[0] == data.end:
+            raise ModelError("Every event is at the window's end, so none can trigger another.")
         self.mean_rate = data.n_events / data.duration
         self._last_exposure: tuple[bytes, Vector, Quadratic] | None = None
 

@@ -44,7 +44,8 @@ def newton(problem: Problem, start: Vector, stopping: Stopping) -> Run:
             gain = _best_step(here, free, down, up, 1.0).gain
         norm = math.hypot(*here.gradient[free])
         yield Iterate(problem.describe(point), here.value, norm, length, damping, evaluations, gain)
-        if gain <= max(stopping.tolerance, _ROUNDING * abs(here.value)):
+        noise = _ROUNDING * abs(here.value)
+        if gain <= max(stopping.tolerance, min(noise, _STALLED_GAIN)):
             return Outcome(point, here, evaluations)
         if iteration == stopping.max_iterations:
             break
@@ -55,6 +56,8 @@ def newton(problem: Problem, start: Vector, stopping: Stopping) -> Run:
             evaluations += 1
             length, damping = math.hypot(*step.move), step.damping
             quality = (there.value - here.value) / step.gain if there.finite and step.gain else -1
+            if step.gain < noise and there.finite and there.value >= here.value - noise:
+                quality = 1  # The values cannot judge so small a gain, but the derivatives can.
             if quality >= 1e-4:
                 break
             landed = (step.move != 0) & ((trial == problem.lower) | (trial == problem.upper))

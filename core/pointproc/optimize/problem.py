@@ -1,9 +1,12 @@
 """What an optimiser is given, and what it gives back."""
 
+import math
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
+from numbers import Real
 from typing import Protocol
 
+from pointproc.errors import ModelError
 from pointproc.numerics.arrays import Vector
 from pointproc.numerics.quadratic import Quadratic
 
@@ -62,6 +65,12 @@ class Stopping:
     tolerance: float = 1e-8
     max_iterations: int = 300
     max_starts: int | None = None
+
+    def __post_init__(self) -> None:
+        numbers = isinstance(self.tolerance, Real) and isinstance(self.max_iterations, Real)
+        if not (numbers and 0 < self.tolerance < math.inf and 0 <= self.max_iterations < math.inf):
+            raise ModelError("The tolerance must be above 0, and the iteration limit at least 0.")
+        object.__setattr__(self, "max_iterations", int(self.max_iterations))
 
 
 Run = Generator[Iterate, None, Outcome]

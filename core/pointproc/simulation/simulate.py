@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from numbers import Real
 
 import numpy as np
 
@@ -44,6 +45,8 @@ def simulate(
     if not isinstance(chosen, Branching):
         able = [name for name in MODELS if isinstance(get_model(name), Branching)]
         raise ModelError(f"The {model} model has no branching form; {listed(able)} have.")
+    if not all(isinstance(v, Real) for v in (start, end, b_value, min_magnitude, max_magnitude)):
+        raise ModelError("The start, end, b-value and magnitudes must be numbers.")
     if not -math.inf < start < end < math.inf:
         raise ModelError(f"The end ({end:g}) must be finite and after the start ({start:g}).")
     if not (0 < b_value < math.inf and -math.inf < min_magnitude < max_magnitude):

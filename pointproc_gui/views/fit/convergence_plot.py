@@ -55,7 +55,7 @@ class ConvergencePlot(Plot):
         steps = np.arange(len(run.iterates), dtype=float)
         logliks = np.array([iterate.loglik for iterate in run.iterates])
         norms = np.log10([max(iterate.gradient_norm, _SMALLEST_NORM) for iterate in run.iterates])
-        (low, high), (least, most) = padded(logliks, share=0.1, least=1), padded(norms, least=2)
+        (low, high), (least, most) = padded(logliks, share=0.1, least=1), padded(norms, least=4)
         heights = low + (norms - least) * (high - low) / (most - least)
         for line, dots, y in (
             (self._loglik, self.dots, logliks),

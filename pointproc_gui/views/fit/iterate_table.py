@@ -14,7 +14,7 @@ _LEADING = [
     ("log L", "The log-likelihood"),
 ]
 _TRAILING = [
-    ("to gain", "How much higher log L is still expected to go; the fit stops at the tolerance"),
+    ("gain", "How much higher log L is still expected to go; the fit stops at the tolerance"),
     ("gradient", "The norm of the gradient, on the optimiser's scales"),
     ("step", "The length of the step that led here, on the optimiser's scales"),
     ("damping", "0 for a pure Newton step; more where the step was held back"),
@@ -28,7 +28,7 @@ class IterateTable(Card):
         self._state = state
         self.note = ElidedLabel("muted")
         self.header.addWidget(self.note, 1)
-        self.table = TextTable("Iterates")
+        self.table = TextTable("Iterates", optional_columns=len(_TRAILING))
         self.body.addWidget(self.table)
         self.table.itemSelectionChanged.connect(self._on_row)
         watch(self._show, state.run, state.chosen_step)

@@ -17,6 +17,7 @@ class QuantilePlot(Plot):
             "<qt>The intervals between events, rescaled by ∫λ. If the model is right they are "
             "exponential, and follow the line. The band holds 95% of them, point by point.</qt>"
         )
+        self.view.setMouseEnabled(False, False)
         self._band = self.add(QGraphicsPathItem())
         self._line = self.add(curve(antialias=True))
         self.dots = self.add(pg.ScatterPlotItem(pen=None, size=4))

@@ -1,6 +1,7 @@
 """The estimates with their errors and correlations, and the verdict."""
 
 import html
+import re
 
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
@@ -24,7 +25,7 @@ class Estimates(Card):
         self.correlations.setCheckable(True)
         self.header.addStretch()
         self.header.addWidget(self.correlations)
-        self.table = TextTable("Estimates")
+        self.table = TextTable("Estimates", optional_columns=1)
         self.table.setSelectionMode(self.table.SelectionMode.NoSelection)
         self.body.addWidget(self.table)
         watch(self._show, state.run, state.chosen_step)
@@ -89,7 +90,8 @@ class Verdict(Card):
         )
         remarks = self._remarks(run)
         if state.outdated and state.activity.value is Activity.IDLE:
-            text = "Outdated: the data or the model have changed since this fit. Press Fit."
+            text = "Outdated: the data or the model have changed since this fit."
+            text += "" if state.error.value else " Press Fit."
             remarks.insert(0, Remark(text, "warning"))
         rows = "".join(self._row(remark, index == 0) for index, remark in enumerate(remarks))
         if rows != self._html:
@@ -116,7 +118,10 @@ class Verdict(Card):
     def _row(self, remark: Remark, leads: bool) -> str:
         theme = self._state.theme.value
         colour = getattr(theme, remark.level, theme.muted)
-        text = html.escape(remark.text).replace("log L", "log&nbsp;L")
+        run = self._state.run.value
+        symbols = {p.name: p.symbol for p in run.problem.model.parameters} if run else {}
+        text = re.sub(r"\w+", lambda word: symbols.get(word[0], word[0]), remark.text)
+        text = html.escape(text).replace("log L", "log&nbsp;L")
         text = f"<span style='color:{colour}; font-weight:600'>{text}</span>" if leads else text
         glyph = f"<td align='center' style='color:{colour}'>{_GLYPHS[remark.level]}&nbsp;</td>"
         return f"<tr>{glyph}<td>{text}</td></tr>"

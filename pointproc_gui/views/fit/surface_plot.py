@@ -6,9 +6,8 @@ from typing import Any
 import contourpy
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainterPath
-from PySide6.QtWidgets import QComboBox, QGraphicsPathItem, QSizePolicy
+from PySide6.QtWidgets import QComboBox, QGraphicsPathItem
 
 from pointproc.inference.surface import Surface, SurfaceAxis
 from pointproc.numerics.arrays import Matrix
@@ -29,16 +28,10 @@ class SurfacePlot(Plot):
         super().__init__(state, "Likelihood")
         self.x_choice, self.y_choice = QComboBox(), QComboBox()
         self._versus = label("against", "muted")
-        self.header.removeWidget(self.legend)
-        self.header.addStretch()
-        for widget in (self.y_choice, self._versus, self.x_choice):
-            self.header.addWidget(widget)
+        self.add_controls(self.y_choice, self._versus, self.x_choice)
         for choice, name in ((self.x_choice, "Horizontal axis"), (self.y_choice, "Vertical axis")):
             choice.setAccessibleName(name)
             choice.activated.connect(self._on_choice)
-        self.legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.legend.setAlignment(Qt.AlignmentFlag.AlignCenter)
-        self.body.addWidget(self.legend)
         self.canvas.setAntialiasing(True)
 
         self._bands = [self.add(QGraphicsPathItem()) for _ in range(_MOST_LEVELS)]
@@ -49,6 +42,8 @@ class SurfacePlot(Plot):
         on_click(self.dots, state.chosen_step.set)
         self.view.sigRangeChangedManually.connect(self._on_zoom)
         self.fade_when_outdated(self._path, self.dots, self.ring)
+        for value in (state.inputs, state.run, state.dragging, state.error):
+            value.changed.connect(self._fade_contours)
         self.watch_theme()
         watch(self._show_choices, state.run, state.surface_axes)
         watch(self._draw_surface, state.surface)
@@ -91,6 +86,11 @@ class SurfacePlot(Plot):
         self.state.surface_spans.set(None)
         self.state.surface_axes.set((x, y) if x != y else before[::-1])
 
+    def _fade_contours(self) -> None:
+        """They are too slow to follow a drag, so they belong to an earlier fit until it ends."""
+        for item in (*self._bands, *self._labels, self._profile):
+            item.setOpacity(0.3 if self.state.outdated or self.state.dragging.value else 1.0)
+
     def _on_zoom(self) -> None:
         self.state.surface_spans.set(tuple((low, high) for low, high in self.view.viewRange()))
 
@@ -126,6 +126,11 @@ class SurfacePlot(Plot):
         else:
             self._draw_contours(surface)
         if self.state.surface_spans.value is None:
+            for name, span in zip("xy", spans, strict=True):
+                low, high = padded(np.array(span), share=1.5)
+                limits = {"Min": low, "Max": high}
+                smallest = {f"min{name.upper()}Range": (high - low) / 300}
+                self.view.setLimits(**{name + key: end for key, end in limits.items()}, **smallest)
             self.view.setRange(xRange=spans[0], yRange=spans[1], padding=0)
 
     def _draw_contours(self, surface: Surface) -> None:

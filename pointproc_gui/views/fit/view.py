@@ -1,21 +1,18 @@
 """The Fit view's layout."""
 
-from PySide6.QtWidgets import QVBoxLayout, QWidget
-
 from pointproc_gui.plots.event_plot import EventPlot
+from pointproc_gui.plots.rate_plots import CumulativePlot, IntensityPlot
 from pointproc_gui.state import State
 from pointproc_gui.views.fit.convergence_plot import ConvergencePlot
 from pointproc_gui.views.fit.iterate_table import IterateTable
 from pointproc_gui.views.fit.quantile_plot import QuantilePlot
 from pointproc_gui.views.fit.results import Estimates, Verdict
 from pointproc_gui.views.fit.surface_plot import SurfacePlot
-from pointproc_gui.views.fit.time_plots import CumulativePlot, IntensityPlot
-from pointproc_gui.widgets.splitter import across, down
+from pointproc_gui.widgets.splitter import View, across, down
 
 
-class FitView(QWidget):
+class FitView(View):
     def __init__(self, state: State) -> None:
-        super().__init__()
         self.events = EventPlot(state)
         self.intensity, self.cumulative = IntensityPlot(state), CumulativePlot(state)
         self.surface = SurfacePlot(state)
@@ -28,6 +25,4 @@ class FitView(QWidget):
             (down((self.convergence, 1), (self.quantiles, 1)), 27),
         )
         tables = across((self.iterates, 47), (self.estimates, 22), (self.verdict, 31))
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(down((self.events, 25), (plots, 51), (tables, 24)))
+        super().__init__(down((self.events, 24), (plots, 52), (tables, 24)))

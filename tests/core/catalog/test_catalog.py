@@ -72,7 +72,7 @@ def test_a_region_crosses_the_date_line(west, east):
         (lambda: pp.Catalog([]).select(), "no events"),
         (lambda: NUMERIC.select(4, 2), r"end \(2\) is before the start \(4\)"),
         (lambda: NUMERIC.select(start=9), "empty.*from 1 to 5"),
-        (lambda: NUMERIC.select(min_magnitude=8), "largest is 5"),
+        (lambda: NUMERIC.select(min_magnitude=8), "run from 2 to 5"),
         (lambda: NUMERIC.select(start="2020-01-01"), "not a finite number"),
         (lambda: NUMERIC.select(region=[(0, 0), (1, 0), (1, 1)]), "needs coordinates"),
         (lambda: NUMERIC.select(region=[(0, 100), (1, 0), (1, 1)]), "longitude comes first"),
@@ -101,4 +101,4 @@ def test_a_crowded_cloud_counts_every_event_and_keeps_the_largest():
     x, y = np.random.default_rng(0).random((2, 50_000))
     found = cloud(x, y, y, ((0, 0.5), (0, 1)), (10, 4))
     np.testing.assert_array_equal(found.counts, np.histogram2d(x, y, (10, 4), found.spans)[0])
-    np.testing.assert_array_equal(found.y, np.sort(y[x <= 0.5])[-1000:])
+    np.testing.assert_array_equal(found.y, np.sort(y[x <= 0.5])[-400:])

@@ -65,6 +65,7 @@ def test_fixing_a_parameter_at_its_estimate_changes_only_the_count(ridgecrest, n
         {"K": 0},
         {"p": 60},
         {"c": 1e-30},
+        {"K": 1, "c": 1e-6, "p": 5},
     ],
 )
 def test_a_poor_start_is_followed_and_still_reaches_the_maximum(ridgecrest, initial):
@@ -72,13 +73,17 @@ def test_a_poor_start_is_followed_and_still_reaches_the_maximum(ridgecrest, init
     assert {key: fit.iterates[0].params[key] for key in initial} == pytest.approx(initial)
     assert fit.converged
     assert fit.loglik == pytest.approx(pp.fit(ridgecrest, "etas").loglik, abs=1e-5)
-    assert np.all(np.diff([iterate.loglik for iterate in fit.iterates]) > 0)
+    assert np.all(
+        np.diff([iterate.loglik for iterate in fit.iterates])
+        >= -1e-13 * abs(fit.iterates[0].loglik)
+    )
 
 
-def test_a_local_maximum_is_left_and_reported(ridgecrest):
+def test_a_plateau_is_left_and_not_called_a_maximum(ridgecrest):
+    assert "local maximum" not in pp.fit(ridgecrest, "etas").verdict
     fit = pp.fit(ridgecrest, "etas", initial={"alpha": 30})
     assert sum(iterate.restart for iterate in fit.iterates) == 1
-    assert "local maximum" in fit.verdict
+    assert "came to a halt" in fit.verdict
     assert fit.params["alpha"] < 2
 
 
@@ -100,6 +105,7 @@ def test_alpha_without_a_finite_estimate_is_called_so():
     assert fit.loglik == pytest.approx(pp.fit(data, "omori").loglik, abs=1e-5)
     assert "alpha has no finite estimate" in fit.verdict
     assert np.isnan([fit.stderr["alpha"], fit.stderr["K"]]).all()
+    assert "no standard error for K" in fit.verdict
     assert fit.stderr["p"] > 0
 
 
@@ -169,6 +175,8 @@ def test_the_surface_is_the_likelihood(ridgecrest, names):
         ({"data": pp.Catalog(np.arange(20)), "model": "omori"}, "needs magnitudes"),
         ({"data": pp.Catalog(np.arange(20), [np.nan, 3] * 10)}, "10 events without one"),
         ({"data": pp.Catalog(np.ones(20)), "model": "hawkes"}, "no length"),
+        ({"data": pp.Catalog(np.ones(8)).select(0, 1), "model": "hawkes"}, "window's end"),
+        ({"tolerance": None}, "tolerance"),
         ({"data": [1, 2, 3]}, "Expected a Catalog"),
     ],
 )

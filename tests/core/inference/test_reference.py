@@ -1,5 +1,7 @@
 """Real catalogs: against established programs, and against a search that shares no code."""
 
+from itertools import takewhile
+
 import numpy as np
 import pytest
 from scipy import optimize
@@ -81,3 +83,31 @@ def test_no_other_search_climbs_higher(shared, name, threshold, model):
     starts = [np.clip(centre + rng.normal(size=centre.size), *np.transpose(box)) for _ in range(6)]
     best = -min(optimize.minimize(loss, start, bounds=box).fun for start in starts)
     assert fit.loglik > best - 1e-5
+
+
+def test_a_second_peak_is_reported():
+    rng = np.random.default_rng(0)
+    parents = rng.uniform(0, 1e5, 60)
+    # Clusters on two time scales, far apart, give the Hawkes likelihood a peak at each.
+    slow, fast = parents + rng.exponential(50, 60), parents[:6] + rng.exponential(1e-4, 6)
+    catalog = pp.Catalog([*parents, *slow, *fast])
+    fit = pp.fit(catalog, "hawkes", initial={"beta": 1e4})
+    profile = [pp.fit(catalog, "hawkes", fixed={"beta": beta}).loglik for beta in (0.02, 30, 1e4)]
+    assert profile[0] > profile[1] < profile[2]
+    assert "local maximum" in fit.verdict
+
+
+def test_a_short_window_after_a_long_history_gets_every_start(shared):
+    data = pp.read_catalog(shared / "catalogs/iran.csv").select("2013-05-11", "2014-08-16", 4.3)
+    fit = pp.fit(data, "etas")
+    assert fit.loglik == pytest.approx(direct.loglik(data, "etas", fit.params), abs=1e-5)
+    assert fit.loglik > max(i.loglik for i in takewhile(lambda i: not i.restart, fit.iterates)) + 10
+
+
+def test_a_runaway_decay_ends_at_the_same_place_in_seconds(shared):
+    data = pp.read_catalog(shared / "catalogs/iran.csv").select("1982-01-17", "1987-11-21", 4.4)
+    seconds = pp.Catalog(data.catalog.times * 86_400, data.catalog.magnitudes)
+    fit = pp.fit(seconds.select(data.start * 86_400, data.end * 86_400, 4.4), "omori")
+    assert fit.converged
+    in_days = fit.loglik + fit.n_events * np.log(86_400)
+    assert in_days == pytest.approx(pp.fit(data, "omori").loglik, abs=1e-5)

@@ -47,12 +47,15 @@ class IntensityPlot(TimePlot):
             self.paint_with(self.state.theme.value)
         low, high = padded(rates, intensity, least=1)
         floor = np.min(rates, initial=high) - _MOST_DECADES
+        if model and self._dense:  # The spikes would squeeze what can be read into a corner.
+            high = min(high, padded(rates, log10(model.mean_rates))[1] + 1)
         self.view.setYRange(max(low, floor), high, padding=0)
 
 
 class CumulativePlot(TimePlot):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, with_model: bool = True) -> None:
         super().__init__(state, "Cumulative count")
+        self._with_model = with_model
         self.observed = self.add(thick_curve())
         self.model = self.add(thick_curve())
         self.fade_when_outdated(self.model)
@@ -63,10 +66,12 @@ class CumulativePlot(TimePlot):
     def paint_with(self, theme: Theme) -> None:
         self.observed.setPen(pg.mkPen(theme.data, width=2))
         self.model.setPen(pg.mkPen(theme.model, width=1.5))
-        self.set_legend(("━", theme.data, "observed"), ("━", theme.model, "model ∫λ"))
+        if self._with_model:
+            self.set_legend(("━", theme.data, "observed"), ("━", theme.model, "model ∫λ"))
 
     def _draw(self) -> None:
-        data, model = self.state.data_curves.value, self.state.model_curves.value
+        data = self.state.data_curves.value
+        model = self.state.model_curves.value if self._with_model else None
         self.set_hint("" if data else _NO_DATA)
         counts = data.counts if data else _NOTHING
         expected = model.expected_counts if model else _NOTHING

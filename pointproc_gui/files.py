@@ -1,0 +1,155 @@
+"""Opening, importing, downloading and saving catalogs, and the list of recent files."""
+
+import json
+from dataclasses import fields
+from pathlib import Path
+
+from PySide6.QtCore import QObject, QSettings
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+import pointproc as pp
+from pointproc.cli.options import ReadFlags, SelectionFlags
+from pointproc.io.files import EXAMPLE_THRESHOLD
+from pointproc_gui import jobs
+from pointproc_gui.controller import Controller
+from pointproc_gui.dialogs.download import DownloadDialog
+from pointproc_gui.dialogs.importing import ImportDialog
+from pointproc_gui.state import State
+from pointproc_gui.worker import Lane, Worker
+
+_MOST_RECENT = 8
+_WRITERS = {
+    "CSV (*.csv)": ("csv", ".csv"),
+    "QuakeML (*.xml)": ("quakeml", ".xml"),
+    "ZMAP, without identifiers or text (*.zmap)": ("zmap", ".zmap"),
+    "pyCSEP CSV (*.csv)": ("csep", ".csv"),
+}
+
+
+class Files(QObject):
+    def __init__(
+        self, window: QWidget, state: State, worker: Worker, controller: Controller
+    ) -> None:
+        super().__init__(window)
+        self._window, self._state = window, state
+        self._worker, self._controller = worker, controller
+        self._settings = QSettings(
+            QSettings.Format.IniFormat, QSettings.Scope.UserScope, "pointproc", "pointproc"
+        )
+        self._origin: tuple[Path, ReadFlags] | None = None
+        self.import_dialog: ImportDialog | None = None
+        self.download_dialog: DownloadDialog | None = None
+        state.open_requested.connect(self.ask_to_open)
+        state.import_requested.connect(self.import_again)
+        state.save_requested.connect(self.ask_to_save)
+
+    def open(
+        self,
+        path: Path,
+        reading: ReadFlags | None = None,
+        selection: SelectionFlags | None = None,
+        model: str | None = None,
+    ) -> None:
+        """Read a file. If the user's word could settle what stops that, ask for it."""
+        flags = reading or ReadFlags()
+
+        def finish(error: Exception | None) -> None:
+            if error is None:
+                self._origin = (path, flags)
+                self._remember(path, flags)
+            elif hasattr(error, "guess"):
+                self._state.error.set(f"{path.name}: {getattr(error, 'cause', error)}")
+                self._ask_how(path, flags, selection, model)
+
+        self._controller.open(lambda: flags.read(path), selection, model, finish)
+
+    def open_example(self, selection: SelectionFlags | None = None, model: str = "etas") -> None:
+        self._origin = None
+        opening = selection or SelectionFlags(min_magnitude=EXAMPLE_THRESHOLD)
+        self._controller.open(pp.example_catalog, opening, model)
+
+    def ask_to_open(self) -> None:
+        if path := self._ask_for_path():
+            self.open(path)
+
+    def ask_to_import(self) -> None:
+        if path := self._ask_for_path():
+            self._ask_how(path, ReadFlags())
+
+    def import_again(self) -> None:
+        if self._origin:
+            self._ask_how(*self._origin)
+        else:
+            self.ask_to_import()
+
+    def ask_to_download(self) -> None:
+        if self.download_dialog is None:
+            self.download_dialog = DownloadDialog(self._window, self._state, self._worker)
+            self.download_dialog.downloaded.connect(self._adopt_download)
+        self.download_dialog.open()
+
+    def ask_to_save(self, only_selection: bool = False) -> None:
+        catalog, data = self._state.inputs.value.catalog, self._state.selection.value
+        if catalog is None or (only_selection and data is None):
+            return
+        title = "Save the selection" if only_selection else "Save the catalog"
+        name, kind = QFileDialog.getSaveFileName(self._window, title, "", ";;".join(_WRITERS))
+        if not name:
+            return
+        format, suffix = _WRITERS.get(kind, (None, ".csv"))
+        path = Path(name if Path(name).suffix else name + suffix)
+        # An ending that the user typed outranks the kind that the dialog happened to show.
+        format = format if path.suffix.lower() == suffix else None
+        if path != Path(name) and path.exists():  # The dialog has not asked about this name.
+            self._state.error.set(f"{path} exists. Type that whole name to replace it.")
+            return
+
+        def save() -> str:
+            events = data.to_catalog() if only_selection and data else catalog
+            pp.write_catalog(events, path, format=format)
+            return f"Saved {len(events):,} events to {path}."
+
+        self._worker.submit(Lane.SAVE, jobs.once(save), self._state.notice.set, interrupt=False)
+
+    def recent(self) -> list[tuple[Path, ReadFlags]]:
+        """Newest first, each with the options that it was read by."""
+        known = {field.name for field in fields(ReadFlags)}
+        try:
+            entries = json.loads(str(self._settings.value("recent", "[]")))
+            return [
+                (Path(path), ReadFlags(**{key: flags[key] for key in known & flags.keys()}))
+                for path, flags in entries
+            ]
+        except (ValueError, TypeError, AttributeError):
+            return []
+
+    def _remember(self, path: Path, flags: ReadFlags) -> None:
+        path = path.absolute()
+        entries = [(path, flags), *(entry for entry in self.recent() if entry[0] != path)]
+        stored = [(str(path), vars(flags)) for path, flags in entries[:_MOST_RECENT]]
+        self._settings.setValue("recent", json.dumps(stored))
+
+    def _adopt_download(self, catalog: pp.Catalog) -> None:
+        self._origin = None
+        self._controller.open(lambda: catalog)
+
+    def _ask_for_path(self) -> Path | None:
+        folder = next((str(path.parent) for path, _ in self.recent()), "")
+        name, _ = QFileDialog.getOpenFileName(self._window, "Open a catalog", folder)
+        return Path(name) if name else None
+
+    def _ask_how(
+        self,
+        path: Path,
+        flags: ReadFlags,
+        selection: SelectionFlags | None = None,
+        model: str | None = None,
+    ) -> None:
+        if self.import_dialog:
+            self.import_dialog.reject()
+            self.import_dialog.deleteLater()
+        dialog = self.import_dialog = ImportDialog(
+            self._window, self._state, self._worker, path, flags
+        )
+        dialog.accepted.connect(lambda: self.open(path, dialog.flags, selection, model))
+        dialog.open()

@@ -1,0 +1,89 @@
+"""The table of the selected events. Cells are made as they come into view."""
+
+import math
+from typing import Any
+
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtWidgets import QTableView
+
+from pointproc.catalog.columns import QUANTITIES
+from pointproc_gui.state import EventRows, State, watch
+from pointproc_gui.widgets.card import Card
+from pointproc_gui.widgets.event_text import event_cell, event_headers
+from pointproc_gui.widgets.labels import ElidedLabel
+from pointproc_gui.widgets.table import make_compact
+
+Index = QModelIndex | QPersistentModelIndex
+
+_ROOT = QModelIndex()
+_DISPLAY = Qt.ItemDataRole.DisplayRole.value
+
+
+class _Events(QAbstractTableModel):
+    found: EventRows | None = None
+    names: tuple[str, ...] = ()
+    titles: tuple[str, ...] = ()
+
+    def show(self, found: EventRows | None) -> None:
+        self.beginResetModel()
+        headers = event_headers(found.catalog) if found else {}
+        self.found, self.names, self.titles = found, tuple(headers), tuple(headers.values())
+        self.endResetModel()
+
+    def rowCount(self, parent: Index = _ROOT) -> int:
+        return self.found.rows.size if self.found else 0
+
+    def columnCount(self, parent: Index = _ROOT) -> int:
+        return len(self.names)
+
+    def text(self, row: int, column: int) -> str:
+        assert self.found
+        return event_cell(self.found.catalog, self.names[column], int(self.found.rows[row]))
+
+    def data(self, index: Index, role: int = _DISPLAY) -> Any:
+        return self.text(index.row(), index.column()) if role == _DISPLAY else None
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
+        is_title = role == _DISPLAY and orientation == Qt.Orientation.Horizontal
+        return self.titles[section] if is_title else None
+
+
+class EventTable(Card):
+    def __init__(self, state: State) -> None:
+        super().__init__("Selected events", margin=2)
+        self._state = state
+        note = ElidedLabel("muted")
+        note.setText("click a row to find it on the map, or a title to sort")
+        self.header.addWidget(note, 1)
+        self.table, self.events = QTableView(), _Events(self)
+        self.table.setModel(self.events)
+        make_compact(self.table, "Selected events")
+        self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
+        self.table.selectionModel().currentRowChanged.connect(self._mark)
+        self.body.addWidget(self.table)
+        watch(self._show, state.rows)
+
+    def _show(self) -> None:
+        before = self.events.found
+        self.events.show(found := self._state.rows.value)
+        self._state.marked_event.set(None)
+        if found and not (before and before.catalog is found.catalog):
+            rows = range(0, found.rows.size, max(found.rows.size // 8, 1))
+            for column, title in enumerate(self.events.titles):
+                texts = [title, *(self.events.text(row, column) for row in rows)]
+                width = max(map(self.fontMetrics().horizontalAdvance, texts))
+                self.table.setColumnWidth(column, width + 22)
+
+    def _sort_by(self, column: int) -> None:
+        name, (current, descending) = self.events.names[column], self._state.row_order.value
+        if name == "time" or name in QUANTITIES:
+            self._state.row_order.set((name, not descending if name == current else name != "time"))
+
+    def _mark(self, index: QModelIndex) -> None:
+        if (found := self.events.found) and index.isValid():
+            places = (found.catalog.longitudes, found.catalog.latitudes)
+            lon, lat = (
+                math.nan if p is None else float(p[found.rows[index.row()]]) for p in places
+            )
+            self._state.marked_event.set(None if math.isnan(lon + lat) else (lon, lat))
