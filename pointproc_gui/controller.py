@@ -52,7 +52,6 @@ class Controller(QObject):
 
         def adopt(catalog: Catalog) -> None:
             state = self._state
-            self.stop()
             self._forget_results()
             state.map_view.set(None)
             state.edit(
@@ -106,6 +105,7 @@ class Controller(QObject):
 
     def _forget_results(self) -> None:
         state, self._fitting = self._state, False
+        self._metronome.stop()
         self._worker.cancel(Lane.SELECT, Lane.TIMELINE, Lane.FIT, Lane.CURVES, Lane.SURFACE)
         state.activity.set(Activity.IDLE)
         results = (state.run, state.model_curves, state.surface, state.data_curves)

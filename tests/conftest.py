@@ -1,11 +1,15 @@
 import json
 import os
+from contextlib import ExitStack
+from dataclasses import replace
 
 import pytest
 from hypothesis import settings
 
 import pointproc as pp
 from pointproc.cli.main import main
+from pointproc.io.fdsn import client, query
+from tests.fdsn_server import serving
 from tests.samples import SHARED_DATA
 
 os.environ["QT_QPA_PLATFORM"] = os.environ.get("POINTPROC_TEST_PLATFORM", "offscreen")
@@ -44,3 +48,19 @@ def file_of(tmp_path):
 def command(capsys):
     """Run `pointproc`, and return its exit status, output and error output."""
     return lambda *words: (main([str(word) for word in words]), *capsys.readouterr())
+
+
+@pytest.fixture
+def service(monkeypatch):
+    """Start a mock event service. Every named provider then leads to it, and to nowhere else."""
+    monkeypatch.setenv("no_proxy", "*")
+    monkeypatch.setattr(client, "RETRY_WAITS", (0.01,) * len(client.RETRY_WAITS))
+    with ExitStack() as stack:
+
+        def start(habits):
+            address, queries = stack.enter_context(serving(habits))
+            for name, provider in query.PROVIDERS.items():
+                monkeypatch.setitem(query.PROVIDERS, name, replace(provider, base=address))
+            return address, queries
+
+        yield start

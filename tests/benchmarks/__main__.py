@@ -7,7 +7,7 @@ import sys
 
 from tests.benchmarks.measure import MISSED
 
-NAMES = ["fits", "rivals", "window", "startup", "maxima"]
+NAMES = ["fits", "rivals", "reading", "window", "startup", "maxima", "magnitudes"]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"Unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES)}.")

@@ -1,5 +1,6 @@
 """How the real window keeps up: with a drag, and with a million events."""
 
+import itertools
 import tempfile
 import time
 from itertools import pairwise
@@ -13,7 +14,8 @@ from pointproc.catalog.times import from_days
 from pointproc_gui.application import create_application, start_collecting_garbage
 from pointproc_gui.window import MainWindow
 from tests.benchmarks.measure import report
-from tests.gui.mouse import Drag
+from tests.benchmarks.reading import write_comcat
+from tests.gui.mouse import Drag, scroll
 from tests.samples import simulated
 
 
@@ -64,6 +66,23 @@ def wiggle(window, line, pixels, duration=4):
     return rate, max(stall, run_until(lambda: window.worker.idle))
 
 
+def roam(window, plot):
+    """Zoom in and out with the wheel, and pan between. Returns the longest stall."""
+    frames, centre = itertools.count(), plot.view.viewRect().center()
+
+    def turn():
+        scroll(plot, centre.x(), centre.y(), 1 if next(frames) % 40 < 20 else -1)
+
+    stall = run_until(for_seconds(3), turn)
+    drag = Drag(
+        plot, at=(centre.x() + plot.view.viewRect().width() / 5, plot.view.viewRect().center().y())
+    )
+    stall = max(stall, run_until(for_seconds(2), lambda: drag.move_by(-4 * (next(frames) % 30), 0)))
+    drag.release()
+    plot.reset_view()
+    return max(stall, run_until(lambda: window.worker.idle))
+
+
 def open_window():
     create_application()
     window = MainWindow()
@@ -97,9 +116,22 @@ def main():
 
     stalls = {}
     with tempfile.TemporaryDirectory() as folder:
-        path, large = Path(folder, "million.csv"), simulated("etas", 1_000_000)
-        pp.write_catalog(pp.Catalog(from_days(large.times / 50), large.magnitudes.round(2)), path)
-        stalls["reading a CSV file"] = settle(window.files.open, path)
+        write_comcat(path := Path(folder, "million.csv"), 1_000_000)
+        stalls["reading a ComCat file"] = settle(
+            window.controller.open, lambda: pp.read_catalog(path)
+        )
+    catalog_view = window.view("Catalog")
+    for name in ("map", "events"):
+        stalls[f"pan and zoom of the {name}"] = 1000 * roam(window, getattr(catalog_view, name))
+    stalls["selecting a polygon"] = settle(
+        state.edit_selection, region="-90,-50 60,-50 60,50 -90,50"
+    )
+    stalls["the Magnitudes view"] = settle(state.view.set, "Magnitudes")
+    large = simulated("etas", 1_000_000)
+    settle(
+        window.controller.open,
+        lambda: pp.Catalog(from_days(large.times / 50), large.magnitudes.round(2)),
+    )
     stalls["an ETAS fit and its plots"] = settle(window.controller.fit)
     stalls["showing an earlier step"] = settle(state.chosen_step.set, 1)
     stalls["zooming"] = max(settle(state.time_span.set, (0.0, end)) for end in (5e3, 150.0, 2e4))

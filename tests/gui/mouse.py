@@ -1,7 +1,7 @@
 """Real mouse events on a plot."""
 
-from PySide6.QtCore import QEvent, QPointF, Qt
-from PySide6.QtGui import QMouseEvent
+from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
+from PySide6.QtGui import QMouseEvent, QWheelEvent
 from PySide6.QtWidgets import QApplication
 
 LEFT, NONE = Qt.MouseButton.LeftButton, Qt.MouseButton.NoButton
@@ -21,6 +21,13 @@ def send(plot, kind, position, button=NONE, held=NONE):
 
 def hover(plot, x, y):
     send(plot, QEvent.Type.MouseMove, pixel(plot, x, y))
+
+
+def scroll(plot, x, y, notches):
+    viewport, position = plot.canvas.viewport(), pixel(plot, x, y)
+    places = position, viewport.mapToGlobal(position), QPoint(), QPoint(0, 120 * notches)
+    keys, phase = Qt.KeyboardModifier.NoModifier, Qt.ScrollPhase.NoScrollPhase
+    QApplication.sendEvent(viewport, QWheelEvent(*places, NONE, keys, phase, False))
 
 
 class Drag:

@@ -116,7 +116,7 @@ def _tests(catalog: Catalog, criteria: Criteria) -> Iterator[tuple[Mask, Mask | 
             raise SelectionError("This catalog has no column of event types to select by.")
         wanted = criteria.type_names
         passes = catalog._labelled("event_type", lambda label: meaning(label) in wanted)
-        kinds = listed(f"'{name}'" for name in list(present)[:8])
+        kinds = listed(f"'{name}'" if name else "untyped ones" for name in list(present)[:8])
         yield passes, None, "", f"has such a type; there are {kinds}"
 
 

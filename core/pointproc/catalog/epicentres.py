@@ -51,10 +51,10 @@ def _western_edge(longitudes: Vector) -> float:
     """The date line, unless events lie close to it on both sides; then the widest gap."""
     occupied = np.flatnonzero(np.bincount(wrapped(longitudes, 0).astype(int), minlength=360))
     gaps = np.diff(occupied, append=occupied[0] + 360)
-    cut = float(occupied[gaps.argmax()] + (gaps.max() + 1) / 2) % 360
-    if gaps.max() < 10 or occupied[gaps.argmax()] < 180 <= occupied[gaps.argmax()] + gaps.max():
+    after, width = occupied[gaps.argmax()], gaps.max()
+    if width < 10 or 0 < (180 - after) % 360 <= width:
         return -180.0
-    return cut - 360 * (cut > 180)
+    return float(after + (width + 1) / 2 + 180) % 360 - 180
 
 
 def _extent(values: Vector) -> Span:

@@ -1,5 +1,6 @@
 """Dates and clock times as people write them, cut into their parts."""
 
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
@@ -17,8 +18,8 @@ from pointproc.numerics.arrays import Mask, Vector
 from pointproc.text import excerpt
 
 _MONTHS = "january february march april may june july august september october november december"
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
-_PART = rf"(?:\d{{1,4}}|{_MONTH})"
+MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_PART = rf"(?:\d{{1,4}}|{MONTH})"
 _GAP = r"(?:st|nd|rd|th)?(?:[-/年月 ]|[.,] ?) *"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*[.,]? +)?"
 _CLOCK = (
@@ -35,11 +36,11 @@ _REWRITES = [
     (r"^(\d{4})(\d\d)(\d\d)($|[t_ ])", r"\1-\2-\3\4"),
     (r"(\d)([t ])(\d\d)(\d\d)(\d\d)($|[.,z +-])", r"\1\2\3:\4:\5\6"),
     (r"^(\d{4}-\d\d-\d\d[t ])(\d\d)(\d\d)($|[z +-])", r"\1\2:\3\4"),
-    (rf"^{_WEEKDAY}({_MONTH} +\d+) (\d+:[\d:.]+(?: [a-z]+)?) (\d{{4}})$", r"\1 \3 \2"),
+    (rf"^{_WEEKDAY}({MONTH} +\d+) (\d+:[\d:.]+(?: [a-z]+)?) (\d{{4}})$", r"\1 \3 \2"),
 ]
 HAS_DATE = (
-    rf"(?i)^{_WEEKDAY}(?:\d{{1,4}}[-/.年]\s?\d{{1,2}}[-/.月]\s?\d|\d{{1,4}}[a-z]*[-/. ]+{_MONTH}"
-    rf"[-/., ]+\d|{_MONTH}[-/. ]+\d+[a-z]*[-/., ]+\d|\d{{8}}[t ]\d\d)"
+    rf"(?i)^{_WEEKDAY}(?:\d{{1,4}}[-/.年]\s?\d{{1,2}}[-/.月]\s?\d|\d{{1,4}}[a-z]*[-/. ]+{MONTH}"
+    rf"[-/., ]+\d|{MONTH}[-/. ]+\d+[a-z]*[-/., ]+\d|\d{{8}}[t ]\d\d)"
 )
 CLOCK_ONLY = r"(?i)^\d{1,2}(?:[:時]\d{1,2}|\.\d\d\.\d\d(?:$|[.,]\d))"
 
@@ -85,6 +86,10 @@ class Calendar:
 
 def _whole(values: Vector, low: int, high: int) -> Mask:
     return np.asarray(values == np.floor(values).clip(low, high))
+
+
+def is_date_and_time(text: str) -> bool:
+    return ":" in text and bool(re.match(HAS_DATE, text) and re.match(_DATE_TIME, text.lower()))
 
 
 def read_iso(cells: Cells) -> tuple[Dates, bool] | None:

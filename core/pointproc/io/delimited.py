@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from pointproc.catalog.column_names import LABEL_ROLES, OTHER, recognise
-from pointproc.io.cells import Cells, has, trimmed, unguarded
+from pointproc.io.cells import Cells, has, text_cells, trimmed, unguarded
 from pointproc.io.layout import COMMENT, SPACES, Layout, count_values, split_line
 from pointproc.io.table import Table
 from pointproc.numerics.arrays import Indices, Mask
@@ -46,7 +46,8 @@ def cut(lines: Cells, layout: Layout, ragged: bool = False) -> Table:
     # A separator at the end of each line makes a column without name or content.
     kept = [i for i, column in enumerate(columns) if names[i] or has(column, r"\S").any()]
     columns = [unguarded(trimmed(columns[i])) for i in kept]
-    return Table([names[i] for i in kept], columns, indices + 1, broken, notes)
+    names = unguarded(text_cells(names[i] for i in kept)).to_pylist()
+    return Table(names, columns, indices + 1, broken, notes)
 
 
 def _restore_marked_rows(lines: Cells, layout: Layout, wanted: Mask) -> list[str]:

@@ -7,16 +7,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pointproc.catalog.column_names import OTHER, recognise
+from pointproc.io.dates import MONTH, is_date_and_time
 
 SPACES = " "  # Any run of spaces and tabs.
 WHOLE_LINE = "\x1f"  # A separator that never occurs.
 COMMENT = r"^\s*(?:#|%|//|!)"
 _SEPARATORS = ("\t", ";", "|", ",", SPACES, WHOLE_LINE)
-_MONTH = "(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _VALUE = re.compile(
     rf"[-+−]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?(?: ?°? ?[nsew])?"
     rf"|\d+[-/.年:]\d[-+\d/.:tz 年月日時分秒]*(?:,\d+)?(?: ?[a-z]{{2,4}})*"
-    rf"|(?:[a-z]{{3}},? )?(?:\d+[-/. ]+{_MONTH}|{_MONTH}[-/. ]+\d+)[-/., ]+\d[-+\d:., a-z]*",
+    rf"|(?:[a-z]{{3}},? )?(?:\d+[-/. ]+{MONTH}|{MONTH}[-/. ]+\d+)[-/., ]+\d[-+\d:., a-z]*",
     re.IGNORECASE,
 )
 
@@ -69,12 +69,13 @@ def find_layout(lines: Sequence[str], expected_width: int | None = None) -> Layo
 def _try(
     lines: Sequence[str], separator: str, expected_width: int | None
 ) -> tuple[tuple[int, ...], Layout]:
-    rows = {
-        index: split_line(line, separator)
-        for index, line in enumerate(lines)
-        if line.strip() and not re.match(COMMENT, line)
-    }
+    rows = {index: split_line(line, separator) for index, line in enumerate(lines) if line.strip()}
     values = {index: count for index, row in rows.items() if (count := count_values(row))}
+    # Where every row starts like a comment, its first cell is a label such as "#12".
+    if sum(
+        bool(line.strip()) and not re.match(COMMENT, line) for line in lines
+    ) != 1 or not _starts_with_header(rows):
+        values = {i: count for i, count in values.items() if not re.match(COMMENT, lines[i])}
     width = usual = 0
     first_row = len(lines)
     if values:
@@ -98,19 +99,29 @@ def _try(
         names.pop()
 
     fits = len(names) == width
+    body = [rows[index] for index in values if index >= first_row]
+    is_stray = any(cell in (",", ";", "|") for row in body[:5] for cell in row)
+    is_named = count_roles(names) > 0 and fits
     score = (
-        bool(values) and (width > 1 or separator == WHOLE_LINE),
-        count_roles(names) > 0 and fits,
+        bool(values) and (width > 1 or separator == WHOLE_LINE) and not is_stray,
+        is_named,
         width == expected_width,
-        separator in "\t;|" and (fits or not names),
+        is_named and all(len(row) == width for row in body),
+        separator == WHOLE_LINE and bool(body) and all(is_date_and_time(row[0]) for row in body),
+        separator in "\t;|" and width > 1 and (fits or not names),
         count_roles(names) * (fits or len(names) > 1),
         usual,
         -width,
     )
     if len(names) == width - 1 > 0 and _are_row_numbers([rows[index][0] for index in values]):
         names.insert(0, "row")
-    sample = [rows[index] for index in values if index >= first_row and len(rows[index]) == width]
+    sample = [row for row in body if len(row) == width]
     return score, Layout(separator, tuple(names or [""] * width), header, first_row, sample)
+
+
+def _starts_with_header(rows: dict[int, list[str]]) -> bool:
+    first = next(iter(rows.values()))
+    return count_roles(first) > 1 and not re.match(COMMENT, first[0]) and not count_values(first)
 
 
 def _find_header(lines: Sequence[str], separator: str, width: int) -> tuple[int | None, list[str]]:

@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
 from pointproc.catalog.column_names import CALENDAR_ROLES, OTHER, ROLES, recognise
+from pointproc.catalog.times import to_days
 from pointproc.errors import CatalogError
-from pointproc.io.cells import Cells, has, is_missing, trimmed
-from pointproc.io.dates import CLOCK_ONLY, HAS_DATE
+from pointproc.io.cells import Cells, has, is_missing, joined, trimmed
+from pointproc.io.dates import CLOCK_ONLY, HAS_DATE, read_calendar
 from pointproc.io.numbers import loose_numbers
 from pointproc.io.table import Table, needs_option
 from pointproc.numerics.arrays import Vector
@@ -17,6 +17,7 @@ from pointproc.text import counted, excerpt, unknown_name
 
 _SAMPLE = 2000
 CALENDAR_RANGES = [(100, 2200), (1, 12), (1, 31), (0, 24), (0, 59), (0, 61)]
+_UNITS_A_DAY = (1, 24, 1440, 86_400, 86_400_000, 1 / 365.25)
 _TIME_ROLES = {"time", "date", "day_of_year", *CALENDAR_ROLES}
 
 
@@ -136,24 +137,26 @@ def _choose_among_times(roles: list[str], samples: Sequence[Cells], names: Seque
 
     numbers = loose_numbers(sample("time"))
     has_days = calendar or "date" in roles
-    if has_days and _mostly(sample("time"), r"^([01]\d|2[0-3])[0-5]\d[0-6]\d([.,]\d*)?$"):
+    if has_days and _mostly(sample("time"), r"^([01]\d|2[0-3])[0-5]\d([0-6]\d([.,]\d*)?)?$"):
         return keep("time", *day)
     name = excerpt(names[roles.index("time")])
     hidden_days = "year" in _with_calendar(roles, samples)
     if (has_days or hidden_days) and np.all(numbers == np.round(numbers)) and numbers.max() <= 24:
         raise unclear(f"The column '{name}' looks like the hour rather than the time.")
-    if has_days and not _runs_with_days(numbers, [sample(r) for r in day if r in roles]):
+    if has_days and not _runs_with_days(numbers, [sample(r) for r in day if r in roles][:3]):
         raise unclear(f"The numbers in '{name}' are neither clock times nor a running time.")
     return keep("time")
 
 
 def _runs_with_days(numbers: Vector, day_columns: Sequence[Cells]) -> bool:
-    """Whether, in order of these numbers, there are several days and none comes back."""
-    days = list(zip(*(column.to_pylist() for column in day_columns), strict=True))
-    ordered = [days[index] for index in np.argsort(numbers)]
-    changes = sum(a != b for a, b in pairwise(ordered))
-    like_hours = np.nanmax(numbers, initial=0) < 24 and len(days) < 10
-    return changes == len(set(days)) - 1 and not like_hours
+    """Whether the numbers keep pace with the dates, in some unit from milliseconds to years."""
+    instants, valid = read_calendar(joined(*day_columns, separator="-"), None).instants()
+    valid &= np.isfinite(numbers)
+    numbers, days = numbers[valid], to_days(instants[valid])
+    if np.unique(days).size < 2 or (numbers.max() < 24 and numbers.size < 10 and np.ptp(days) < 2):
+        return False  # They could as well be hours of the day.
+    slack = 1.1 + np.ptp(days) / 1000
+    return any(np.ptp(numbers / per_day - days) < slack for per_day in _UNITS_A_DAY)
 
 
 def _with_calendar(roles: Sequence[str], samples: Sequence[Cells]) -> list[str]:
@@ -171,6 +174,6 @@ def _with_calendar(roles: Sequence[str], samples: Sequence[Cells]) -> list[str]:
         if run >= 3:
             guess = [OTHER if role in _TIME_ROLES else role for role in roles]
             guess[first : first + run] = CALENDAR_ROLES[:run]
-            named = set(guess) <= set(roles) or "date" in roles
+            named = set(guess) - {OTHER} <= set(roles) or "date" in roles
             return list(roles) if named else guess
     return list(roles)

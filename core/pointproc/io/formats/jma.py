@@ -64,11 +64,13 @@ def read(source: Source, options: ReadOptions) -> Table:
 
 def _hundredths(field: Cells) -> Cells:
     """The decimal point is implied, and a fixed hypocentre leaves the decimals blank."""
+    given, width = has(field, r"\S"), len(field[0].as_py()) if len(field) else 0
+    field = pc.utf8_rpad(pc.utf8_rtrim(field, " "), width, "0")
     whole, decimals = pc.utf8_slice_codeunits(field, 0, -2), pc.utf8_slice_codeunits(field, -2)
     text = joined(
         pc.replace_substring(whole, " ", ""), ".", pc.replace_substring(decimals, " ", "0")
     )
-    return pc.if_else(has(field, r"\S"), text, "")
+    return pc.if_else(given, text, "")
 
 
 def _angle(degrees: Cells, minutes: Cells) -> Cells:

@@ -162,8 +162,9 @@ def _event(row: int, known: dict[str, str], others: dict[str, str]) -> str:
     ]
     if size := element("mag", element("value", known["magnitude"])):
         scale = element("type", escape(known.get("magnitude_type", "")[:32]))
+        basis = element("originID", origin)
         parts.append(element("preferredMagnitudeID", magnitude))
-        parts.append(f'<magnitude publicID="{magnitude}">{size}{scale}</magnitude>')
+        parts.append(f'<magnitude publicID="{magnitude}">{size}{scale}{basis}</magnitude>')
     parts += [
         f"<pp:column name={quoteattr(name)}>{escape(value, {chr(13): '&#13;'})}</pp:column>"
         for name, value in others.items()
