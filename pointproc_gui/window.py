@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
     QApplication,
@@ -71,15 +71,18 @@ class MainWindow(QMainWindow):
         build_menus(self)
 
         self.setAcceptDrops(True)
+        self._builder = QTimer(self, interval=400)
+        self._builder.timeout.connect(self._build_another_view)
         watch(self._show_title, self.state.inputs)
         self.optimizer_panel.fit.setFocus()
 
     def start(self) -> None:
         """Start the worker. Until then, requests only queue up."""
         self.worker.start()
+        self._builder.start()
 
     def view(self, name: str) -> Any:
-        """Views are built when first shown, which keeps the start quick."""
+        """Only the first view is built at the start, to keep that quick."""
         page = self.tabs.widget(list(_VIEWS).index(name))
         if name not in self._views and page:
             self._views[name] = _VIEWS[name](self.state)
@@ -130,6 +133,14 @@ class MainWindow(QMainWindow):
         theme = self.state.theme.value
         QApplication.setPalette(theme.palette())
         self.setStyleSheet(theme.style_sheet())
+
+    def _build_another_view(self) -> None:
+        """While nothing else is going on, so that it does not add to a pause later."""
+        waiting = [name for name in _VIEWS if name not in self._views]
+        if not waiting:
+            self._builder.stop()
+        elif self.worker.idle and not self.state.dragging.value:
+            self.view(waiting[0]).ensurePolished()
 
     def _show_view(self) -> None:
         self.view(self.state.view.value)

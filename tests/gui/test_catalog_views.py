@@ -114,8 +114,11 @@ def test_a_circle_refits_and_undo_and_redo_follow(user):
     draw(user, "Circle", (-117.6, 35.77), (-117.6, 35.9))
     inside = user.result.n_events
     catalog = whole.data.to_catalog()
-    reach = distances(-117.6, 35.77, catalog.longitudes, catalog.latitudes)
-    assert sum(reach < 13) < inside < sum(reach < 16) < whole.n_events
+    lon, lat, radius = map(float, user.window.data_panel.area.text().split(","))
+    assert (lon, lat) == pytest.approx((-117.6, 35.77), abs=0.02)  # A pixel is about 0.013°.
+    assert radius == pytest.approx(14.5, abs=2.5)
+    reach = distances(lon, lat, catalog.longitudes, catalog.latitudes)
+    assert inside == sum(reach <= radius) < whole.n_events
     user.window.history.undo()
     user.settle()
     assert user.result.loglik == whole.loglik

@@ -27,6 +27,7 @@ from pointproc.catalog.selection import Selection, select
 from pointproc.catalog.times import Dates, TimeLike
 from pointproc.errors import SelectionError
 from pointproc.numerics.arrays import Indices, Mask, Vector, frozen
+from pointproc.numerics.threads import map_chunks
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -80,7 +81,8 @@ class Catalog:
         order = time_order(numbers, present, list(others.values()))
         for key, array in {"times": numbers, "dates": dates, **arrays}.items():
             object.__setattr__(self, key, None if array is None else frozen(taken(array, order)))
-        object.__setattr__(self, "_columns", {key: taken(c, order) for key, c in others.items()})
+        in_order = map_chunks(lambda column: taken(column, order), list(others.values()))
+        object.__setattr__(self, "_columns", dict(zip(others, in_order, strict=True)))
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "notes", tuple(notes))
 

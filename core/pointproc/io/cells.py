@@ -69,8 +69,22 @@ def _holds_floats(values: Any) -> bool:
     return isinstance(values, np.ndarray) and values.dtype.kind == "f"
 
 
-def unguarded(cells: Cells) -> Cells:
-    """Cells without the apostrophe that kept them from being formulas."""
+def tidied(cells: Cells) -> Cells:
+    """Trimmed, and without the apostrophe that kept a cell from being a formula."""
+    if all(_has_plain_edges(chunk) for chunk in getattr(cells, "chunks", [cells])):
+        return cells
+    cells = trimmed(cells)
     if not to_mask(pc.starts_with(cells, "'")).any():
         return cells
     return replaced(cells, f"^'({FORMULA})", r"\1")
+
+
+def _has_plain_edges(cells: Cells) -> bool:
+    """A look at each cell's first and last byte, which is much quicker than trimming."""
+    _, offsets, text = cells.buffers()
+    if text is None or not text.size or not len(cells):
+        return True
+    edges = np.frombuffer(offsets, np.int32, len(cells) + 1, 4 * cells.offset)
+    content = np.frombuffer(text, np.int8)  # Signed, so that all beyond ASCII is below a space.
+    firsts, lasts = content.take(edges[:-1], mode="clip"), content.take(edges[1:] - 1, mode="clip")
+    return bool(firsts.min() > ord("'") and lasts.min() > ord(" "))

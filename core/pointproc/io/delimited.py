@@ -10,10 +10,11 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from pointproc.catalog.column_names import LABEL_ROLES, OTHER, recognise
-from pointproc.io.cells import Cells, has, text_cells, trimmed, unguarded
+from pointproc.io.cells import Cells, has, text_cells, tidied, trimmed
 from pointproc.io.layout import COMMENT, SPACES, Layout, count_values, split_line
 from pointproc.io.table import Table
 from pointproc.numerics.arrays import Indices, Mask
+from pointproc.numerics.threads import map_chunks
 from pointproc.progress import checkpoint
 from pointproc.text import counted, excerpt
 
@@ -45,8 +46,8 @@ def cut(lines: Cells, layout: Layout, ragged: bool = False) -> Table:
     names = [*layout.names, *[""] * (len(columns) - len(layout.names))]
     # A separator at the end of each line makes a column without name or content.
     kept = [i for i, column in enumerate(columns) if names[i] or has(column, r"\S").any()]
-    columns = [unguarded(trimmed(columns[i])) for i in kept]
-    names = unguarded(text_cells(names[i] for i in kept)).to_pylist()
+    columns = map_chunks(tidied, [columns[i] for i in kept])
+    names = tidied(text_cells(names[i] for i in kept)).to_pylist()
     return Table(names, columns, indices + 1, broken, notes)
 
 
@@ -131,7 +132,7 @@ def _cut_regular(lines: Cells, indices: Indices, layout: Layout) -> list[Cells] 
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(text[first:last]),
-            pyarrow.csv.ReadOptions(column_names=keys, block_size=16 << 20),
+            pyarrow.csv.ReadOptions(column_names=keys, block_size=4 << 20),
             pyarrow.csv.ParseOptions(delimiter=layout.separator),
             pyarrow.csv.ConvertOptions(
                 column_types=dict.fromkeys(keys, pa.string()), check_utf8=False

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from pointproc.catalog.column_names import CALENDAR_ROLES
 from pointproc.catalog.times import Dates, dates_from_numbers
 from pointproc.errors import CatalogError
-from pointproc.io.cells import Cells, has, is_missing, joined, replaced, to_text, trimmed
+from pointproc.io.cells import Cells, has, is_missing, joined, replaced, tidied, to_text, trimmed
 from pointproc.io.dates import (
     HAS_DATE,
     Calendar,
@@ -50,7 +50,7 @@ class TimeReader:
             is_name = pa.array(np.isfinite(named))
             columns["month"] = pc.if_else(is_name, to_text(named), columns["month"])
         whole = [role for role in ("date", "time") if role in self.cells]
-        if whole and "year" not in columns and self._are_numbers(trimmed(self.cells[whole[0]])):
+        if whole and "year" not in columns and self._are_numbers(self.cells[whole[0]]):
             columns[whole[0]] = self.cells[whole[0]]
         return columns
 
@@ -64,12 +64,12 @@ class TimeReader:
             text = joined(*(trimmed(cells) for cells in self.cells.values()), separator=" ")
             parts = self._from_columns(numbers)
         else:
-            texts = [trimmed(self.cells[role]) for role in ("date", "time") if role in self.cells]
+            texts = [tidied(self.cells[role]) for role in ("date", "time") if role in self.cells]
             if len(texts) == 2:
                 self._note_absent(is_missing(texts[1]), "time of day", "midnight")
                 texts[0] = replaced(texts[0], r"[T ]00:00(:00(\.0*)?)?$", "")
                 texts[1] = pc.if_else(pa.array(is_missing(texts[1])), "00:00", texts[1])
-            text = joined(*texts, separator=" ")
+            text = joined(*texts, separator=" ") if len(texts) > 1 else texts[0]
             if not numbers and (iso := read_iso(text)):
                 return self._to_utc(iso[0], np.full(len(text), 0.0 if iso[1] else np.nan))
             parts = read_calendar(text, self.date_order, self.faults.table.place_of)
@@ -82,7 +82,7 @@ class TimeReader:
         return self._to_utc(instants, parts.offset)
 
     def _are_numbers(self, cells: Cells) -> bool:
-        sample = cells[:2000]
+        sample = trimmed(cells[:2000])
         if self.unit is None and len(sample) and has(sample, _PACKED_DATE).mean() > 0.9:
             self.notes.append("The times were read as dates without separators, as in 20190706.")
             return False

@@ -53,7 +53,7 @@ def split_line(line: str, separator: str) -> list[str]:
 
 def count_values(cells: Sequence[str]) -> int:
     """How many cells are numbers, dates or times."""
-    return sum(len(cell) < 60 and bool(_VALUE.fullmatch(cell)) for cell in cells)
+    return sum(len(cell) < 60 and _VALUE.fullmatch(cell) is not None for cell in cells)
 
 
 def count_roles(cells: Sequence[str]) -> int:
@@ -62,7 +62,11 @@ def count_roles(cells: Sequence[str]) -> int:
 
 def find_layout(lines: Sequence[str], expected_width: int | None = None) -> Layout:
     """The layout that explains a file's first lines best."""
-    scored = [_try(lines, separator, expected_width) for separator in _SEPARATORS]
+    scored = [
+        _try(lines, separator, expected_width)
+        for separator in _SEPARATORS
+        if separator in "".join([*lines, SPACES, WHOLE_LINE])
+    ]
     return max(scored, key=lambda candidate: candidate[0])[1]
 
 

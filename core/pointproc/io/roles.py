@@ -153,8 +153,11 @@ def _runs_with_days(numbers: Vector, day_columns: Sequence[Cells]) -> bool:
     instants, valid = read_calendar(joined(*day_columns, separator="-"), None).instants()
     valid &= np.isfinite(numbers)
     numbers, days = numbers[valid], to_days(instants[valid])
-    if np.unique(days).size < 2 or (numbers.max() < 24 and numbers.size < 10 and np.ptp(days) < 2):
-        return False  # They could as well be hours of the day.
+    if np.unique(days).size < 2:
+        return False
+    like_clock = numbers.max() < 2400 and (numbers.size < 10 or not np.any(numbers % 1))
+    if like_clock and np.ptp(days) < 2:  # Too few days to tell them from hours, or from hhmm.
+        return False
     slack = 1.1 + np.ptp(days) / 1000
     return any(np.ptp(numbers / per_day - days) < slack for per_day in _UNITS_A_DAY)
 

@@ -23,7 +23,7 @@ MAX_EVENTS = 20_000_000
 MAX_BYTES = 8 << 30
 _MAX_EXPANSION = 150  # Catalogs shrink 5 to 50 times. Checked only beyond the next size.
 _SMALL_ENOUGH = 64 << 20
-_CHUNK = 4 << 20  # Small enough that decoding one does not hold the GIL for long.
+_CHUNK = 1 << 20  # Small enough that decoding one does not hold the GIL for long.
 _HEAD = 1 << 17
 _LAYOUT_LINES = 300
 _LONGEST_LINE = 20_000
@@ -104,34 +104,40 @@ class Source:
         """Every line, with its line ending."""
         old_mac = self.head_text.count("\r") > 2 * self.head_text.count("\n") + 1
         old_mac |= "\n" not in self.head_text
-        text, ends, size, count = pa.BufferOutputStream(), [np.zeros(1, np.int64)], 0, 0
-        for piece in self.text_chunks():
-            chunk = (piece.replace("\r", "\n") if old_mac else piece).encode()
+        chunks, ends, size, count = [], [np.zeros(1, np.int64)], 0, 0
+        for chunk in self.utf8_chunks():
+            chunks.append(chunk := chunk.replace(b"\r", b"\n") if old_mac else chunk)
             ends.append(size + 1 + np.flatnonzero(np.frombuffer(chunk, np.uint8) == ord("\n")))
-            text.write(chunk)
             size, count = size + len(chunk), count + ends[-1].size
             require_few_enough(count - 1000)  # Titles and comments are not events.
+        text = pa.allocate_buffer(size)
+        np.concatenate(
+            [np.frombuffer(c, np.uint8) for c in chunks], out=np.frombuffer(text, np.uint8)
+        )
         offsets = np.concatenate(ends)
         if offsets[-1] < size:
             offsets = np.append(offsets, size)
-        buffers = [None, pa.py_buffer(offsets), text.getvalue()]
+        buffers = [None, pa.py_buffer(offsets), text]
         return pa.Array.from_buffers(pa.large_string(), offsets.size - 1, buffers)
 
-    def text_chunks(self, size: int = _CHUNK) -> Iterator[str]:
-        """The text in pieces. It is UTF-8 unless it is marked otherwise or turns out not to be."""
+    def utf8_chunks(self, size: int = _CHUNK) -> Iterator[bytes]:
+        """The text in pieces of whole characters, decoded from whatever encoding it is in."""
         stated = self._encoding or marked_encoding(self.head)
         decoder = codecs.getincrementaldecoder(stated or "utf-8")("replace")
         undecided, damaged = stated is None, 0
         for index, chunk in enumerate(self.chunks(size)):
+            if undecided and chunk.isascii():
+                yield chunk
+                continue
             text = decoder.decode(chunk)
-            if undecided and not text.isascii():
+            if undecided:
                 undecided = False  # All so far was ASCII, which reads the same in every code page.
                 if encoding := legacy_encoding(chunk, text):
                     self._note(f"The text is not UTF-8, and was read as {encoding}.")
                     decoder = codecs.getincrementaldecoder(encoding)("replace")
                     text = decoder.decode(chunk)
             damaged += text.count("\ufffd")
-            yield text if index else text.lstrip("\ufeff")
+            yield (text if index else text.lstrip("\ufeff")).encode()
         if damaged:
             self._note(f"{counted(damaged, 'character')} could not be decoded, and show as \ufffd.")
 

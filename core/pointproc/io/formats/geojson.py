@@ -37,7 +37,7 @@ def read(source: Source, options: ReadOptions) -> Table:
 
 
 def _records(source: Source) -> Iterator[Record]:
-    pieces = source.text_chunks()
+    pieces = map(bytes.decode, source.utf8_chunks())
     text = next(pieces)
     if not (opening := re.search(r'"features"\s*:\s*\[', text)):
         try:

@@ -73,8 +73,8 @@ def _records(source: Source) -> Iterator[Record]:
                 del event.getparent()[0]
 
     try:
-        for index, text in enumerate(source.text_chunks(_CHUNK)):
-            parser.feed((text if index else text.lstrip()).encode())
+        for index, text in enumerate(source.utf8_chunks(_CHUNK)):
+            parser.feed(text if index else text.lstrip())
             yield from finished_events()
         parser.close()
         yield from finished_events()
