@@ -9,7 +9,7 @@ from importlib import resources
 from pathlib import Path
 from types import TracebackType
 
-from PySide6.QtCore import QObject, QTimer
+from PySide6.QtCore import QTimer
 from PySide6.QtGui import QIcon
 from PySide6.QtWidgets import QApplication
 
@@ -30,16 +30,19 @@ def create_application() -> QApplication:
     return app
 
 
-def start_collecting_garbage(owner: QObject) -> None:
+def start_collecting_garbage(window: MainWindow) -> None:
     """Collect cycles on the GUI thread alone, since they may hold Qt objects.
 
-    A full search takes long enough to feel, so it is rare, and leaves out what exists by now.
+    A full search takes long enough to feel, so it is rare, waits for an idle moment, and leaves
+    out what exists by now.
     """
     gc.disable()
     gc.freeze()
     rounds = itertools.count(1)
-    timer = QTimer(owner, interval=300)
-    timer.timeout.connect(lambda: gc.collect(0 if next(rounds) % 200 else 2))
+    timer = QTimer(window, interval=300)
+    timer.timeout.connect(
+        lambda: gc.collect(2 if window.worker.idle and next(rounds) % 200 == 0 else 0)
+    )
     timer.start()
 
 

@@ -3,10 +3,13 @@
 from enum import Enum, auto
 
 import pyqtgraph as pg
+from PySide6.QtGui import QFontMetrics
 
 from pointproc.catalog.times import rough_time_text
 from pointproc.text import number_text
 from pointproc_gui.plots import ticks
+
+_UPRIGHT_PITCH = 24  # Pixels between ticks.
 
 
 class Scale(Enum):
@@ -45,6 +48,7 @@ class Scale(Enum):
 class Axis(pg.AxisItem):
     def __init__(self, orientation: str) -> None:
         self.kind = Scale.LINEAR
+        self.least_width = 0
         self._title = ""
         self._ticks: ticks.Ticks = {}
         super().__init__(orientation)
@@ -66,10 +70,22 @@ class Axis(pg.AxisItem):
         if title and title != self.labelText:
             self.setLabel(title)
             self.resizeEvent()  # Centres the new label.
+        if self.least_width and high > low:  # Grow rather than run the numbers into the title.
+            texts = self.kind.ticks(low, high, max(self.height() / _UPRIGHT_PITCH, 2)).values()
+            metrics = QFontMetrics(self.label.font())
+            needed = max(map(metrics.horizontalAdvance, texts), default=0) + metrics.height() + 7
+            if (width := max(self.least_width, needed)) != self.fixedWidth:
+                self.setWidth(width)
         super().setRange(low, high)
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        pitch = 24 if self.orientation != "bottom" else 52 if self.kind is Scale.DATE else 44
+        pitch = (
+            _UPRIGHT_PITCH
+            if self.orientation != "bottom"
+            else 52
+            if self.kind is Scale.DATE
+            else 44
+        )
         self._ticks = self.kind.ticks(low, high, max(size / pitch, 2))
         longest = max(map(len, self._ticks.values()), default=0)
         if self.orientation == "bottom" and 8 * longest > pitch:

@@ -28,6 +28,7 @@ class Plot(Card):
         super().__init__(title, margin=2)
         self.state = state
         self.x_axis, self.y_axis = Axis("bottom"), Axis("left")
+        self.y_axis.least_width = left_width
         self.y_axis.setWidth(left_width)
         self.x_axis.setHeight(2 * self.fontMetrics().height() + 4)
         axes = {"bottom": self.x_axis, "left": self.y_axis, "right": Axis("right")}

@@ -28,7 +28,9 @@ _LOG_FACTORS = [(1, 1.5, 2, 3, 5, 7), (1, 2, 5), (1, 3)]
 def linear_ticks(low: float, high: float, room: float, least_step: float = 0) -> Ticks:
     step = max(_round_step((high - low) / room), least_step)
     values = _multiples(step, low, high)
-    if step < 1e-4 or (step >= 1e5 and max(-low, high) < 100 * step):
+    if least_step and step >= 5000:  # A count.
+        texts = [f"{v / 1e6:g}M" if v >= 1e6 else f"{v / 1e3:g}k" if v else "0" for v in values]
+    elif step < 1e-4 or (step >= 1e5 and max(-low, high) < 100 * step):
         texts = [f"{value:.7g}".replace("e+0", "e").replace("e-0", "e-") for value in values]
     else:
         texts = [f"{value:.{max(0, -math.floor(math.log10(step)))}f}" for value in values]
@@ -56,7 +58,7 @@ def log_ticks(low: float, high: float, room: float) -> Ticks:
         decades = range(math.floor(low), math.ceil(high))
         ticks = [decade + math.log10(factor) for decade in decades for factor in factors]
     else:
-        ticks = _multiples(max(math.ceil(width / room / 1.4), 1), low, high)
+        ticks = _multiples(max(math.ceil(width / room / 1.2), 1), low, high)
     return {tick: _power_text(tick) for tick in ticks if low <= tick <= high}
 
 

@@ -94,6 +94,12 @@ def open_window():
 
 
 def main():
+    with tempfile.TemporaryDirectory() as folder:
+        write_comcat(path := Path(folder, "million.csv"), 1_000_000)
+        measure(path)
+
+
+def measure(path):
     window = open_window()
     events, state = window.view("Fit").events, window.state
 
@@ -104,6 +110,7 @@ def main():
         return 1000 * max(stall, run_until(for_seconds(0.1)))
 
     report("longest stall while the example opens", settle(window.files.open_example), "ms")
+    run_until(for_seconds(1))
     report("drag of the end, the example", wiggle(window, events.end_line, (-150, 0))[0], "/s")
     settle(window.controller.open, lambda: simulated("etas", 10_000), model="etas")
     for name, line, pixels in [
@@ -114,12 +121,9 @@ def main():
         report(f"drag of the {name} to a redrawn fit, 10,000 events", rate, "/s", at_least=10)
         settle(window.data_panel.reset.click)
 
-    stalls = {}
-    with tempfile.TemporaryDirectory() as folder:
-        write_comcat(path := Path(folder, "million.csv"), 1_000_000)
-        stalls["reading a ComCat file"] = settle(
-            window.controller.open, lambda: pp.read_catalog(path)
-        )
+    stalls = {
+        "reading a ComCat file": settle(window.controller.open, lambda: pp.read_catalog(path))
+    }
     catalog_view = window.view("Catalog")
     for name in ("map", "events"):
         stalls[f"pan and zoom of the {name}"] = 1000 * roam(window, getattr(catalog_view, name))

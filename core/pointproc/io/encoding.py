@@ -12,6 +12,7 @@ _MARKS = [
     (codecs.BOM_UTF8, "utf-8"),
 ]
 _JAPANESE = "\u3000-\u30ff\u4e00-\u9fff\uff01-\uff5e"
+_SURELY_JAPANESE = "[\u3041-\u30ff]|県|沖|地方|付近|緯度|経度"
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1256", "gb18030", "big5", "cp949"]
 
 
@@ -43,8 +44,9 @@ def legacy_encoding(chunk: bytes, as_utf8: str) -> str | None:
 def _guess_code_page(sample: bytes) -> str:
     """The likeliest legacy encoding of some whole lines that are not UTF-8.
 
-    A catalog has too few words for statistics, so the two common cases go by rule: Japanese text
-    decodes to kana and kanji that stand apart from Latin letters, and Western text has its accented
+    A catalog has too few words for statistics, so the common cases go by rule: Japanese text
+    decodes to kana and kanji that stand apart from Latin letters, Russian has whole words of high
+    bytes in lower case, and Western text has its accented
     letters one at a time.
     """
     for encoding in ("euc_jp", "cp932"):
@@ -54,9 +56,14 @@ def _guess_code_page(sample: bytes) -> str:
             continue
         foreign = len(re.findall(r"[^\x00-\x7f]", text))
         words = re.findall(f"(?<![a-z])[{_JAPANESE}]+(?![a-z])", text)
-        if sum(map(len, words)) > 0.8 * foreign and any(len(word) > 1 for word in words):
+        # Chinese, Korean and Russian bytes are valid EUC-JP too, but do not spell Japanese.
+        is_telling = encoding == "cp932" or re.search(_SURELY_JAPANESE, text)
+        if is_telling and sum(map(len, words)) > 0.8 * foreign and max(map(len, words)) > 1:
             return encoding
     runs = re.findall(rb"[\x80-\xff]+", sample)
+    russian = [run for run in runs if re.fullmatch(rb"[\xc0-\xdf]?[\xe0-\xff]{3,}", run)]
+    if len(russian) > 0.6 * len(runs):
+        return "cp1251"
     if sum(map(len, runs)) > 2.5 * len(runs):
         import charset_normalizer
 

@@ -32,6 +32,12 @@ class Layout:
     sample: Sequence[Sequence[str]] = ()  # The first rows of the usual length.
 
     @property
+    def width(self) -> int:
+        """The number of columns, without empty ones at the end."""
+        filled = (index for row in self.sample for index, cell in enumerate(row, 1) if cell)
+        return max(filled, default=0)
+
+    @property
     def names_columns(self) -> bool:
         """Whether there is a header. A title that happens to have as many words is not one."""
         return any(self.names) and (
@@ -147,10 +153,11 @@ def _find_header(lines: Sequence[str], separator: str, width: int) -> tuple[int 
         known = count_roles(names) if fits or not is_comment else 0
         if separator == SPACES and not fits and width and known < len(names) / 2:
             known = 0  # A sentence that happens to say "time" or "magnitude".
-        rank = (known, len(names) == width and not is_comment)
+        is_filled = sum(map(bool, names)) > width / 2  # A spreadsheet pads a title to the width.
+        rank = (known, len(names) == width and is_filled and not is_comment)
         if any(rank) and rank >= best[0]:
             best = (rank, index, names)
-    return best[1:]
+    return best[1], [name.lstrip("# ") or name for name in best[2]]
 
 
 def _name_clock_column(names: list[str], row: Sequence[str]) -> list[str]:

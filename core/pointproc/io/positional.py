@@ -20,7 +20,7 @@ _RANGES |= {"latitude": (-90, 90), "longitude": (-360, 360), "magnitude": (-12, 
 def fits(source: Source, names: Sequence[str], widths: Sequence[int] = ()) -> bool:
     """Whether the first rows could be these columns, or the first of them up to one of `widths`."""
     layout = source.layout
-    if layout.names_columns or len(layout.names) not in (widths or [len(names)]):
+    if layout.names_columns or layout.width not in (widths or [len(names)]):
         return False
     for name, cells in zip(names, zip(*layout.sample, strict=True), strict=False):
         if name in _RANGES:
@@ -37,7 +37,9 @@ def fits(source: Source, names: Sequence[str], widths: Sequence[int] = ()) -> bo
 
 def read_named(source: Source, names: Sequence[str]) -> Table:
     """The rows under these names. A name that is a role has that role."""
-    layout = replace(source.layout, names=tuple(names[: len(source.layout.names)]), header=None)
+    width = source.layout.width
+    padded = (*names[:width], *[""] * (len(source.layout.names) - width))
+    layout = replace(source.layout, names=padded, header=None)
     table = cut(source.lines, layout)
     return replace(table, roles=roles_by_name(table.names))
 

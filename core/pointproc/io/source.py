@@ -133,13 +133,15 @@ class Source:
             if undecided:
                 undecided = False  # All so far was ASCII, which reads the same in every code page.
                 if encoding := legacy_encoding(chunk, text):
-                    self._note(f"The text is not UTF-8, and was read as {encoding}.")
+                    self._note(
+                        f"The text is not UTF-8, and was read as {encoding}, which is a guess."
+                    )
                     decoder = codecs.getincrementaldecoder(encoding)("replace")
                     text = decoder.decode(chunk)
             damaged += text.count("\ufffd")
             yield (text if index else text.lstrip("\ufeff")).encode()
         if damaged:
-            self._note(f"{counted(damaged, 'character')} could not be decoded, and show as \ufffd.")
+            self._note(f"\ufffd stands for {counted(damaged, 'character')} that could not be read.")
 
     def _note(self, note: str) -> None:
         if note not in self.notes:

@@ -79,7 +79,7 @@ class MapPlot(Plot):
         self.set_legend(*([("✎", theme.model, _ADVICE[self._tool])] if self._tool else entries))
 
     def reset_view(self) -> None:
-        self._at_home = True
+        self._at_home, self._framed = True, None
         self._frame()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:

@@ -83,6 +83,11 @@ def test_each_format_is_known_by_its_content(file_of, title, encoding):
     assert title in catalog.notes[0]
 
 
+@pytest.mark.parametrize("text", ["Title,,,,,,,,,\n{}\n", "{},\n", "% a comment\n{}"])
+def test_a_headerless_format_as_a_spreadsheet_saves_it(file_of, text):
+    assert_is_the_event(pp.read_catalog(file_of(text.format(",".join(ONE_EVENT["ZMAP"].split())))))
+
+
 def test_every_agency_sample(shared):
     samples = json.loads((shared / "formats/index.json").read_text())
     assert len(samples) > 25
@@ -144,6 +149,7 @@ def test_work_etas_with_the_year_touching_the_depth(file_of):
     [
         "1,2,3,2020-01-01T00:00:00,5,0,a\n1,2,3,2020-01-01T00:00:00,5,1,a\n",
         "lon,lat,mag,time_string,depth,catalog_id,event_id\n,,,,,0,\n",
+        "LON,LAT,M,TIME,DEPTH,CATALOG_ID\n1,2,3,2020-01-01,5,0\n1,2,3,2020-01-01,5,1\n",
         ",,,,,0,\n1,2,3,2020-01-01T00:00:00,5,1,a\n",
     ],
 )
@@ -184,7 +190,8 @@ def test_xml_entities_are_not_expanded(file_of, padding):
 
 def test_a_workbook_with_a_cover_sheet_titles_and_typed_cells(tmp_path):
     book = openpyxl.Workbook()
-    book.active.append(["About these data"])
+    book.active.append(["Exported", "from", "on"])
+    book.active.append(["catalog", "somewhere", datetime(2024, 1, 1)])
     sheet = book.create_sheet("Events")
     sheet["B2"] = "My catalog"
     sheet.append([None, "Date", "Time", "Lat", "Lon", "Depth", "Mag", "ID"])

@@ -27,14 +27,19 @@ def detect(source: Source) -> bool:
     layout = source.layout
     if layout.names_columns:
         roles = tuple(recognise(name)[0] for name in layout.names[:5])
-        return roles == _NAMES[:5] and "catalog_id" in layout.names[5:6]
+        return roles == _NAMES[:5] and bool(
+            re.fullmatch(r"(?i)catalog.?id", "".join(layout.names[5:6]))
+        )
     return len(layout.names) == 7 and all(_ROW.match(",".join(row)) for row in layout.sample[:3])
 
 
 def read(source: Source, options: ReadOptions) -> Table:
     layout = source.layout
     first = layout.first_row if layout.names_columns else 0
-    table = cut(source.lines, replace(layout, names=_NAMES + layout.names[7:], first_row=first))
+    table = cut(
+        source.lines,
+        replace(layout, names=(_NAMES + layout.names[7:])[: len(layout.names)], first_row=first),
+    )
     numbers = table.columns[5]
     count = pc.count_distinct(numbers.filter(has(numbers, r"\d"))).as_py()
     if count > 1 or has(source.lines, r"^,,,,,\d").any():
@@ -43,7 +48,10 @@ def read(source: Source, options: ReadOptions) -> Table:
             "period, told apart by catalog_id, and merging them would invent a history."
         )
     # Drop what only fills the layout, so that writing and reading gives the same columns.
-    filler = {5: has(numbers, "^(-1)?$").all(), 6: not has(table.columns[6], ".").any()}
+    filler = {
+        5: has(numbers, r"^(-1(\.0)?)?$").all(),
+        6: not has(table.columns[min(6, len(table.names) - 1)], ".").any(),
+    }
     kept = [index for index in range(len(table.names)) if not filler.get(index)]
     names, columns = [table.names[i] for i in kept], [table.columns[i] for i in kept]
     return replace(

@@ -23,7 +23,7 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    is_old = len(source.layout.names) == 12  # With one letter for both types.
+    is_old = source.layout.width == 12  # With one letter for both types.
     table = read_named(source, [n for n in _NAMES if not (is_old and n == "geographic_type")])
     columns, at = list(table.columns), table.names.index("magnitude")
     columns[at] = pc.if_else(pc.equal(columns[at + 1], "n"), "", columns[at])  # n: no magnitude.

@@ -9,6 +9,7 @@ from typing import Any
 
 from pointproc.errors import CatalogError
 from pointproc.io.format import Format
+from pointproc.io.layout import count_roles
 from pointproc.io.options import ReadOptions
 from pointproc.io.source import Source, require_small_enough
 from pointproc.io.table import Table
@@ -23,22 +24,25 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    """The chosen sheet, else the first that names a catalog's columns, else the first with rows."""
+    """The chosen sheet, else the one that looks most like a catalog."""
     from pointproc.io.registry import cut_source
 
     book = _open(b"".join(source.chunks()))
     if options.sheet is not None and options.sheet not in book.sheet_names:
         raise CatalogError(unknown_name("sheet", options.sheet, book.sheet_names))
     found: dict[str, Source] = {}
+
+    def merit(name: str) -> tuple[int, int]:
+        return count_roles(found[name].layout.names), len(found[name].layout.sample)
+
     for name in [options.sheet] if options.sheet else book.sheet_names:
         if (text := _as_text(book.get_sheet_by_name(name))).strip(b"\t\n"):
             found[name] = Source(text, "utf-8")
-            if found[name].layout.names_columns and found[name].layout.sample:
+            if merit(name)[0] >= 3 and merit(name)[1]:
                 break
-    else:
-        if not found:
-            raise CatalogError("The workbook is empty.")
-        name = next(iter(found))
+    if not found:
+        raise CatalogError("The workbook is empty.")
+    name = max(found, key=lambda name: (merit(name)[1] > 0, merit(name)))
     table = cut_source(found[name], options)
     notes = list(table.notes)
     if others := [f"'{excerpt(other)}'" for other in book.sheet_names if other != name]:
