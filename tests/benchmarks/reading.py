@@ -13,7 +13,7 @@ from tests.benchmarks.measure import report, seconds
 
 
 def write_comcat(path, count):
-    """A made-up catalog in ComCat's 22 columns, newest first, clustered along lines on the globe."""
+    """A made-up catalog in ComCat's 22 columns, newest first, along a line on the globe."""
     rng = np.random.default_rng(0)
     times = np.datetime64("1990", "ms") + np.sort(rng.integers(0, 10**12, count))[::-1]
     stamps, along = np.strings.add(times.astype(str), "Z"), rng.uniform(-180, 180, count)

@@ -78,7 +78,7 @@ def test_selecting_by_depth_type_and_circle():
     assert (deep.times.tolist(), "1 event with no depth" in deep.notes[0]) == ([1, 2], True)
     assert catalog.select(region=box_region(-179.5, 179.95, -1, 1)).times.tolist() == [0, 2, 3]
     assert catalog.select(region=box_region(179, -179.5, -1, 1)).times.tolist() == [0, 1]
-    with pytest.raises(pp.SelectionError, match="there are 'earthquake'.*'quarry blast'"):
+    with pytest.raises(pp.SelectionError, match=r"there are 'earthquake'.*'quarry blast'"):
         catalog.select(event_types=["landslide"])
 
 
