@@ -12,7 +12,7 @@ from pointproc.diagnostics.curves import DataCurves
 from pointproc.inference.surface import default_axes
 from pointproc.numerics.jit import prepare_kernels
 from pointproc_gui import jobs
-from pointproc_gui.state import Activity, State
+from pointproc_gui.state import Activity, State, model_inputs
 from pointproc_gui.worker import Lane, Worker
 
 
@@ -57,10 +57,7 @@ class Controller(QObject):
             state.edit(
                 catalog=catalog,
                 selection=selection or SelectionFlags(),
-                model=model or state.inputs.value.model,
-                options={},
-                values={},
-                fixed=frozenset(),
+                **model_inputs(model or state.inputs.value.model),
             )
             state.opened.emit()
             state.view.set("Fit" if model else "Catalog")
@@ -108,7 +105,7 @@ class Controller(QObject):
         self._metronome.stop()
         self._worker.cancel(Lane.SELECT, Lane.TIMELINE, Lane.FIT, Lane.CURVES, Lane.SURFACE)
         state.activity.set(Activity.IDLE)
-        results = (state.run, state.model_curves, state.surface, state.data_curves)
+        results = (state.fit, state.run, state.model_curves, state.surface, state.data_curves)
         for value in (*results, state.selection, state.timeline, state.time_span):
             value.set(None)
 
@@ -120,7 +117,8 @@ class Controller(QObject):
         self._worker.cancel(Lane.SURFACE)
         if streamed:
             state.error.set("")
-            state.view.set("Fit")
+            if state.view.value in ("Catalog", "Magnitudes", "Compare"):  # These show no fit.
+                state.view.set("Fit")
         self._worker.submit(
             Lane.FIT,
             jobs.fit(state.inputs.value, state.time_span.value, streamed, self._hasty),
@@ -147,6 +145,7 @@ class Controller(QObject):
         if is_new and (before is None or before.problem.parameters != run.problem.parameters):
             state.surface.set(None)
         state.run.set(run)
+        state.fit.set(None if update.data_curves else run.result)
         if is_new:
             state.error.set("")
             state.chosen_step.set(None)

@@ -6,17 +6,18 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import pointproc as pp
-from pointproc import Catalog, Finding, Iterate, Selection
+from pointproc import Catalog, Finding, Fit, Iterate, Selection
 from pointproc.catalog.timeline import Timeline, timeline
 from pointproc.diagnostics.curves import DataCurves, ModelCurves, data_curves, model_curves
 from pointproc.errors import SelectionError
-from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.fit import pose, stream_fit
+from pointproc.inference.orders import stream_model, wants_best_order
 from pointproc.inference.surface import Surface, surface
 from pointproc.models.registry import get_model
 from pointproc.numerics.arrays import Span
 from pointproc.optimize.problem import Stopping
-from pointproc.progress import checkpoint, relayed
+from pointproc.optimize.registry import OPTIMIZERS
+from pointproc.progress import checkpoint, quietly, relayed
 from pointproc_gui.state import Inputs, Run
 from pointproc_gui.worker import Gate
 
@@ -59,7 +60,6 @@ def fit(
 ) -> Iterator[FitUpdate | Gate | None]:
     """If `streamed`, each iterate waits at a gate and is then shown. The result has its curves."""
     began, waited = time.perf_counter(), 0.0
-    problem = _problem(inputs)
     stopping = Stopping(inputs.tolerance, max_starts=_STARTS_WHILE_DRAGGING if hasty else None)
     iterates: list[Iterate] = []
 
@@ -73,8 +73,20 @@ def fit(
         )
         waited += time.perf_counter() - paused
 
-    steps = stream_fit(problem, _starting_values(inputs), inputs.optimizer, stopping)
-    result = yield from relayed(steps, show)
+    data, initial = _selection(inputs), _starting_values(inputs)
+    fixed = {name: inputs.values.get(name, "") for name in inputs.fixed}
+    if wants_best_order(inputs.options):  # Which model to show is known only once all are fitted.
+        trials = stream_model(
+            data, inputs.model, inputs.options, initial, fixed, inputs.optimizer, stopping
+        )
+        result = yield from relayed(trials, lambda _: [None])
+        problem = pose(data, result._model, fixed)
+        for iterate in result.iterates:
+            yield from show(iterate)
+    else:
+        model = get_model(inputs.model, **inputs.options)
+        problem = pose(data, model, fixed, model.names)
+        result = yield from relayed(stream_fit(problem, initial, inputs.optimizer, stopping), show)
     run = Run(inputs, problem, result.iterates, result, time.perf_counter() - began - waited)
     observed = data_curves(result.data, span) if hasty else None
     yield FitUpdate(run, model_curves(problem, result.params, span), span, observed)
@@ -96,15 +108,21 @@ def map_surface(
     yield (yield from surface(run.problem, result, names, spans))
 
 
+def race(run: Run) -> Iterator[dict[str, Fit] | None]:
+    """Each optimiser from the run's first point, and from no other."""
+    fits, problem = {}, run.problem
+    start = {p.name: run.iterates[0].params[p.name] for p in problem.parameters}
+    for index, (name, method) in enumerate(OPTIMIZERS.items()):
+        checkpoint(f"Racing: {method.title}", index / len(OPTIMIZERS))
+        steps = stream_fit(problem, start, name, Stopping(run.inputs.tolerance, max_starts=1))
+        fits[name] = yield from relayed(quietly(steps), lambda _: [None])
+        yield dict(fits)
+
+
 def _selection(inputs: Inputs) -> Selection:
     if inputs.catalog is None:
         raise SelectionError("There is no catalog yet. Open one with File → Open.")
     return inputs.selection.apply(inputs.catalog)
-
-
-def _problem(inputs: Inputs) -> Coordinates:
-    fixed = {name: inputs.values.get(name, "") for name in inputs.fixed}
-    return pose(_selection(inputs), get_model(inputs.model, **inputs.options), fixed)
 
 
 def _starting_values(inputs: Inputs) -> dict[str, str]:

@@ -7,7 +7,20 @@ from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
-from pointproc import Catalog, Finding, Fit, Iterate, MagnitudeStatistics, Selection
+from pointproc import (
+    Bootstrap,
+    Catalog,
+    ChangePoint,
+    Figure,
+    Finding,
+    Fit,
+    Iterate,
+    MagnitudeStatistics,
+    Profile,
+    Ranked,
+    Scan,
+    Selection,
+)
 from pointproc.catalog.activity import PeriodCounts, WaitingTimes
 from pointproc.catalog.epicentres import MapScene
 from pointproc.catalog.timeline import Timeline
@@ -15,6 +28,7 @@ from pointproc.cli.options import SelectionFlags
 from pointproc.diagnostics.curves import DataCurves, ModelCurves
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.surface import Surface
+from pointproc.models.registry import get_model
 from pointproc.numerics.arrays import Indices, Span, Vector
 from pointproc.optimize.problem import Stopping
 from pointproc.progress import Progress
@@ -59,6 +73,12 @@ class Inputs:
     tolerance: float = Stopping.tolerance
 
 
+def model_inputs(name: str) -> dict[str, Any]:
+    """The inputs for a model that has just been chosen."""
+    usual = {key: f"{value:g}" for key, value in get_model(name).usual_values.items()}
+    return {"model": name, "options": {}, "values": usual, "fixed": frozenset(usual)}
+
+
 class Activity(Enum):
     IDLE = auto()
     RUNNING = auto()
@@ -96,6 +116,7 @@ class State(QObject):
     import_requested = Signal()
     save_requested = Signal()
     remedy_requested = Signal(object)
+    analysis_requested = Signal(str, object)  # Its name and its options.
     opened = Signal()
     fit_requested = Signal()
     step_requested = Signal()
@@ -131,6 +152,13 @@ class State(QObject):
         self.run = Value[Run | None](self, None)
         self.model_curves = Value[ModelCurves | None](self, None)
         self.surface = Value[Surface | None](self, None)
+        self.fit = Value[Fit | None](self, None)  # The last that ended, outside of a drag.
+        self.figures = Value[tuple[Figure, ...] | None](self, None)
+        self.profiles = Value[dict[str, Profile] | None](self, None)
+        self.bootstrap = Value[Bootstrap | None](self, None)
+        self.scan = Value[tuple[str, Scan | ChangePoint] | None](self, None)
+        self.race = Value[dict[str, Fit] | None](self, None)
+        self.comparison = Value[tuple[Ranked, ...] | None](self, None)
         self.progress = Value[Progress | None](self, None)
         self.notice = Value(self, "")
         self.error = Value(self, "")

@@ -21,6 +21,12 @@ class Theme:
     warning: str
     bad: str
     error_ground: str
+    others: tuple[str, ...]
+
+    def colour_of(self, role: str) -> str:
+        """For a figure's role, or for the number of one among several equals."""
+        named = {"data": self.data, "model": self.model, "guide": self.muted, "other": self.good}
+        return named.get(role) or (self.model, self.text, self.good, *self.others)[int(role)]
 
     def palette(self) -> QPalette:
         role = QPalette.ColorRole
@@ -99,6 +105,7 @@ LIGHT = Theme(
     warning="#9a6400",
     bad="#b3261e",
     error_ground="#fdeceb",
+    others=("#e69f00", "#cc79a7", "#56b4e9", "#332288"),
 )
 DARK = Theme(
     window="#16191e",
@@ -114,6 +121,7 @@ DARK = Theme(
     warning="#f0c442",
     bad="#ff8a80",
     error_ground="#422523",
+    others=("#f0e442", "#e08fc0", "#56b4e9", "#a79cf2"),
 )
 
 

@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from pointproc_gui.analyses import Analyses
 from pointproc_gui.controller import Controller
 from pointproc_gui.explorer import Explorer
 from pointproc_gui.files import Files
@@ -28,8 +29,13 @@ from pointproc_gui.panels.optimizer import OptimizerPanel
 from pointproc_gui.state import State, watch
 from pointproc_gui.theme import system_theme
 from pointproc_gui.views.catalog.view import CatalogView
+from pointproc_gui.views.compare import CompareView
+from pointproc_gui.views.diagnostics import DiagnosticsView
 from pointproc_gui.views.fit.view import FitView
 from pointproc_gui.views.magnitudes.view import MagnitudesView
+from pointproc_gui.views.race import RaceView
+from pointproc_gui.views.scans import ScansView
+from pointproc_gui.views.uncertainty import UncertaintyView
 from pointproc_gui.widgets.banner import Banner
 from pointproc_gui.widgets.splitter import GAP
 from pointproc_gui.widgets.status import StatusLine
@@ -39,6 +45,11 @@ _VIEWS: dict[str, Callable[[State], QWidget]] = {
     "Fit": FitView,
     "Catalog": CatalogView,
     "Magnitudes": MagnitudesView,
+    "Diagnostics": DiagnosticsView,
+    "Compare": CompareView,
+    "Uncertainty": UncertaintyView,
+    "Scans": ScansView,
+    "Race": RaceView,
 }
 _SIZE = (1366, 740)
 _SIDEBAR_CHARACTERS = 34
@@ -55,6 +66,7 @@ class MainWindow(QMainWindow):
         self.history = History(self.state)
         self.files = Files(self, self.state, self.worker, self.controller)
         Explorer(self.state, self.worker)
+        Analyses(self.state, self.worker)
 
         self.data_panel = DataPanel(self.state)
         self.model_panel = ModelPanel(self.state)

@@ -45,6 +45,12 @@ class Lane(IntEnum):
     FIT = auto()
     CURVES = auto()
     SURFACE = auto()
+    FIGURES = auto()
+    RACE = auto()
+    PROFILES = auto()
+    COMPARE = auto()
+    SCAN = auto()
+    BOOTSTRAP = auto()
     DOWNLOAD = auto()
 
 

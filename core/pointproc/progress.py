@@ -81,3 +81,16 @@ def finish(stream: Generator[Item, None, Result]) -> tuple[list[Item], Result]:
             next(run)
         except StopIteration as end:
             return items, end.value
+
+
+def quietly(stream: Generator[Item, None, Result]) -> Generator[Item, None, Result]:
+    """The same stream without its progress reports, for a part of a job that has its own."""
+    while True:
+        outer = _observer.get()
+        try:
+            with observed_by(lambda _, outer=outer: outer(None) if outer else None):  # type: ignore[misc]
+                item = next(stream)
+        except StopIteration as end:
+            result: Result = end.value
+            return result
+        yield item

@@ -46,7 +46,7 @@ _CHOICES = {
             "excel-days": "spreadsheet days",
         },
     ),
-    "depth_unit": ("Depths", {"km": "km", "m": "metres"}),
+    "depth_unit": ("Depths", {"km": "km", "m": "metres", "ft": "feet", "mi": "miles"}),
 }
 _TEXTS = {
     "time_zone": ("Time zone", "UTC; or +09:00, Asia/Tokyo"),

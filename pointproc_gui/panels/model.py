@@ -1,14 +1,23 @@
 """The Model panel. Its form is built from what the model declares."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QFont
-from PySide6.QtWidgets import QCheckBox, QComboBox, QGridLayout, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFrame,
+    QGridLayout,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
 
-from pointproc.models.contract import Model
+from pointproc.models.contract import Model, Ordered
 from pointproc.models.registry import MODELS, get_model, option_names
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import State, model_inputs, watch
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.fields import TextField
 from pointproc_gui.widgets.labels import label, plain_tooltip, plain_unit, typeset
@@ -22,6 +31,7 @@ class ModelPanel(Card):
         self.choice.setAccessibleName("Model")
         for name, model in MODELS.items():
             self.choice.addItem(model.title, name)
+        self.choice.setMaxVisibleItems(len(MODELS))
         self.choice.activated.connect(self._on_choice)
         self.header.addSpacing(12)
         self.header.addWidget(self.choice, 1)
@@ -34,24 +44,66 @@ class ModelPanel(Card):
         self._summary = label(style="muted", wrap=True)
         self.body.addWidget(self._formula)
         self.body.addWidget(self._summary)
-        self.forms = {name: ParameterForm(state, get_model(name)) for name in MODELS}
-        for form in self.forms.values():
-            self.body.addWidget(form)
-        self.body.addStretch()
+        self.order = QComboBox()
+        self.order.setAccessibleName("Order")
+        self.order.activated.connect(self._on_order)
+        self.body.addWidget(self.order)
+        self._forms: dict[Model, ParameterForm] = {}
+        self._shelf = QVBoxLayout(page := QWidget())
+        page.setObjectName("page")
+        self._shelf.setContentsMargins(0, 0, 0, 0)
+        self._shelf.addStretch()
+        area = QScrollArea(widgetResizable=True)
+        area.setFrameShape(QFrame.Shape.NoFrame)
+        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        area.setWidget(page)
+        self.body.addWidget(area, 1)
         watch(self._show, state.inputs)
+
+    @property
+    def form(self) -> "ParameterForm":
+        model = self._model(self._state.inputs.value.options.get("order"))
+        if model not in self._forms:
+            self._forms[model] = ParameterForm(self._state, model)
+            self._shelf.insertWidget(0, self._forms[model])
+        return self._forms[model]
+
+    def _model(self, order: str | None) -> Model:
+        """For an automatic order, the lowest: its parameters are those that all orders have."""
+        model = get_model(self._state.inputs.value.model)
+        if isinstance(model, Ordered) and order:
+            return replace(model, order=model.auto_orders[0] if order == "auto" else int(order))
+        return model
 
     def _on_choice(self) -> None:
         if (name := self.choice.currentData()) != self._state.inputs.value.model:
-            self._state.edit(model=name, options={}, values={}, fixed=frozenset())
+            self._state.edit(**model_inputs(name))
+
+    def _on_order(self) -> None:
+        inputs, order = self._state.inputs.value, self.order.currentData()
+        kept = {key: text for key, text in inputs.values.items() if key in self._model(order).names}
+        self._state.edit(options={"order": order}, values=kept, fixed=inputs.fixed & set(kept))
 
     def _show(self) -> None:
-        model = MODELS[self._state.inputs.value.model]
-        self.choice.setCurrentIndex(self.choice.findData(model.name))
-        self._formula.setText(typeset(model.formula))
-        self._summary.setText(model.summary)
-        for name, form in self.forms.items():
-            form.setVisible(name == model.name)
-        self.forms[model.name].show_inputs()
+        inputs = self._state.inputs.value
+        model = get_model(inputs.model)
+        if self._formula.text() != typeset(model.formula):
+            self.choice.setCurrentIndex(self.choice.findData(model.name))
+            self._formula.setText(typeset(model.formula))
+            self._summary.setText(model.summary)
+            self.order.clear()
+            self.order.addItem("Order chosen by AIC", "auto")
+            for order in getattr(model, "orders", ()):
+                self.order.addItem(f"Order {order}", str(order))
+        self.order.setVisible(isinstance(model, Ordered))
+        if isinstance(model, Ordered):
+            self.order.setCurrentIndex(
+                self.order.findData(inputs.options.get("order", str(model.order)))
+            )
+        current = self.form
+        for form in self._forms.values():
+            form.setVisible(form is current)
+        current.show_inputs()
 
 
 class ParameterForm(QWidget):
@@ -81,7 +133,7 @@ class ParameterForm(QWidget):
             ):
                 widget.setToolTip(plain_tooltip(f"{name}: {parameter.meaning}"))
                 grid.addWidget(widget, row, column)
-        for name in option_names(model.name):
+        for name in sorted(set(option_names(model.name)) - {"order"}):
             title = name.replace("_", " ").capitalize()
             self.options[name] = TextField(title, partial(self._on_option, name), "automatic")
             grid.addWidget(label(title, "muted"), grid.rowCount(), 1, 1, 3)
@@ -112,7 +164,11 @@ class ParameterForm(QWidget):
         self.values[name].commit()
         values, fixed = dict(state.inputs.value.values), state.inputs.value.fixed
         if on and name not in values:
-            if run is None or run.inputs.model != self._model.name:
+            if (
+                run is None
+                or run.inputs.model != self._model.name
+                or name not in run.problem.model.names
+            ):
                 self.fixed[name].setChecked(False)
                 state.error.set(f"Type the value at which to fix {name} first.")
                 return

@@ -54,6 +54,8 @@ class EventPlot(TimePlot):
         timeline = self.state.timeline.value
         self.cloud.show(timeline.cloud if timeline else None)
         self.set_hint("" if timeline else "Open a catalog with File → Open (Ctrl+O).")
+        unknown = timeline is not None and timeline.has_unknown
+        self.title.setText("Events (lowest row: no magnitude)" if unknown else "Events")
         if timeline:
             if timeline.magnitude_step:
                 self.y_axis.describe("Magnitude", Scale.LINEAR)

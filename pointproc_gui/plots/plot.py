@@ -106,7 +106,9 @@ class Plot(Card):
 
     def set_legend(self, *entries: tuple[str, str, str]) -> None:
         """Each entry is a glyph, its colour and what it stands for."""
-        parts = (f"<b style='color:{colour}'>{glyph}</b> {text}" for glyph, colour, text in entries)
+        parts = (
+            f"<b style='color:{colour}'>{glyph}</b>&nbsp;{text}" for glyph, colour, text in entries
+        )
         self._legend_text = " &nbsp;".join(parts)
         self.legend.setText(self._legend_text)
 
@@ -145,11 +147,15 @@ class Plot(Card):
             self.legend.setText(self._legend_text)
         return False
 
+    def small_font(self) -> QFont:
+        font = QFont(self.font())
+        font.setPointSizeF(font.pointSizeF() * 0.9)
+        return font
+
     def _apply_theme(self) -> None:
         theme = self.state.theme.value
         self.canvas.setBackground(theme.card)
-        font = QFont(self.font())
-        font.setPointSizeF(font.pointSizeF() * 0.9)
+        font = self.small_font()
         for name in ("bottom", "left", "right"):
             axis = self.item.getAxis(name)
             axis.setPen(faded(theme.muted, 0.7))

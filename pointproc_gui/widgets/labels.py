@@ -7,7 +7,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy
 
-_SUPERSCRIPTS = str.maketrans("-−0123456789p", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᵖ")
+_SUPERSCRIPTS = str.maketrans("-−0123456789pγ", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᵖᵞ")
 
 
 def label(text: str = "", style: str = "", *, wrap: bool = False, rich: bool = False) -> QLabel:

@@ -9,7 +9,6 @@ from PySide6.QtWidgets import QFrame, QTableView, QTableWidget, QTableWidgetItem
 from pointproc_gui.widgets.labels import plain_tooltip
 
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-_PADDING = 10
 
 
 def make_compact(table: QTableView, name: str) -> None:
@@ -37,10 +36,10 @@ class TextTable(QTableWidget):
     another. A row's tooltip has those that do not.
     """
 
-    def __init__(self, name: str, optional_columns: int = 0) -> None:
+    def __init__(self, name: str, optional_columns: int = 0, padding: int = 10) -> None:
         super().__init__()
         make_compact(self, name)
-        self._optional = optional_columns
+        self._optional, self._padding = optional_columns, padding
         self._widths: list[int] = []
         self.headers: Sequence[tuple[str, str]] = ()
         self.rows: Sequence[Sequence[str]] = ()
@@ -65,7 +64,7 @@ class TextTable(QTableWidget):
         self.headers, self.rows = headers, rows
         columns = zip((title for title, _ in headers), *rows, strict=True)
         advance = self.fontMetrics().horizontalAdvance
-        self._widths = [max(map(advance, texts)) + _PADDING for texts in columns]
+        self._widths = [max(map(advance, texts)) + self._padding for texts in columns]
         self._fit_columns()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

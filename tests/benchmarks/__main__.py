@@ -7,7 +7,17 @@ import sys
 
 from tests.benchmarks.measure import MISSED
 
-NAMES = ["fits", "rivals", "reading", "window", "startup", "maxima", "magnitudes"]
+NAMES = [
+    "fits",
+    "rivals",
+    "analyses",
+    "reading",
+    "window",
+    "startup",
+    "maxima",
+    "magnitudes",
+    "intervals",
+]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
     sys.exit(f"Unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES)}.")

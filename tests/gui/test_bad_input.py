@@ -25,7 +25,7 @@ def test_a_bad_file(user, file_of, tmp_path, text, message):
     ],
 )
 def test_a_bad_value_and_its_correction(user, field, text, message):
-    before, form = user.result, user.window.model_panel.forms["etas"]
+    before, form = user.result, user.window.model_panel.form
     widget = form.values.get(field) or getattr(user.window.data_panel, field)
     user.type(widget, text)
     user.settle()

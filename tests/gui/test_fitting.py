@@ -50,7 +50,8 @@ def test_open_a_file_pick_a_model_and_fit(newcomer, tmp_path, model):
     newcomer.settle()
     assert newcomer.result.loglik == pp.fit(catalog, model).loglik
     assert newcomer.state.surface.value is not None
-    assert newcomer.view.cumulative.model.getData()[1][-1] == pytest.approx(400, abs=0.1)
+    expected = direct.integral(catalog.select(), model, newcomer.result.params, catalog.times[-1])
+    assert newcomer.view.cumulative.model.getData()[1][-1] == pytest.approx(expected, rel=1e-3)
 
 
 def test_step_goes_one_iterate_at_a_time_and_fit_goes_on(user):
@@ -155,7 +156,7 @@ def test_without_refit_the_old_fit_is_marked_outdated(user):
 
 
 def test_starting_and_fixed_values(user):
-    form = user.window.model_panel.forms["etas"]
+    form = user.window.model_panel.form
     user.type(form.values["p"], "1.1")
     user.settle()
     assert user.result.iterates[0].params["p"] == pytest.approx(1.1)

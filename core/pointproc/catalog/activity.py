@@ -37,7 +37,7 @@ class PeriodCounts:
 def period_counts(data: Selection, span: Span | None) -> PeriodCounts:
     """Counts in the shortest round period, or calendar period, of which a plot can show all."""
     low, high = np.clip(span or (data.start, data.end), data.start, data.end).tolist()
-    least = max((high - low) / _MOST_PERIODS, 1e-12 * abs(high), 1e-300)
+    least = max((high - low) / _MOST_PERIODS or 1, 1e-12 * abs(high))
     if data.catalog.dated:
         name, unit, size, _ = next((p for p in _PERIODS if p[3] >= least), _PERIODS[-1])
         first, last = from_days([low, high]).astype(f"datetime64[{unit}]").astype(int)

@@ -11,8 +11,9 @@ LABEL_ROLES = ("event_id", "event_type", "magnitude_type", "status")
 # In order of preference, in lower case, without accents, punctuation or units.
 _NAMES = {
     "time": "time datetime origintime timestring timestamp eventtime origindatetime otime ot "
-    "origin dateandtime datetimes isotime times t days timedays elapsed elapsedtime elapseddays "
-    "epoch epochtime unixtime decimalyear decyear hhmmss zeit uhrzeit heure hora ora tid "
+    "origin "
+    "dateandtime datetimes isotime times t days timedays elapsed elapsedtime elapseddays "
+    "epoch epochtime unixtime decimalyear decyear hhmmss hhmm hrmn zeit uhrzeit heure hora ora tid "
     "日時 時刻 発生日時 発生時刻 地震の発生時刻 时间 发震时刻",
     "date": "date origindate eventdate yyyymmdd datum fecha dato 日付 年月日 地震の発生日 日期",
     "year": "year yr yyyy yy jahr annee anno ano 年",
@@ -22,6 +23,10 @@ _NAMES = {
     "hour": "hour hr hh h ho hours stunde 時",
     "minute": "minute min mi mn minutes minuto 分",
     "second": "second sec ss s se sc seconds secs sekunde seconde 秒",
+    "am_pm": "ampm",
+    "zone": "zone timezone utcoffset",
+    "north_south": "ns northsouth",
+    "east_west": "ew eastwest",
     "latitude": "latitude lat evla latdeg latn eventlatitude breite latitud latitudine 緯度 纬度",
     "longitude": "longitude lon long lng longtitude evlo londeg lone eventlongitude lange longitud "
     "longitudine 経度 经度",

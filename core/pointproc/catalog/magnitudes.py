@@ -2,10 +2,14 @@
 
 import math
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pointproc.numerics.arrays import Vector
+
+if TYPE_CHECKING:
+    from pointproc.catalog.selection import Selection
 
 _USUAL_BINS = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001)
 SLACK = 1e-6  # A magnitude in single precision, or computed, still meets the value that it equals.
@@ -61,6 +65,13 @@ class GutenbergRichter:
             return cls(math.inf, lowest, width)
         return cls(math.log1p(width / excess) / width if width else 1 / excess, lowest, width)
 
+    def loglik(self, magnitudes: Vector) -> float:
+        """Σ log of the density, a bin's probability being spread over its width."""
+        height = -math.expm1(-self.rate * self.width) / self.width if self.width else self.rate
+        return magnitudes.size * math.log(height) - self.rate * float(
+            np.sum(magnitudes - self.lowest)
+        )
+
     def mean_exp(self, alpha: float, reference: float) -> float:
         """E e^(α(M − reference)), which is infinite for α ≥ η."""
         if alpha >= self.rate:
@@ -76,6 +87,17 @@ class GutenbergRichter:
         """Continuous magnitudes, truncated at `largest`."""
         below = -math.expm1(-self.rate * (largest - self.lowest))
         return self.lowest - np.log1p(-below * rng.random(count)) / self.rate
+
+
+def mean_productivity(
+    base: float, growth: float, symbol: str, data: "Selection"
+) -> tuple[float, str]:
+    """base · E e^(growth·m) under the law of the window's magnitudes, and why if it is infinite."""
+    assert data.magnitudes is not None and data.reference_magnitude is not None
+    law = GutenbergRichter.estimate(data.magnitudes)
+    if base and growth >= law.rate:
+        return math.inf, f"{symbol} exceeds b·ln 10 = {law.rate:.3g}"
+    return float(base and base * law.mean_exp(growth, data.reference_magnitude)), ""
 
 
 @dataclass(frozen=True)

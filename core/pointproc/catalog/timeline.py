@@ -23,6 +23,7 @@ class Timeline:
     heights: Span
     cloud: Cloud
     magnitude_step: float | None
+    has_unknown: bool  # Whether the lowest row holds events without a magnitude.
 
 
 def timeline(data: Selection, span: Span | None) -> Timeline:
@@ -41,5 +42,9 @@ def timeline(data: Selection, span: Span | None) -> Timeline:
     rows, bottom = int((heights[1] - heights[0]) / grain + 1.5), heights[0] - (step or grain) / 2
     spans = (span or extent, (bottom, bottom + rows * grain))
     return Timeline(
-        extent, heights, cloud(data.times, y, magnitudes, spans, (_CELLS[0], rows)), step
+        extent,
+        heights,
+        cloud(data.times, y, magnitudes, spans, (_CELLS[0], rows)),
+        step,
+        step is not None and not known.all(),
     )

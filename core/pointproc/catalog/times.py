@@ -23,6 +23,10 @@ _EPOCHS = {  # The date of 0, microseconds in the unit, and the grain below whic
 }
 
 
+class OnAxis(float):
+    """A time that is already on a catalog's axis, so that it passes also where a date is due."""
+
+
 def to_days(dates: Dates) -> Vector:
     return dates.astype(DATE_TYPE, copy=False).view(np.int64) / _MICROSECONDS_A_DAY
 
@@ -60,7 +64,7 @@ def to_date(value: object) -> np.datetime64:
 
 def to_time(value: TimeLike, dated: bool, role: str) -> float:
     """Place what the user gave as the `role` (such as "start") on a catalog's time axis."""
-    if dated:
+    if dated and not isinstance(value, OnAxis):
         try:
             return float(to_days(np.array([to_date(value)]))[0])
         except (ValueError, OverflowError):

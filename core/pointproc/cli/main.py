@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import pointproc
+from pointproc.cli.compare import compare
 from pointproc.cli.convert import convert
 from pointproc.cli.download import download
 from pointproc.cli.fit import fit
@@ -15,7 +16,7 @@ from pointproc.cli.options import with_groups
 from pointproc.cli.runner import run
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-for command in (info, convert, download, fit):
+for command in (info, convert, download, fit, compare):
     app.command()(with_groups(command))
 
 

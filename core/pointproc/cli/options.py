@@ -75,7 +75,7 @@ class ReadFlags:
     time_unit: Annotated[
         str | None, _reading("--time-unit", "UNIT", f"Of numeric times: {', '.join(TIME_UNITS)}.")
     ] = None
-    depth_unit: Annotated[str | None, _reading("--depth-unit", "UNIT", "km or m.")] = None
+    depth_unit: Annotated[str | None, _reading("--depth-unit", "UNIT", "km, m, ft or mi.")] = None
     encoding: Annotated[str | None, _reading("--encoding", "NAME", "Such as cp1252.")] = None
     sheet: Annotated[str | None, _reading("--sheet", "NAME", "Of a workbook.")] = None
     mend: Annotated[

@@ -22,6 +22,26 @@ def transformed_times(fit: Fit) -> Vector:
 
 
 @dataclass(frozen=True)
+class ResidualTest:
+    """The Kolmogorov–Smirnov distance, and the chance of one as large under the model."""
+
+    statistic: float
+    p_value: float
+
+
+def residual_test(fit: Fit) -> ResidualTest:
+    """Test the rescaled intervals against the exponential law, with Stephens's correction for n.
+
+    The parameters were fitted to the same events, so the p-value is optimistic.
+    """
+    uniform = np.sort(-np.expm1(-np.diff(transformed_times(fit), prepend=0.0)))
+    count = uniform.size
+    distance = float(abs(uniform - (np.arange(count) + 0.5) / count).max() + 0.5 / count)
+    scaled = distance * (count**0.5 + 0.12 + 0.11 / count**0.5)
+    return ResidualTest(distance, float(scipy.special.kolmogorov(scaled)))
+
+
+@dataclass(frozen=True)
 class QuantilePlot:
     """Sorted intervals against their exponential quantiles, with a pointwise 95% band."""
 

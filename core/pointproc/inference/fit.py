@@ -1,21 +1,23 @@
 """Maximum-likelihood fits."""
 
-from collections.abc import Generator, Mapping
-from dataclasses import dataclass, field
+import math
+from collections.abc import Generator, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from pointproc.catalog.catalog import Catalog, as_selection
 from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import TimeLike
-from pointproc.errors import SelectionError
-from pointproc.inference.coordinates import Coordinates
+from pointproc.errors import ModelError, SelectionError
+from pointproc.inference.coordinates import Coordinates, coordinates
 from pointproc.inference.search import search
 from pointproc.inference.uncertainty import uncertainty
 from pointproc.inference.verdict import Remark, judge
-from pointproc.models.contract import Branching, Model
-from pointproc.models.registry import get_model
-from pointproc.numerics.arrays import Matrix, frozen
+from pointproc.models.abilities import Linear, Nested
+from pointproc.models.contract import Model, Ordered
+from pointproc.models.registry import model_for
+from pointproc.numerics.arrays import Matrix, Vector, frozen
 from pointproc.optimize.problem import Iterate, Stopping
 from pointproc.optimize.registry import get_optimizer
 from pointproc.progress import finish, recorded
@@ -46,6 +48,7 @@ class Fit:
     _model: Model = field(repr=False)
     _remarks: tuple[Remark, ...] = field(repr=False)
     _statuses: dict[str, str] = field(repr=False)
+    _plugged: tuple[str, ...] = field(repr=False)
 
     @property
     def model(self) -> str:
@@ -56,9 +59,23 @@ class Fit:
         return self.data.n_events
 
     @property
+    def order(self) -> int | None:
+        return self._model.order if isinstance(self._model, Ordered) else None
+
+    @property
+    def n_params(self) -> int:
+        """k, the number of parameters that were not fixed."""
+        return len(self.params) - len(self.fixed)
+
+    @property
     def aic(self) -> float:
-        """−2 log L + 2k, for k parameters that were not fixed."""
-        return -2 * self.loglik + 2 * (len(self.params) - len(self.fixed))
+        """−2 log L + 2k."""
+        return -2 * self.loglik + 2 * self.n_params
+
+    @property
+    def bic(self) -> float:
+        """−2 log L + k ln n."""
+        return -2 * self.loglik + self.n_params * math.log(self.n_events)
 
     @property
     def iterations(self) -> int:
@@ -89,32 +106,6 @@ class Fit:
         return "\n".join([*lines, *self.notes])
 
 
-def fit(
-    data: Selection | Catalog,
-    model: str,
-    *,
-    optimizer: str = "newton",
-    order: int | None = None,
-    main_shock: TimeLike | None = None,
-    initial: Mapping[str, float] | None = None,
-    fixed: Mapping[str, float] | None = None,
-    tolerance: float = _DEFAULT.tolerance,
-    max_iterations: int = _DEFAULT.max_iterations,
-) -> Fit:
-    """Maximise log L = Σ log λ(tᵢ) − ∫ λ for the model called `model`.
-
-    No starting values are needed. `initial` gives some or all of them, and `fixed` holds parameters
-    at given values. The fit stops when less than `tolerance` is left to gain in log L. `order` and
-    `main_shock` are for the models that have one.
-
-    >>> fit(Catalog(times=[1, 2, 4, 8]).select(start=0, end=10), "poisson").params
-    {'mu': 0.4}
-    """
-    chosen = get_model(model, order=order, main_shock=main_shock)
-    stopping = Stopping(tolerance, max_iterations)
-    return finish(stream_fit(pose(data, chosen, fixed), initial, optimizer, stopping))[1]
-
-
 def loglik(
     data: Selection | Catalog,
     model: str,
@@ -123,23 +114,33 @@ def loglik(
     order: int | None = None,
     main_shock: TimeLike | None = None,
 ) -> float:
-    """log L = Σ log λ(tᵢ) − ∫ λ of the event times, or −∞ if λ is 0 at an event."""
-    chosen = get_model(model, order=order, main_shock=main_shock)
+    """log L = Σ log λ(tᵢ) − ∫ λ of the event times, or −∞ if λ is 0 at an event.
+
+    The order defaults to the one that has these parameters.
+    """
+    chosen = model_for(model, params, order=order, main_shock=main_shock)
     return chosen.bind(as_selection(data)).value(chosen.vector(params))
 
 
 def pose(
-    data: Selection | Catalog, model: Model, fixed: Mapping[str, object] | None = None
+    data: Selection | Catalog,
+    model: Model,
+    fixed: Mapping[str, object] | None = None,
+    freed: Iterable[str] | None = None,
 ) -> Coordinates:
-    """The problem of fitting `model`, once it is known to be a fair one."""
-    data, held = as_selection(data), model.checked(fixed)
+    """The problem of fitting `model`, once it is known to be a fair one.
+
+    Parameters that are usually fixed stay so, unless they are among the `freed`.
+    """
+    usual = {name: v for name, v in model.usual_values.items() if name not in (freed or ())}
+    data, held = as_selection(data), usual | model.checked(fixed)
     free = len(model.parameters) - len(held)
     if data.n_events < free + (free > 1):
         raise SelectionError(
             f"Too few events: the selection has {data.n_events}, and fitting "
             f"{counted(free, 'parameter')} of the {model.name} model takes at least {free + 1}."
         )
-    return Coordinates(model, model.bind(data), held)
+    return coordinates(model, model.bind(data), held)
 
 
 def stream_fit(
@@ -147,11 +148,21 @@ def stream_fit(
     initial: Mapping[str, object] | None = None,
     optimizer: str = "newton",
     stopping: Stopping = _DEFAULT,
+    lower: Fit | None = None,
 ) -> Generator[Iterate, None, Fit]:
-    """Yield each iterate as it is found, and return the fit."""
+    """Yield each iterate as it is found, and return the fit.
+
+    `lower` is the fit of the next lower order, if that is already known.
+    """
     model, data = problem.model, problem.likelihood.data
     iterates: list[Iterate] = []
-    run = search(problem, model.checked(initial), get_optimizer(optimizer), stopping)
+    run = search(
+        problem,
+        model.checked(initial),
+        get_optimizer(optimizer),
+        stopping,
+        _own_starts(problem, stopping, lower),
+    )
     found = yield from recorded(run, iterates)
 
     params, errors = iterates[-1].params, uncertainty(problem, found.best)
@@ -159,7 +170,7 @@ def stream_fit(
     stderr, correlation = np.full(len(params), np.nan), np.full((len(params),) * 2, np.nan)
     stderr[free], correlation[np.ix_(free, free)] = errors.stderr, errors.correlation
     branching = None
-    if isinstance(model, Branching):
+    if isinstance(model, Linear):
         branching = model.branching_ratio(model.vector(params), data)
     remarks, statuses = judge(problem, found, iterates, errors, branching)
     return Fit(
@@ -170,10 +181,31 @@ def stream_fit(
         loglik=iterates[-1].loglik,
         converged=found.best.failure is None,
         fixed=tuple(name for name in params if name in problem.fixed),
-        at_bound=errors.at_bound,
+        at_bound=tuple(name for name in errors.at_bound if name in params),
         branching_ratio=branching[0] if branching else None,
         iterates=tuple(iterates),
         _model=model,
         _remarks=remarks,
         _statuses=statuses,
+        _plugged=tuple(problem.plugged),
     )
+
+
+def _own_starts(problem: Coordinates, stopping: Stopping, lower: Fit | None) -> Iterator[Vector]:
+    model, likelihood = problem.model, problem.likelihood
+    if (
+        isinstance(model, Ordered)
+        and isinstance(likelihood, Nested)
+        and model.order > model.orders[0]
+    ):
+        simpler = replace(model, order=model.order - 1)
+        fixed = {name: value for name, value in problem.fixed.items() if name in simpler.names}
+        try:
+            lower = (
+                lower
+                or finish(stream_fit(pose(likelihood.data, simpler, fixed), stopping=stopping))[1]
+            )
+            yield from likelihood.starts_from(lower.params)
+        except ModelError:  # What is fixed may leave a lower order nothing to stand on.
+            pass
+    yield from likelihood.starts()

@@ -1,7 +1,7 @@
 """One path of iterates out of runs from several starting points."""
 
 import math
-from collections.abc import Generator, Iterator, Mapping
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -10,6 +10,7 @@ import numpy as np
 from pointproc.errors import ModelError
 from pointproc.inference.coordinates import Coordinates
 from pointproc.numerics.arrays import Vector
+from pointproc.optimize.newton import newton
 from pointproc.optimize.problem import Iterate, Optimizer, Outcome, Stopping
 from pointproc.progress import checkpoint, finish
 
@@ -28,22 +29,28 @@ class Search:
 
 
 def search(
-    problem: Coordinates, initial: Mapping[str, float], optimizer: Optimizer, stopping: Stopping
+    problem: Coordinates,
+    initial: Mapping[str, float],
+    optimizer: Optimizer,
+    stopping: Stopping,
+    own: Iterable[Vector],
 ) -> Generator[Iterate, None, Search]:
     """Stream the run from the first start, then try the model's other starts quietly.
 
     Where one of those ends higher, the path jumps to its first iterate above the best so far, and
-    follows it. So the path never descends, and it ends at the highest maximum found.
+    follows it. So the path never descends, and it ends at the highest maximum found. Any optimiser
+    but the default is chosen in order to see what it does, so it is left where it ends.
     """
-    starts = islice(_starts(problem, initial), stopping.max_starts)
+    starts = islice(_starts(problem, initial, own), stopping.max_starts)
     best = yield from optimizer(problem, next(starts), stopping)
     outcomes, evaluations = [best], best.evaluations
     roughly = replace(stopping, tolerance=max(stopping.tolerance, _SCOUTING_TOLERANCE))
     for start in starts:
         checkpoint("Trying other starting values…")
-        outcome, record = finish(optimizer(problem, start, roughly))[1], best.quadratic.value
+        outcome, record = finish(newton(problem, start, roughly))[1], best.quadratic.value
         evaluations += outcome.evaluations
-        if outcome.quadratic.value > record + max(_SAME_HEIGHT, 10 * stopping.tolerance):
+        is_higher = outcome.quadratic.value > record + max(_SAME_HEIGHT, 10 * stopping.tolerance)
+        if is_higher and optimizer is newton:
             path, outcome = finish(optimizer(problem, start, stopping))
             for index, iterate in enumerate(step for step in path if step.loglik > record):
                 total = evaluations + iterate.evaluations
@@ -61,13 +68,15 @@ def _is_peak(problem: Coordinates, outcome: Outcome) -> bool:
     return outcome.failure is None and bool(np.all(curvatures > _PEAK_CURVATURE))
 
 
-def _starts(problem: Coordinates, initial: Mapping[str, float]) -> Iterator[Vector]:
+def _starts(
+    problem: Coordinates, initial: Mapping[str, float], own: Iterable[Vector]
+) -> Iterator[Vector]:
     """The user's start, completed from the model's first, and then all the model's own."""
     tried: list[Vector] = []
-    for params in problem.likelihood.starts():
+    for params in own:
         if initial and not tried:
-            tried.append(problem.point_at(params, {**initial, **problem.fixed}))
-            _require_finite(problem, tried[0], {**initial, **problem.fixed})
+            tried.append(problem.point_at(params, {**initial, **problem.held}))
+            _require_finite(problem, tried[0], {**initial, **problem.held})
             problem.admit(tried[0])
             yield tried[0]
         point = problem.point_at(params).clip(problem.lower, problem.upper)

@@ -7,11 +7,13 @@ from itertools import product
 
 import numpy as np
 
+from pointproc.errors import ModelError
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.fit import Fit
-from pointproc.models.contract import HasAmplitude, Parameter
+from pointproc.models.contract import Parameter
 from pointproc.numerics.arrays import Matrix, Span, Vector
 from pointproc.progress import checkpoint
+from pointproc.text import listed
 
 _EVENT_BUDGET = 5e6  # Events times evaluations.
 _FINE = 121
@@ -64,20 +66,27 @@ def surface(
     values = np.empty([side] * len(names))
     for done, index in enumerate(product(range(side), repeat=len(names))):
         at = {p.parameter.name: p.value(g[i]) for p, g, i in zip(plans, grids, index, strict=True)}
-        values[index] = problem.value(problem.point_at(estimate, at))
+        try:
+            values[index] = problem.value(problem.point_at(estimate, at))
+        except ModelError:  # Outside what the model allows.
+            values[index] = -math.inf
         checkpoint("Mapping the likelihood…", done / values.size)
         yield
 
     drops, axes = fit.loglik - values, []
     possible = np.isfinite(drops)
     drops[~possible] = 2 * drops.max(where=possible, initial=1.0)
+    # A spline through a cliff would ring, and straight lines do not.
+    is_steep = drops.max() > 1e6 * np.median(drops) or possible.mean() < 1 - 1.5 / side
     for dimension, (plan, grid) in enumerate(zip(plans, grids, strict=True)):
         # An edge on which log L is −∞, as μ = 0 can be, would make the spline ring.
         keep = np.moveaxis(possible, dimension, 0).reshape(side, -1).any(axis=1)
         keep |= keep.sum() < 4
         fine = plan.grid(_FINE).clip(grid[keep][0], grid[keep][-1])
         fine = np.unique(fine)
-        spline = make_interp_spline(grid[keep], drops.compress(keep, dimension), axis=dimension)
+        spline = make_interp_spline(
+            grid[keep], drops.compress(keep, dimension), 1 if is_steep else 3, axis=dimension
+        )
         drops = spline(fine)
         axes.append(SurfaceAxis(plan.parameter, plan.is_log, plan.span, fine))
     path = tuple(iterate.params for iterate in fit.iterates)
@@ -106,8 +115,8 @@ def _plan(problem: Coordinates, fit: Fit, name: str, span: Span | None) -> _Plan
     index = problem.model.names.index(name)
     parameter, likelihood = problem.model.parameters[index], problem.likelihood
     estimate, error = fit.params[name], fit.stderr[name]
-    is_amplitude = isinstance(likelihood, HasAmplitude) and likelihood.amplitude == index
-    is_log = parameter.positive or (is_amplitude and estimate > 0)
+    is_amplitude = index in getattr(likelihood, "amplitudes", ())
+    is_log = parameter.positive or (is_amplitude and parameter.lower == 0 < estimate)
     if is_log:
         spread = min(error / estimate / math.log(10), 0.5) if error > 0 else 0.3
     else:
@@ -118,7 +127,10 @@ def _plan(problem: Coordinates, fit: Fit, name: str, span: Span | None) -> _Plan
         path = [_position(iterate.params[name], is_log) for iterate in fit.iterates]
         low, high = min(*path, centre - 3 * spread), max(*path, centre + 3 * spread)
         span = (low - 0.12 * (high - low), high + 0.12 * (high - low))
-    lowest, highest = (_position(end, is_log) for end in (parameter.lower, parameter.upper))
+    lowest, highest = (
+        _position(end, is_log)
+        for end in (parameter.lower + likelihood.floors.get(name, 0) * (1 + 1e-9), parameter.upper)
+    )
     low = min(max(span[0], lowest), highest - spread)
     high = min(max(span[1], low + spread / 100), highest)
     return _Plan(parameter, is_log, (low, high), centre, spread)
@@ -130,8 +142,9 @@ def _position(value: float, is_log: bool) -> float:
 
 def _caption(problem: Coordinates, names: Sequence[str]) -> str:
     text = "A slice through the estimate: the other parameters keep their fitted values"
-    if isinstance(problem.likelihood, HasAmplitude):
-        amplitude = problem.model.parameters[problem.likelihood.amplitude]
-        if amplitude.name not in (*names, *problem.fixed):
-            text += f", except that {amplitude.symbol} adapts to trigger as many events"
+    amplitudes = (
+        problem.model.parameters[k] for k in getattr(problem.likelihood, "amplitudes", ())
+    )
+    if moving := [p.symbol for p in amplitudes if p.name not in (*names, *problem.fixed)]:
+        text += f", but for {listed(moving)}, which must trigger as many events"
     return text + "."

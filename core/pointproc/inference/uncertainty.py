@@ -34,7 +34,8 @@ class Uncertainty:
 def uncertainty(problem: Coordinates, outcome: Outcome) -> Uncertainty:
     """The covariance is J(−H)⁻¹Jᵀ, with parameters on a bound or without an estimate held still."""
     point, information = outcome.point, -outcome.quadratic.hessian
-    names = [parameter.name for parameter in problem.parameters]
+    names = [axis.name for axis in problem.axes]
+    free = [parameter.name for parameter in problem.parameters]
     on_edge = (point == problem.lower) | (point == problem.upper)
     loose = np.zeros(point.size, bool) if outcome.failure else _loose(information, ~on_edge)
     ends = [_runs_to(problem, outcome, axis, loose[axis]) for axis in range(point.size)]
@@ -54,7 +55,9 @@ def uncertainty(problem: Coordinates, outcome: Outcome) -> Uncertainty:
     drift = np.zeros((point.size, (~firm).sum()))
     drift[moving] = directions[:, ~firm]
     dragged = (abs(np.hstack([jacobian @ drift, jacobian[:, runaway]])) > 0.01).any(axis=1)
-    spread[dragged | on_edge | loose | (spread == 0)] = np.nan
+    # A chart's axis need not be a parameter, though most are.
+    explained = np.isin(free, np.array(names)[on_edge | loose | runaway])
+    spread[dragged | explained | (spread == 0)] = np.nan
     unit = scaled_root / spread[:, None]
     correlation = (unit @ unit.T + 0 * np.outer(spread, spread)).clip(-1, 1)
 
@@ -67,8 +70,11 @@ def uncertainty(problem: Coordinates, outcome: Outcome) -> Uncertainty:
         at_bound=named(on_edge),
         runaway={name: end for name, end in zip(names, ends, strict=True) if end},
         flat=named(loose),
-        dragged=named(dragged & ~(on_edge | loose | runaway)),
-        weak=named(np.isfinite(spread) & (np.linalg.norm(root, axis=1) > _WEAK)),
+        dragged=tuple(np.array(free)[dragged & ~explained].tolist()),
+        weak=named(
+            np.isin(names, np.array(free)[np.isfinite(spread)])
+            & (np.linalg.norm(root, axis=1) > _WEAK)
+        ),
     )
 
 
@@ -87,7 +93,7 @@ def _loose(information: Matrix, among: Mask) -> Mask:
 
 def _runs_to(problem: Coordinates, outcome: Outcome, axis: int, loose: bool) -> str | None:
     """The one end of this axis at which the likelihood is as high as at the estimate, if any."""
-    parameter, point = problem.parameters[axis], outcome.point
+    parameter, point = problem.axes[axis], outcome.point
     limits = {"0": problem.lower[axis], "infinity": problem.upper[axis]}
     reached = [end for end, limit in limits.items() if point[axis] == limit]
     if loose:

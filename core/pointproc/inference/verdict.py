@@ -1,14 +1,17 @@
 """The verdict on a fit, in words: what happened, what it means, and what to try."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 
+from pointproc.catalog.magnitudes import GutenbergRichter, b_value
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.search import Search
 from pointproc.inference.uncertainty import Uncertainty
+from pointproc.numerics.arrays import Vector
 from pointproc.optimize.problem import Iterate
 from pointproc.text import counted, listed
 
@@ -38,27 +41,39 @@ def judge(
         for p, error in zip(problem.parameters, errors.stderr, strict=True)
         if np.isnan(error)
     }
-    statuses |= dict.fromkeys(problem.fixed, "fixed")
+    statuses |= dict.fromkeys(problem.fixed, "fixed") | dict.fromkeys(problem.plugged, "mean rate")
     if failure := found.best.failure:
         text = (
             f"Not converged: {failure}, and about {iterates[-1].gain:.2g} more log L is in sight. "
-            "These values are not estimates. Allow more iterations, fix a parameter, or try a "
-            "simpler model."
+            "These values are not estimates. Use the safeguarded Newton method, allow more "
+            "iterations, fix a parameter, or try a simpler model."
         )
         return (Remark(text, "bad"), *context), statuses
 
     statuses |= dict.fromkeys(errors.at_bound, "on its bound")
-    statuses |= {name: f"runs to {end}" for name, end in errors.runaway.items()}
-    remarks = [_arrival(problem, found, iterates), *_on_parameters(problem, iterates[-1], errors)]
+    statuses |= {
+        name: "runs to its limit" if name in problem.likelihood.floors else f"runs to {end}"
+        for name, end in errors.runaway.items()
+    }
+    remarks = [
+        _arrival(problem, found, iterates),
+        *_on_parameters(problem, iterates[-1], found.best.point, errors),
+    ]
     if iterates[-1].gain > _DISTINCT:
         text = "The tolerance is so loose that the maximum may be far off. Tighten it."
         remarks.insert(1, Remark(text, "warning"))
     if data.n_events < _EVENTS_PER_PARAMETER * len(problem.parameters):
         text = f"With only {counted(data.n_events, 'event')}, the standard errors are rough."
         remarks.append(Remark(text, "warning"))
+    params = problem.model.vector(iterates[-1].params)
+    remarks += [
+        Remark(text, "warning") for text in problem.likelihood.remarks(params, problem.fixed)
+    ]
     remarks += _on_other_maxima(found, iterates)
     if branching:
         remarks.append(_on_branching(*branching))
+    if problem.model.marked and data.magnitudes is not None:
+        context.insert(0, _on_magnitudes(data.magnitudes))
     return (*remarks, *context), statuses
 
 
@@ -69,27 +84,30 @@ def _arrival(problem: Coordinates, found: Search, iterates: Sequence[Iterate]) -
         return Remark("Converged at once: the starting values are the maximum.", "good")
     text = f"Converged in {counted(len(iterates) - 1, 'iteration')}"
     if len(found.heights) > 1:
-        agreeing = sum(iterates[-1].loglik - height < _DISTINCT for height in found.heights)
+        agreeing = sum(abs(iterates[-1].loglik - height) < _DISTINCT for height in found.heights)
         text += f"; {agreeing} of {len(found.heights)} starting points led here"
     return Remark(text + ".", "good")
 
 
-def _on_parameters(problem: Coordinates, last: Iterate, errors: Uncertainty) -> Iterator[Remark]:
-    by_name = {parameter.name: parameter for parameter in problem.parameters}
+def _on_parameters(
+    problem: Coordinates, last: Iterate, point: Vector, errors: Uncertainty
+) -> Iterator[Remark]:
+    by_name = {parameter.name: parameter for parameter in problem.axes}
 
     def meaning(name: str, end: str) -> str:
-        text = by_name[name].at_zero if end == "0" else by_name[name].at_infinity
+        text = {"0": by_name[name].at_zero, "infinity": by_name[name].at_infinity}.get(end)
         return f": {text}" if text else ""
 
     for name in errors.at_bound:
         if name not in errors.runaway:
-            value = f"{last.params[name]:g}"
+            value = f"{last.params.get(name, point[list(by_name).index(name)]):g}"
             yield Remark(f"{name} is on its bound of {value}{meaning(name, value)}.")
     for name, end in errors.runaway.items():
-        lacks = "no estimate above 0" if end == "0" else "no finite estimate"
+        floor = f"{problem.likelihood.floors.get(name, 0):g}"
+        lacks = f"no estimate above {floor}" if end == "0" else "no finite estimate"
         yield Remark(
             f"{name} has {lacks}{meaning(name, end)}. The likelihood keeps rising as {name} runs "
-            f"to {end}, and {last.params[name]:.3g} is only where the search stopped. Fix it, or "
+            f"to {floor if end == '0' else end}, and {last.params.get(name, math.nan):.3g} is only where the search stopped. Fix it, or "
             "select more events.",
             "warning",
         )
@@ -113,7 +131,12 @@ def _on_parameters(problem: Coordinates, last: Iterate, errors: Uncertainty) -> 
 
 def _on_other_maxima(found: Search, iterates: Sequence[Iterate]) -> Iterator[Remark]:
     top, first = iterates[-1].loglik, found.heights[0]
-    if any(iterate.restart for iterate in iterates) and top - first > _DISTINCT:
+    if (higher := max(found.heights) - top) > _DISTINCT:
+        text = (
+            f"Another start climbs higher, by {higher:.3g} in log L. Safeguarded Newton finds it."
+        )
+        yield Remark(text, "warning")
+    elif any(iterate.restart for iterate in iterates) and top - first > _DISTINCT:
         where = "led to a local maximum" if first in found.peaks else "came to a halt"
         yield Remark(
             f"The first start {where}, lower by {top - first:.3g} in log L, so the path jumps to "
@@ -121,6 +144,17 @@ def _on_other_maxima(found: Search, iterates: Sequence[Iterate]) -> Iterator[Rem
         )
     elif rivals := [top - peak for peak in found.peaks if _DISTINCT < top - peak < _RIVAL]:
         yield Remark(f"There is another local maximum, lower by {min(rivals):.3g} in log L.")
+
+
+def _on_magnitudes(magnitudes: Vector) -> Remark:
+    law = GutenbergRichter.estimate(magnitudes)
+    if math.isinf(law.rate):
+        return Remark("All magnitudes are equal.")
+    b = b_value(magnitudes, law.lowest, law.width)
+    return Remark(
+        f"The magnitudes have a Gutenberg–Richter b-value of {b.value:.3f} ± {b.stderr:.3f}. Their "
+        f"log-likelihood, {law.loglik(magnitudes):.2f}, is not part of log L."
+    )
 
 
 def _on_branching(ratio: float, cause: str) -> Remark:

@@ -92,6 +92,22 @@ def is_date_and_time(text: str) -> bool:
     return ":" in text and bool(re.match(HAS_DATE, text) and re.match(_DATE_TIME, text.lower()))
 
 
+def padded_clock(cells: Cells) -> Cells:
+    """hhmmss or hhmm, with the leading zeros that a spreadsheet drops."""
+    if not has(cells[:2000], r"^\d+([.,]\d*)?$").all():
+        return cells
+    width = 6 if has(cells, r"^\d{5}").any() else 4
+    return replaced(replaced(cells, r"^(\d)", r"00000\1"), rf"^0*(\d{{{width}}}($|\D))", r"\1")
+
+
+def order_in_header(name: str) -> str | None:
+    """The order in a name such as "Date (dd/mm/yyyy)"."""
+    found = re.search(r"(?i)\b(dd?|mm?|yy(?:yy)?)[-/.](?:dd?|mm?)[-/.](?:dd?|yy)", name)
+    return (
+        {"d": "day", "m": "month", "y": "year"}[found[1][0].lower()] + "-first" if found else None
+    )
+
+
 def read_iso(cells: Cells) -> tuple[Dates, bool] | None:
     """The fast path: a column that is all ISO 8601, and whether its zone is stated."""
     for zone in ("UTC", None):

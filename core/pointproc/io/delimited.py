@@ -48,7 +48,13 @@ def cut(lines: Cells, layout: Layout, ragged: bool = False) -> Table:
     kept = [i for i, column in enumerate(columns) if names[i] or has(column, r"\S").any()]
     columns = map_chunks(tidied, [columns[i] for i in kept])
     names = tidied(text_cells(names[i] for i in kept)).to_pylist()
-    return Table(names, columns, indices + 1, broken, notes)
+    units: list[str] = []
+    if asides and layout.header is not None and asides[0] == layout.header + 1:
+        cells = split_line(lines[asides[0]].as_py(), layout.separator)
+        units = [cells[i].strip("()[]") for i in kept] if len(cells) == len(layout.names) else []
+    if indices.size and not broken and not lines[int(indices[-1])].as_py().endswith("\n"):
+        notes.append("The last row has no line break after it, so check that it is whole.")
+    return Table(names, columns, indices + 1, broken, notes, units=units)
 
 
 def _restore_marked_rows(lines: Cells, layout: Layout, wanted: Mask) -> list[str]:
@@ -100,14 +106,15 @@ def _asides(lines: Cells, layout: Layout, indices: Indices) -> list[int]:
 
 def _cut_short(lines: Cells, indices: Indices, separator: str) -> str | None:
     """Whether the file stops within its last cell, as when every other row has more decimals."""
-    if lines[int(indices[-1])].as_py().endswith("\n") or indices.size < 4:
+    if lines[int(indices[-1])].as_py().endswith("\n") or indices.size < 2:
         return None
     *others, last = (split_line(lines[i].as_py(), separator)[-1] for i in indices[-50:].tolist())
     endings = {re.sub(r"\d", "0", re.sub(r"^[-+]?\d*", "", cell)) for cell in others}
     ending = re.sub(r"\d", "0", re.sub(r"^[-+]?\d*", "", last))
     if len(endings) == 1 and count_values(others) == len(others):
         (usual,) = endings
-        if usual != ending and usual.startswith(ending) and (last or len(others) > 20):
+        is_telling = last.endswith(".") or len(others) > (2 if last else 20)
+        if usual != ending and usual.startswith(ending) and is_telling:
             return f"the file ends at '{excerpt(last)}', in the middle of a record"
     return None
 
@@ -152,7 +159,7 @@ def _cut_irregular(
     batches: list[Cells] = []
     rows: list[list[str]] = []
     starts: list[int] = []
-    for index, row in _records(lines, indices, layout.separator):
+    for index, row in _records(lines, indices, layout.separator, width):
         if row is None:
             broken.append((index + 1, "a quotation mark is not closed"))
         elif not ragged and (len(row) < width or any(cell.strip() for cell in row[width:])):
@@ -172,8 +179,20 @@ def _cut_irregular(
     return columns, np.array(starts, np.intp)
 
 
+def _has_literal_quote(lines: Cells, index: int, separator: str, width: int) -> bool:
+    """Whether a lone quotation mark is only text, as a ditto mark is, and must not swallow rows."""
+    if not lines[index].as_py().count('"') % 2:
+        return False
+    rows = [
+        line.split(None if separator == SPACES else separator)
+        for line in lines[index : index + 2].to_pylist()
+    ]
+    whole = all(len(row) == width and count_values([cell.strip() for cell in row]) for row in rows)
+    return whole and (len(rows) > 1 or separator in "\t|")
+
+
 def _records(
-    lines: Cells, indices: Indices, separator: str
+    lines: Cells, indices: Indices, separator: str, width: int
 ) -> Iterator[tuple[int, list[str] | None]]:
     """Each record's first line and its cells, or None for cells whose quotes do not close."""
     resume = 0
@@ -182,7 +201,7 @@ def _records(
         for index, line in zip(batch.tolist(), lines.take(batch).to_pylist(), strict=True):
             if index < resume:
                 continue
-            if '"' not in line:
+            if '"' not in line or _has_literal_quote(lines, index, separator, width):
                 yield index, line.split(None if separator == SPACES else separator)
                 continue
             first = " ".join(line.split()) if separator == SPACES else line

@@ -33,7 +33,7 @@ def marked_encoding(head: bytes) -> str | None:
 
 def legacy_encoding(chunk: bytes, as_utf8: str) -> str | None:
     """The code page of a piece of text, or None if it is UTF-8 but for a stray byte or two."""
-    broken = as_utf8.count("\ufffd")
+    broken = as_utf8.count("\ufffd") - chunk.count("\ufffd".encode())
     if not broken or len(as_utf8) - len(as_utf8.encode("ascii", "ignore")) > 3 * broken:
         return None
     lines = [line for line in chunk.split(b"\n") if not line.isascii()]

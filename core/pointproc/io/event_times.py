@@ -17,13 +17,14 @@ from pointproc.io.dates import (
     HAS_DATE,
     Calendar,
     month_numbers,
+    padded_clock,
     read_calendar,
     read_iso,
     with_century,
 )
 from pointproc.io.numbers import loose_numbers
 from pointproc.io.table import Faults, needs_option
-from pointproc.io.zones import get_zone, local_minutes
+from pointproc.io.zones import get_zone, local_minutes, zone_minutes
 from pointproc.numerics.arrays import Mask, Vector
 from pointproc.text import counted, listed
 
@@ -41,6 +42,7 @@ class TimeReader:
     unit: str | None
     faults: Faults
     notes: list[str]
+    suffixes: dict[str, Cells]
 
     def numeric_columns(self) -> dict[str, Cells]:
         """The columns that `read` needs as numbers. They share the table's decimal mark."""
@@ -68,12 +70,15 @@ class TimeReader:
             if len(texts) == 2:
                 self._note_absent(is_missing(texts[1]), "time of day", "midnight")
                 texts[0] = replaced(texts[0], r"[T ]00:00(:00(\.0*)?)?$", "")
-                texts[1] = pc.if_else(pa.array(is_missing(texts[1])), "00:00", texts[1])
+                texts[1] = pc.if_else(
+                    pa.array(is_missing(texts[1])), "00:00", padded_clock(texts[1])
+                )
             text = joined(*texts, separator=" ") if len(texts) > 1 else texts[0]
-            if not numbers and (iso := read_iso(text)):
+            if not numbers and not self.suffixes and (iso := read_iso(text)):
                 return self._to_utc(iso[0], np.full(len(text), 0.0 if iso[1] else np.nan))
             parts = read_calendar(text, self.date_order, self.faults.table.place_of)
             self._set_clock(parts, numbers)
+        self._apply_suffixes(parts)
         instants, valid = parts.instants()
         self.faults.add(~valid, "time", text, "is not a valid date and time")
         self.notes += parts.notes
@@ -102,7 +107,7 @@ class TimeReader:
         if "time" in self.cells:
             clock = trimmed(self.cells["time"])
             self._note_absent(is_missing(clock), "time of day", "midnight")
-            clock = pc.if_else(pa.array(is_missing(clock)), "00:00", clock)
+            clock = pc.if_else(pa.array(is_missing(clock)), "00:00", padded_clock(clock))
             parts = read_calendar(joined("2000-01-01 ", clock), None)
             year = year + 0 * parts.year  # NaN where the clock time is bad.
         else:
@@ -126,6 +131,16 @@ class TimeReader:
             if role in numbers:
                 self._note_absent(np.isnan(numbers[role]), role, "0")
                 setattr(parts, role, np.nan_to_num(numbers[role]))
+
+    def _apply_suffixes(self, parts: Calendar) -> None:
+        if (half := self.suffixes.get("am_pm")) is not None:
+            is_pm, is_am = has(half, "(?i)^p"), has(half, "(?i)^a")
+            on_dial = np.where(parts.hour <= 12, parts.hour % 12 + 12 * is_pm, np.nan)
+            parts.hour = np.where(is_am | is_pm, on_dial, parts.hour)
+        if (zones := self.suffixes.get("zone")) is not None:
+            offsets, unknown = zone_minutes(zones)
+            self.faults.add(unknown & ~is_missing(zones), "zone", zones, "is not a known offset")
+            parts.offset = np.where(np.isnan(parts.offset), offsets, parts.offset)
 
     def _note_absent(self, rows: Mask, what: str, value: str) -> None:
         if count := int(np.sum(rows & ~self.faults.rows)):

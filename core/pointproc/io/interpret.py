@@ -10,7 +10,8 @@ from pointproc.catalog.catalog import Catalog
 from pointproc.catalog.column_names import CALENDAR_ROLES, LABEL_ROLES, OTHER, name_for
 from pointproc.catalog.columns import QUANTITIES
 from pointproc.errors import CatalogError
-from pointproc.io.cells import Cells
+from pointproc.io.cells import Cells, joined
+from pointproc.io.dates import order_in_header
 from pointproc.io.event_times import TimeReader
 from pointproc.io.numbers import read_numbers
 from pointproc.io.options import KILOMETRES_PER, SORTED, ReadOptions
@@ -40,21 +41,47 @@ def interpret(table: Table, options: ReadOptions, name: str) -> Catalog:
     checkpoint("Reading the columns…")
     roles = roles_of(table, options)
     cells = dict(zip(roles, table.columns, strict=True))
-    headers = dict(zip(roles, table.names, strict=True))
+    units = table.units or [""] * len(roles)
+    titles = (
+        f"{name} ({unit})" if unit else name for name, unit in zip(table.names, units, strict=True)
+    )
+    headers = dict(zip(roles, titles, strict=True))
+    for role, side in (("latitude", "north_south"), ("longitude", "east_west")):
+        if role in cells and side in cells:
+            cells[role] = joined(cells[role], cells[side])
+    if table.roles is None and options.columns is None and table.title in ("a table", None):
+        notes += _note_other_columns(table, roles)
 
     time_roles = [role for role in _TIME_ROLES if role in cells]
     zone = options.time_zone or table.time_zone
-    zone = zone or zone_in_header(" ".join(headers[role] for role in time_roles))
+    time_titles = " ".join(headers[role] for role in time_roles)
+    zone, order = (
+        zone or zone_in_header(time_titles),
+        options.date_order or order_in_header(time_titles),
+    )
     time_cells, unit = {r: cells[r] for r in time_roles}, options.time_unit or table.time_unit
-    clock = TimeReader(time_cells, options.date_order, zone, unit, faults, notes)
+    clock = TimeReader(
+        time_cells,
+        order,
+        zone,
+        unit,
+        faults,
+        notes,
+        {r: cells[r] for r in ("am_pm", "zone") if r in cells},
+    )
     quantities = {role: cells[role] for role in QUANTITIES if role in cells}
     numbers = read_numbers(clock.numeric_columns() | quantities, faults)
     values = {role: numbers.pop(role) for role in quantities}
     times = clock.read(numbers)
     _check_ranges(values, cells, faults, notes)
+    for role, side in (("latitude", "S|south"), ("longitude", "W|west")):
+        is_marked = role in values and re.search(rf"(?i)[\W_]({side})\W*$", headers[role])
+        if is_marked and not re.search("[/+-]", headers[role]) and not np.any(values[role] < 0):
+            values[role] = 0 - values[role]
+            notes.append(f"The {role}s were made negative, as '{excerpt(headers[role])}' says.")
     if "depth" in values:
         depth_unit = options.depth_unit or table.depth_unit or _depth_unit(headers["depth"])
-        values["depth"] = values["depth"] / round(1 / KILOMETRES_PER[depth_unit])
+        values["depth"] = values["depth"] / round(1 / KILOMETRES_PER[depth_unit], 12)
         if depth_unit != (table.depth_unit or "km"):
             notes.append(f"Depths were read in {depth_unit}, and are kept in km.")
     values = {
@@ -92,7 +119,10 @@ def _check_ranges(
         limit = _LIMITS.get(role)
         # No earthquake has these values, and catalogs write them for "unknown".
         impossible = abs(column) > limit if limit else column < -98
-        if (marks := impossible & np.isin(abs(column), _PLACEHOLDERS)).any():
+        marks = impossible & np.isin(abs(column), _PLACEHOLDERS)
+        if role == "magnitude" and not np.any((column < -6) & (column > -9)):  # Not a laboratory's.
+            marks |= np.isin(column, (-9, -9.9, -9.99, 9.9, 9.99))
+        if marks.any():
             rows = counted(int(marks.sum()), "row")
             notes.append(f"A {role} of {column[marks][0]:g} in {rows} was taken as missing.")
             column[marks] = np.nan
@@ -101,7 +131,22 @@ def _check_ranges(
 
 
 def _depth_unit(header: str) -> str:
-    return "m" if re.search(r"(?i)[\W_](m|met(er|re)s)\W*$", header) else "km"
+    spellings = {"m": "m|met(er|re)s", "ft": "ft|feet", "mi": "mi|miles"}
+    found = (
+        unit for unit, words in spellings.items() if re.search(rf"(?i)[\W_]({words})\W*$", header)
+    )
+    return next(found, "km")
+
+
+def _note_other_columns(table: Table, roles: Sequence[str]) -> list[str]:
+    """A column that was not understood may matter, as minutes of arc or a second magnitude do."""
+    names = [name for name, role in zip(table.names, roles, strict=True) if role == OTHER]
+    if not names:
+        return []
+    note = f"Kept as text only: {excerpt(', '.join(names), 80)}."
+    if "magnitude" in roles and name_for("magnitude", names):
+        note += f" The magnitude is '{excerpt(table.names[roles.index('magnitude')])}'."
+    return [note]
 
 
 def _other_columns(table: Table, roles: Sequence[str]) -> dict[str, Cells]:

@@ -12,6 +12,16 @@ from pointproc.io.dates import MONTH, is_date_and_time
 SPACES = " "  # Any run of spaces and tabs.
 WHOLE_LINE = "\x1f"  # A separator that never occurs.
 COMMENT = r"^\s*(?:#|%|//|!)"
+# Roles that complete another column's value: their cells, and the roles that they follow.
+SUFFIXES = {
+    "am_pm": (r"[ap]\.?m\.?", ("time", "date", "hour", "minute", "second")),
+    "zone": (
+        r"z|(utc|gmt)?[+-]\d\d:?\d\d|(utc|gmt)([+-]\d+)?|[a-z]{1,2}[sd]t|[ce]et",
+        ("time", "date", "minute", "second", "am_pm"),
+    ),
+    "north_south": ("[ns]", ("latitude",)),
+    "east_west": ("[ew]", ("longitude",)),
+}
 _SEPARATORS = ("\t", ";", "|", ",", SPACES, WHOLE_LINE)
 _VALUE = re.compile(
     rf"[-+−]?[\d.,]*\d[.,]?(?:e[-+]?\d+)?(?: ?°? ?[nsew])?"
@@ -103,18 +113,22 @@ def _try(
     header, names = _find_header(lines[:first_row], separator, width)
     if header is not None and count_roles(names):
         first_row = header + 1  # Whatever follows is a row, even if it is a bad one.
-    if separator == SPACES and len(names) == width - 1:
-        names = _name_clock_column(names, rows[max(values, key=lambda index: values[index])])
+    if separator == SPACES and 0 < len(names) < width:
+        names = _name_split_cells(names, rows[max(values, key=lambda index: values[index])])
+    if len(names) == width - 1 == 13 and names[-1].lower() == "eventlocationname":
+        names.append("EventType")  # Some FDSN services added the cell, but not its name.
     while len(names) > width > 0 and not names[-1]:
         names.pop()
 
     fits = len(names) == width
     body = [rows[index] for index in values if index >= first_row]
     is_stray = any(cell in (",", ";", "|") for row in body[:5] for cell in row)
+    has_rows = bool(values) and (width > 1 or separator == WHOLE_LINE)
     is_named = count_roles(names) > 0 and fits
     score = (
-        bool(values) and (width > 1 or separator == WHOLE_LINE) and not is_stray,
+        not is_stray and (has_rows or count_roles(names) > 2),
         is_named,
+        count_roles(names) > 2,
         width == expected_width,
         is_named and all(len(row) == width for row in body),
         separator == WHOLE_LINE and bool(body) and all(is_date_and_time(row[0]) for row in body),
@@ -160,12 +174,25 @@ def _find_header(lines: Sequence[str], separator: str, width: int) -> tuple[int 
     return best[1], [name.lstrip("# ") or name for name in best[2]]
 
 
-def _name_clock_column(names: list[str], row: Sequence[str]) -> list[str]:
-    """Spaces also cut a date from its time of day, which leaves the header one name short."""
+def _name_split_cells(names: list[str], row: Sequence[str]) -> list[str]:
+    """Spaces also cut a date from its time of day, and a value from its PM, zone or hemisphere."""
+    names = list(names)
     for index in range(1, len(row)):
-        if re.match(r"\d+:\d", row[index]) and re.match(r"\d+[-/.]\w+[-/.]\d", row[index - 1]):
-            zone = names[index - 1].removeprefix("date")
-            return [*names[: index - 1], "date", f"time ({zone})", *names[index:]]
+        if index > len(names) or len(names) >= len(row):
+            break
+        before, has_clock = (
+            recognise(names[index - 1])[0],
+            recognise("".join(names[index : index + 1]))[0] == "time",
+        )
+        if (
+            re.match(r"\d+:\d", row[index])
+            and re.match(r"\d+[-/.]\w+[-/.]\d", row[index - 1])
+            and not has_clock
+        ):
+            names[index - 1 : index] = ["date", f"time ({names[index - 1].removeprefix('date')})"]
+        for role, (pattern, owners) in SUFFIXES.items():
+            if before in owners and re.fullmatch(pattern, row[index], re.IGNORECASE):
+                names.insert(index, role)
     return names
 
 

@@ -8,7 +8,7 @@ from pointproc.text import unknown_name
 
 SORTED = "the catalog is sorted by time."  # How the note on unsorted rows ends.
 DATE_ORDERS = ("day-first", "month-first", "year-first")
-KILOMETRES_PER = {"km": 1.0, "m": 0.001}
+KILOMETRES_PER = {"km": 1.0, "m": 0.001, "ft": 0.0003048, "mi": 1.609344}
 # What the numbers in a time column count. A plain "number" is taken as it is, without dates.
 TIME_UNITS = ("number", "unix-seconds", "unix-milliseconds", "decimal-year", "excel-days")
 

@@ -27,7 +27,7 @@ def fits(source: Source, names: Sequence[str], widths: Sequence[int] = ()) -> bo
             numbers, (low, high) = loose_numbers(text_cells(cells)), _RANGES[name]
             if name in CALENDAR_ROLES[1:5] and np.mean(numbers % 1 > 0) > 0.3:
                 return False
-            if name not in CALENDAR_ROLES:  # A quantity may be missing, in one way or another.
+            if name not in CALENDAR_ROLES[:5]:  # It may be missing, in one way or another.
                 numbers = numbers[abs(numbers) < 98] if name == "magnitude" else numbers
                 numbers = np.nan_to_num(np.append(numbers, 0))
             if np.mean((low <= numbers) & (numbers <= high)) < 0.6:

@@ -9,7 +9,8 @@ from pointproc.catalog.column_names import CALENDAR_ROLES, OTHER, ROLES, recogni
 from pointproc.catalog.times import to_days
 from pointproc.errors import CatalogError
 from pointproc.io.cells import Cells, has, is_missing, joined, trimmed
-from pointproc.io.dates import CLOCK_ONLY, HAS_DATE, read_calendar
+from pointproc.io.dates import CLOCK_ONLY, HAS_DATE, padded_clock, read_calendar
+from pointproc.io.layout import SUFFIXES
 from pointproc.io.numbers import loose_numbers
 from pointproc.io.table import Table, needs_option
 from pointproc.numerics.arrays import Vector
@@ -64,6 +65,7 @@ def guess_roles(table: Table) -> list[str]:
         shown = excerpt(", ".join(table.names), 90)
         raise _unclear(f"No time column among: {shown}.", _with_calendar(roles, samples))
     _choose_among_times(roles, samples, table.names)
+    _find_suffixes(roles, samples, table.names)
     return roles
 
 
@@ -76,9 +78,12 @@ def _by_name(names: Sequence[str], samples: Sequence[Cells]) -> list[str]:
             found[index] = ("month" if before == "year" else "minute", 0)
         elif name.lower() in ("y", "d") and re.search("y,mm?,d", ",".join(names).lower()):
             found[index] = ("year" if name.lower() == "y" else "day", 0)
+    found = [(OTHER, 0) if role in SUFFIXES else (role, rank) for role, rank in found]
     roles = [OTHER] * len(names)
     empty = [bool(is_missing(sample).all()) for sample in samples]
-    for index in sorted(range(len(names)), key=lambda i: (empty[i], found[i][1])):
+    for index in sorted(
+        range(len(names)), key=lambda i: (empty[i], "utc" not in names[i].lower(), found[i][1])
+    ):
         if found[index][0] not in roles:
             roles[index] = found[index][0]
     return roles
@@ -93,6 +98,30 @@ def _find_dates_by_content(roles: list[str], samples: Sequence[Cells]) -> None:
     dated = [i for i, sample in enumerate(samples) if _mostly(sample, HAS_DATE)]
     if len(dated) == 1:
         roles[dated[0]] = "date"
+
+
+def _find_suffixes(roles: list[str], samples: Sequence[Cells], names: Sequence[str]) -> None:
+    """Columns that complete another's value, as PM, JST or W do. They follow it, or say so by name."""
+    for role, (pattern, owners) in SUFFIXES.items():
+        for index in range(1, len(roles)):
+            belongs = roles[index - 1] in owners or recognise(names[index])[0] == role
+            matches = has(samples[index], f"(?i)^({pattern})$")
+            fits = matches.any() and (matches | is_missing(samples[index])).all()
+            if belongs and fits and roles[index] == OTHER and role not in roles:
+                roles[index] = role
+
+
+def _is_packed_clock(cells: Cells, name: str) -> bool:
+    """Whether they are hhmmss or hhmm, perhaps without their leading zeros."""
+    is_sure = (
+        has(cells, r"^\d{5,6}\b").any()
+        or _mostly(cells, r"^\d{4}$")
+        or re.match("(?i)h[hr]m[mn]", name)
+    )
+    return (
+        bool(is_sure)
+        and has(padded_clock(cells), r"^([01]\d|2[0-3])[0-5]\d([0-6]\d([.,]\d*)?)?$").mean() > 0.9
+    )
 
 
 def _choose_among_times(roles: list[str], samples: Sequence[Cells], names: Sequence[str]) -> None:
@@ -131,17 +160,19 @@ def _choose_among_times(roles: list[str], samples: Sequence[Cells], names: Seque
             _find_dates_by_content(roles, samples)
         if "date" not in roles and not calendar:
             raise unclear("The time column has clock times, but no column has their dates.")
-        return keep("time", *(("date",) if "date" in roles else day))
+        seconds = () if _mostly(sample("time"), r"\d\D\d+\D\d") else ("second",)
+        return keep("time", *seconds, *(("date",) if "date" in roles else day))
     if calendar and "hour" in roles:
         return keep(*day, "hour", "minute", "second")
 
     numbers = loose_numbers(sample("time"))
     has_days = calendar or "date" in roles
-    if has_days and _mostly(sample("time"), r"^([01]\d|2[0-3])[0-5]\d([0-6]\d([.,]\d*)?)?$"):
-        return keep("time", *day)
     name = excerpt(names[roles.index("time")])
+    if has_days and _is_packed_clock(sample("time"), name):
+        return keep("time", *day, *(() if has(sample("time"), r"^\d{5}").any() else ("second",)))
     hidden_days = "year" in _with_calendar(roles, samples)
     if (has_days or hidden_days) and np.all(numbers == np.round(numbers)) and numbers.max() <= 24:
+        roles[roles.index("time")] = "hour" if has_days else "time"
         raise unclear(f"The column '{name}' looks like the hour rather than the time.")
     if has_days and not _runs_with_days(numbers, [sample(r) for r in day if r in roles][:3]):
         raise unclear(f"The numbers in '{name}' are neither clock times nor a running time.")

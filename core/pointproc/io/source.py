@@ -138,9 +138,9 @@ class Source:
                     )
                     decoder = codecs.getincrementaldecoder(encoding)("replace")
                     text = decoder.decode(chunk)
-            damaged += text.count("\ufffd")
+            damaged += text.count("\ufffd") - chunk.count("\ufffd".encode())
             yield (text if index else text.lstrip("\ufeff")).encode()
-        if damaged:
+        if damaged > 0:
             self._note(f"\ufffd stands for {counted(damaged, 'character')} that could not be read.")
 
     def _note(self, note: str) -> None:

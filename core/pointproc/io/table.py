@@ -30,6 +30,7 @@ class Table:
     depth_unit: str | None = None
     place: str = "line"
     title: str | None = None
+    units: Sequence[str] = ()  # From a row under the header.
 
     def place_of(self, row: int) -> str:
         return f"{self.place.capitalize()} {self.lines[row]}"

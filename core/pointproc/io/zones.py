@@ -13,6 +13,10 @@ from pointproc.io.cells import Cells
 from pointproc.numerics.arrays import Mask, Vector
 
 ZONE = r"\(?(?:(?:utc|gmt)? ?[+-]\d{1,2}(?::?\d\d)?(?: utc)?|[a-z]{1,4})\)?"
+_SOME_ZONE = (
+    r"(?i:local)|[ _(\[](?:[A-Z]{1,2}[A-Z]T|MSK)\b"
+    r"|[(\[](?!Day|Date|Year|Hour|Min|Sec|Decimal|Unix|Epoch|Origin|Excel)[A-Z][a-z]{3,}"
+)
 # Only abbreviations with one meaning: CST and IST have three each.
 _HOURS = {"z": 0, "ut": 0, "utc": 0, "gmt": 0, "jst": 9, "kst": 9, "cet": 1, "cest": 2, "eet": 2}
 _HOURS |= {"eest": 3, "pst": -8, "pdt": -7, "mst": -7, "mdt": -6, "est": -5, "edt": -4, "hst": -10}
@@ -40,10 +44,10 @@ def zone_minutes(cells: Cells) -> tuple[Vector, Mask]:
 
 
 def zone_in_header(name: str) -> str | None:
-    """The zone in a name such as "Time (JST)", or "local" if it says only that."""
+    """The zone in a name such as "Time (JST)", or "local" if it speaks of one that is not known."""
     words = re.findall(r"(?:utc|gmt) ?[+-][\d:]+|[a-z]+", name.lower())
     stated = next((word for word in words if len(word) > 1 and fixed_minutes(word) is not None), "")
-    return stated.upper() or ("local" if "local" in name.lower() else None)
+    return stated.upper() or ("local" if re.search(_SOME_ZONE, name) else None)
 
 
 def get_zone(name: str) -> tzinfo:

@@ -2,7 +2,7 @@
 
 A `Model` says what it is. Bound to a selection, it becomes a `Likelihood`, which computes. Fitting,
 residuals, the parameter form and the contract tests are written once against these two. Optional
-abilities are the small protocols at the end.
+abilities are the small protocols in `abilities`.
 
 Parameters travel as a vector in the order of `Model.parameters`, and by name everywhere above.
 """
@@ -11,15 +11,15 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Protocol, runtime_checkable
+from typing import ClassVar
 
 import numpy as np
 
 from pointproc.catalog.selection import Selection
 from pointproc.errors import ModelError, SelectionError
-from pointproc.numerics.arrays import Vector
+from pointproc.numerics.arrays import Span, Vector
 from pointproc.numerics.quadratic import Quadratic
-from pointproc.text import listed, unknown_name
+from pointproc.text import counted, listed, unknown_name
 
 
 @dataclass(frozen=True)
@@ -28,7 +28,8 @@ class Parameter:
 
     A `positive` one never reaches its lower bound of 0, and is searched on a log scale. In `unit`,
     {time} stands for the catalog's unit of time. `at_zero` and `at_infinity` tell the verdict what
-    it means when the estimate ends there.
+    it means when the estimate ends there. One that is `usually` some value is fixed there, unless
+    the user frees it.
     """
 
     name: str
@@ -40,6 +41,7 @@ class Parameter:
     positive: bool = False
     at_zero: str = ""
     at_infinity: str = ""
+    usually: float | None = None
 
     def unit_text(self, dated: bool) -> str:
         return self.unit.format(time="day" if dated else "time")
@@ -69,6 +71,7 @@ class Model(ABC):
     title: ClassVar[str]
     summary: ClassVar[str]
     formula: ClassVar[str]  # With ^{...} and _{...} for superscripts and subscripts.
+    marked: ClassVar[bool] = False  # Whether λ depends on the magnitudes.
 
     @property
     @abstractmethod
@@ -77,6 +80,33 @@ class Model(ABC):
     @abstractmethod
     def bind(self, data: Selection) -> "Likelihood":
         """Prepare to compute on `data`, or raise ModelError if the model does not apply."""
+
+    @abstractmethod
+    def process(self, params: Vector, window: Span) -> "Process":
+        """The model at the start of a window, ready to simulate."""
+
+    def pinned(self, data: Selection) -> "Model":
+        """With whatever it chooses from the data made an option, so that other data share it."""
+        return self
+
+    def marks(self, data: Selection) -> Vector:
+        """The magnitudes above the reference, with the history's."""
+        magnitudes, reference = data.magnitudes_with_history, data.reference_magnitude
+        if magnitudes is None or reference is None:
+            raise ModelError(
+                f"The {self.name} model needs magnitudes, and this catalog has none. "
+                "Others, such as hawkes, need only times."
+            )
+        if unknown := int(np.isnan(magnitudes).sum()):
+            raise ModelError(
+                f"The {self.name} model needs every magnitude, and the selection has "
+                f"{counted(unknown, 'event')} without one. A magnitude threshold leaves them out."
+            )
+        return magnitudes - reference
+
+    @property
+    def usual_values(self) -> dict[str, float]:
+        return {p.name: p.usually for p in self.parameters if p.usually is not None}
 
     @property
     def names(self) -> list[str]:
@@ -94,10 +124,27 @@ class Model(ABC):
 
     def vector(self, values: Mapping[str, object]) -> Vector:
         """All the parameters, checked and in order."""
-        known = self.checked(values)
+        known = self.usual_values | self.checked(values)
         if missing := [name for name in self.names if name not in known]:
             raise ModelError(f"The {self.name} model also needs a value for {listed(missing)}.")
         return np.array([known[name] for name in self.names])
+
+
+@dataclass(frozen=True)
+class Ordered(Model):
+    """A family of models, one for each of `orders`. AIC can choose among `auto_orders`."""
+
+    order: int
+    orders: ClassVar[range]
+    auto_orders: ClassVar[range]
+
+    def __post_init__(self) -> None:
+        if str(self.order).strip() not in map(str, self.orders):
+            raise ModelError(
+                f"The order of {self.name} must be auto, or a whole number from {self.orders[0]} "
+                f"to {self.orders[-1]}, not '{self.order}'."
+            )
+        object.__setattr__(self, "order", int(self.order))
 
 
 class Likelihood(ABC):
@@ -115,6 +162,23 @@ class Likelihood(ABC):
     def notes(self) -> tuple[str, ...]:
         """Choices that the model made for these data, which the user should know of."""
         return ()
+
+    def remarks(self, params: Vector, fixed: Mapping[str, float]) -> Iterator[str]:
+        """Warnings about an estimate that only this model can give."""
+        yield from ()
+
+    def plugged_in(self, fixed: Mapping[str, float]) -> dict[str, float]:
+        """Parameters that are estimated by a formula instead of a search."""
+        return {}
+
+    @property
+    def floors(self) -> Mapping[str, float]:
+        """For `positive` parameters that must exceed more than 0. Scale and limits count from it."""
+        return {}
+
+    def allows(self, params: Vector) -> bool:
+        """Whether the search may go here, for constraints that bounds cannot express."""
+        return True
 
     @abstractmethod
     def starts(self) -> Iterator[Vector]:
@@ -144,34 +208,23 @@ class Likelihood(ABC):
         """λ just before each of the ascending `times`, and its integral from the first of them."""
 
 
-@runtime_checkable
-class HasAmplitude(Protocol):
-    """A likelihood in which one parameter multiplies a term whose integral G depends on others.
+class Process(ABC):
+    """A model running forward in time, which is all that thinning and inversion need."""
 
-    That parameter's scale must be proportional to 1/G. The search then moves it together with the
-    others, at a constant expected count, which straightens the ridges of the likelihood.
-    """
+    @abstractmethod
+    def rate(self, wait: float) -> float:
+        """λ this long from now, if no event comes meanwhile."""
 
-    amplitude: int
+    def ceiling(self, wait: float) -> float:
+        """A bound on λ from now until then. This one holds for a λ that is monotone."""
+        return max(self.rate(0), self.rate(wait))
 
-    def log_exposure(self, params: Vector) -> Quadratic:
-        """ln G with its derivatives by params/scale."""
+    @abstractmethod
+    def advance(self, wait: float) -> None: ...
 
+    @abstractmethod
+    def occur(self, mark: float) -> None:
+        """An event comes now, with this magnitude above the reference."""
 
-@runtime_checkable
-class Branching(Protocol):
-    """A model in which events arrive at a constant rate, and each has Poisson offspring.
-
-    `marks` are magnitudes above the reference. Delays are cut off at `horizons`.
-    """
-
-    marked: ClassVar[bool]
-
-    def immigration_rate(self, params: Vector) -> float: ...
-
-    def offspring_means(self, params: Vector, marks: Vector, horizons: Vector) -> Vector: ...
-
-    def delays(self, params: Vector, horizons: Vector, quantiles: Vector) -> Vector: ...
-
-    def branching_ratio(self, params: Vector, data: Selection) -> tuple[float, str]:
-        """The mean number of direct offspring over all time, and why if that is infinite."""
+    def recall(self, lags: Vector, marks: Vector) -> None:  # noqa: B027 - Most have no memory.
+        """Before the start, take in a history of events that lie this far back."""

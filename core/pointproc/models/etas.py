@@ -4,18 +4,17 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from typing import ClassVar
 
 import numpy as np
 
-from pointproc.catalog.magnitudes import GutenbergRichter
+from pointproc.catalog.magnitudes import mean_productivity
 from pointproc.catalog.selection import Selection
-from pointproc.errors import ModelError
-from pointproc.models.contract import Likelihood, Model, Parameter
+from pointproc.models.contract import Likelihood, Model, Parameter, Process
 from pointproc.models.etas_kernel import etas_carry, etas_sums
 from pointproc.models.omori import DECAY, DELAY, PRODUCTIVITY_UNIT, omori_limits
+from pointproc.models.response import LinearProcess, Response
 from pointproc.models.triggered import BACKGROUND, NO_TRIGGERING, TriggeredLikelihood
-from pointproc.numerics.arrays import Matrix, Vector
+from pointproc.numerics.arrays import Matrix, Span, Vector
 from pointproc.numerics.exponential_sums import ExponentialSum, power_law_sum, sweep
 from pointproc.numerics.power_law import (
     power_law_exposure,
@@ -23,7 +22,6 @@ from pointproc.numerics.power_law import (
     power_law_quantile,
 )
 from pointproc.numerics.threads import map_chunks, split
-from pointproc.text import counted
 
 _CHUNK = 16_384
 _START_BUDGET = 16_000  # Events times starts. Beyond a few thousand events, the first start wins.
@@ -77,24 +75,19 @@ class Etas(Model):
         ),
         DECAY,
     )
-    marked: ClassVar[bool] = True
+    marked = True
 
     def bind(self, data: Selection) -> Likelihood:
-        magnitudes, reference = data.magnitudes_with_history, data.reference_magnitude
-        if magnitudes is None or reference is None:
-            raise ModelError(
-                "The etas model needs magnitudes, and this catalog has none. "
-                "The hawkes and poisson models need only times."
-            )
-        if unknown := int(np.isnan(magnitudes).sum()):
-            raise ModelError(
-                f"The etas model needs every magnitude, and the selection has "
-                f"{counted(unknown, 'event')} without one. A magnitude threshold leaves them out."
-            )
-        return _EtasLikelihood(data, magnitudes - reference)
+        return _EtasLikelihood(data, self.marks(data))
 
-    def immigration_rate(self, params: Vector) -> float:
-        return float(params[0])
+    def process(self, params: Vector, window: Span) -> Process:
+        # Long enough for a history, too.
+        return LinearProcess(params[0], self.response(params, 1e4 * (window[1] - window[0])))
+
+    def response(self, params: Vector, horizon: float) -> Response:
+        _, k, c, alpha, p = params
+        terms = power_law_sum(math.log(k) if k else -1e6, c, p, 0.0, horizon)
+        return Response(terms.weights[:1], terms.rates, alpha)
 
     def offspring_means(self, params: Vector, marks: Vector, horizons: Vector) -> Vector:
         _, k, c, alpha, p = params
@@ -107,16 +100,10 @@ class Etas(Model):
     def branching_ratio(self, params: Vector, data: Selection) -> tuple[float, str]:
         """K c^(1−p)/(p − 1) · E e^(αm), under the Gutenberg–Richter law of the window's events."""
         _, k, c, alpha, p = params.tolist()
-        assert data.magnitudes is not None and data.reference_magnitude is not None
-        law = GutenbergRichter.estimate(data.magnitudes)
-        if k == 0:
-            return 0.0, ""
-        if p <= 1:
+        if k and p <= 1:
             return math.inf, "p ≤ 1"
-        if alpha >= law.rate:
-            return math.inf, f"α exceeds b·ln 10 = {law.rate:.3g}"
-        smallest = math.exp(min(math.log(k / (p - 1)) + (1 - p) * math.log(c), 700))
-        return smallest * law.mean_exp(alpha, data.reference_magnitude), ""
+        smallest = math.exp(min(math.log(k / (p - 1)) + (1 - p) * math.log(c), 700)) if k else 0.0
+        return mean_productivity(smallest, alpha, "α", data)
 
 
 class _EtasLikelihood(TriggeredLikelihood):

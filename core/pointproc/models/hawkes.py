@@ -3,16 +3,15 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import ClassVar
 
 import numpy as np
 
 from pointproc.catalog.selection import Selection
-from pointproc.models.contract import Likelihood, Model, Parameter
+from pointproc.models.contract import Likelihood, Model, Parameter, Process
 from pointproc.models.hawkes_kernel import hawkes_exposure, hawkes_sums
+from pointproc.models.response import LinearProcess, Response
 from pointproc.models.triggered import BACKGROUND, NO_TRIGGERING, TriggeredLikelihood
-from pointproc.numerics.arrays import Vector
+from pointproc.numerics.arrays import Span, Vector
 from pointproc.numerics.exponential_sums import sweep
 from pointproc.numerics.threads import map_chunks, split
 
@@ -29,30 +28,29 @@ class Hawkes(Model):
     title = "Hawkes"
     summary = "Every event raises the rate by the same step, which then decays exponentially."
     formula = "λ(t) = μ + Σ α e^{−β(t − tᵢ)}"
-    parameters = (
-        BACKGROUND,
-        Parameter(
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        jump = Parameter(
             "alpha", "α", "1/{time}", "Jump in the rate at each event", at_zero=NO_TRIGGERING
-        ),
-        Parameter(
-            "beta",
-            "β",
-            "1/{time}",
-            "Rate at which a jump decays",
-            positive=True,
-            at_zero="the jumps do not decay within the window, so the rate has a rising trend",
-        ),
-    )
-    marked: ClassVar[bool] = False
+        )
+        lasting = "the jumps do not decay within the window, so the rate has a rising trend"
+        decay = Parameter(
+            "beta", "β", "1/{time}", "Rate at which a jump decays", positive=True, at_zero=lasting
+        )
+        return BACKGROUND, jump, decay
 
     def bind(self, data: Selection) -> Likelihood:
         return _HawkesLikelihood(data)
 
-    def immigration_rate(self, params: Vector) -> float:
-        return float(params[0])
+    def process(self, params: Vector, window: Span) -> Process:
+        return LinearProcess(params[0], self.response(params, math.inf))
+
+    def response(self, params: Vector, horizon: float) -> Response:
+        return Response(params[1:2, None], params[2:3])
 
     def offspring_means(self, params: Vector, marks: Vector, horizons: Vector) -> Vector:
-        _, alpha, beta = params
+        alpha, beta = params[1:3]
         return np.asarray(-alpha / beta * np.expm1(-beta * horizons))
 
     def delays(self, params: Vector, horizons: Vector, quantiles: Vector) -> Vector:
@@ -60,6 +58,25 @@ class Hawkes(Model):
 
     def branching_ratio(self, params: Vector, data: Selection) -> tuple[float, str]:
         return float(params[1] / params[2]), ""
+
+
+def decay_rates(data: Selection, per_decade: float) -> Vector:
+    """Rates to scan, from the length of the catalog down to its shortest gaps.
+
+    A large catalog skips the extremes, which cost most; a search still slides there.
+    """
+    times = data.times_with_history
+    stride = max(times.size // 50_000, 1)
+    gaps = times[1::stride] - times[:-1:stride]
+    shortest = np.quantile(np.append(gaps[gaps > 0], data.duration), 0.01 * (times.size > 40_000))
+    span = data.end - min(times[0], data.start)
+    slowest = max(0.1 / span, data.n_events / data.duration / 30_000)
+    fastest = max(1 / shortest, 10 * slowest)
+    return np.geomspace(slowest, fastest, math.ceil(math.log10(fastest / slowest) * per_decade) + 1)
+
+
+def decay_limits(data: Selection) -> Span:
+    return 1e-7 / data.duration, 1e16 / data.duration
 
 
 class _HawkesLikelihood(TriggeredLikelihood):
@@ -72,26 +89,14 @@ class _HawkesLikelihood(TriggeredLikelihood):
     def starts(self) -> Iterator[Vector]:
         """Real catalogs cluster on many time scales, and each can give a maximum: scan them all."""
         count = max(_START_BUDGET // self.data.n_events, 1)
-        gaps = self._sampled_gaps
-        # A large catalog skips the slowest decays, which cost most; a search still slides there.
-        span = self.data.end - min(self._times[0], self.data.start)
-        slowest = max(0.1 / span, self.mean_rate / 30_000)
-        fastest = max(1 / np.quantile(gaps, 0.01 if count < 10 else 0), 10 * slowest)
-        points = math.ceil(math.log10(fastest / slowest) * (2 if count >= 10 else 1)) + 1
-        scan = [self._start([beta], 0.5) for beta in np.geomspace(slowest, fastest, points)]
+        scan = [self._start([beta], 0.5) for beta in decay_rates(self.data, 1 + (count >= 10))]
         values = np.array([-np.inf, *map(self.value, scan), -np.inf])
         is_peak = (values[1:-1] >= values[:-2]) & (values[1:-1] >= values[2:])
         for index in np.lexsort([-values[1:-1], ~is_peak])[:count]:
             yield scan[index]
 
     def search_limits(self) -> Mapping[str, tuple[float, float]]:
-        return {"beta": (1e-9 / self.data.duration, 1e16 / self.data.duration)}
-
-    @cached_property
-    def _sampled_gaps(self) -> Vector:
-        stride = max(self._times.size // 50_000, 1)
-        gaps = self._times[1::stride] - self._times[:-1:stride]
-        return np.append(gaps[gaps > 0], self.data.duration)
+        return {"beta": decay_limits(self.data)}
 
     def _shape_scale(self, shape: Vector) -> Sequence[float]:
         return [shape[0]]

@@ -7,12 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from pointproc.catalog.selection import Selection
-from pointproc.catalog.times import TimeLike, time_text, to_time
+from pointproc.catalog.times import OnAxis, TimeLike, time_text, to_time
 from pointproc.errors import ModelError
-from pointproc.models.contract import Likelihood, Model, Parameter
+from pointproc.models.contract import Likelihood, Model, Parameter, Process
+from pointproc.models.curve_process import CurveProcess
 from pointproc.models.omori_kernel import omori_sums
 from pointproc.models.triggered import BACKGROUND, NO_TRIGGERING, TriggeredLikelihood
-from pointproc.numerics.arrays import Vector
+from pointproc.numerics.arrays import Span, Vector
 from pointproc.numerics.power_law import power_law_exposure, power_law_integral
 
 DELAY = Parameter(
@@ -70,7 +71,31 @@ class Omori(Model):
         DECAY,
     )
 
+    def pinned(self, data: Selection) -> Model:
+        return Omori(OnAxis(self._find_main_shock(data)[0]))
+
+    def process(self, params: Vector, window: Span) -> Process:
+        """Unless one was chosen, the main shock is at the start."""
+        mu, k, c, p = params.tolist()
+        origin = (
+            0.0
+            if self.main_shock is None
+            else to_time(self.main_shock, False, "main shock") - window[0]
+        )
+
+        def curve(s: float) -> float:
+            return float(mu + k * (s - origin + c) ** -p if s >= origin else mu)
+
+        return CurveProcess(curve, lambda now, wait: curve(min(max(now, origin), now + wait)))
+
     def bind(self, data: Selection) -> Likelihood:
+        origin, which = self._find_main_shock(data)
+        main_shock = f"The main shock, {which}, is at {time_text(origin, data.catalog.dated)}"
+        if origin >= data.end > data.start:
+            raise ModelError(f"{main_shock}, so the window holds none of its aftershocks.")
+        return _AfterMainShock(data, origin, f"{main_shock}.")
+
+    def _find_main_shock(self, data: Selection) -> tuple[float, str]:
         dated, magnitudes = data.catalog.dated, data.magnitudes_with_history
         if self.main_shock is not None:
             origin, which = to_time(self.main_shock, dated, "main shock's time"), "as chosen"
@@ -83,18 +108,33 @@ class Omori(Model):
             largest = np.nanargmax(magnitudes)
             origin = float(data.times_with_history[largest])
             which = f"the largest event (M {magnitudes[largest]:g})"
-        main_shock = f"The main shock, {which}, is at {time_text(origin, dated)}"
-        if origin >= data.end > data.start:
-            raise ModelError(f"{main_shock}, so the window holds none of its aftershocks.")
-        return _OmoriLikelihood(data, origin, f"{main_shock}.")
+        return origin, which
 
 
-class _OmoriLikelihood(TriggeredLikelihood):
-    def __init__(self, data: Selection, origin: float, note: str) -> None:
+class OmoriLikelihood(TriggeredLikelihood):
+    """f = (u + c)^(−p), for events at `lags` u and a window that covers the lags in `span`."""
+
+    def __init__(self, data: Selection, lags: Vector, span: Span) -> None:
         super().__init__(data)
-        self._origin, self._note = origin, note
-        self._lags = data.times - origin
-        self._nearest = max(data.start - origin, 0.0)
+        self._lags, self._span = lags, span
+
+    def _omori_shape(self, shape: Vector) -> tuple[float, float]:
+        return shape[0], shape[1]
+
+    def _exposure(self, shape: Vector) -> tuple[float, Vector]:
+        (c, p), zero = self._omori_shape(shape), np.zeros(1)
+        shift = -p * math.log(c + self._span[0])
+        rows = power_law_exposure(zero, zero, *self._span, np.array([c, 0, p]), -shift)
+        return shift, rows[_WITHOUT_ALPHA]
+
+    def _sums(self, shape: Vector, log_gain: float, a: float, b: float, full: bool) -> Vector:
+        return omori_sums(self._lags, *self._omori_shape(shape), log_gain, a, b, full)
+
+
+class _AfterMainShock(OmoriLikelihood):
+    def __init__(self, data: Selection, origin: float, note: str) -> None:
+        self._origin, self._note, self._nearest = origin, note, max(data.start - origin, 0.0)
+        super().__init__(data, data.times - origin, (self._nearest, data.end - origin))
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -119,16 +159,6 @@ class _OmoriLikelihood(TriggeredLikelihood):
 
     def _shape_scale(self, shape: Vector) -> Sequence[float]:
         return [shape[0], shape[1]]
-
-    def _exposure(self, shape: Vector) -> tuple[float, Vector]:
-        c, p = shape
-        shift = -p * math.log(c + self._nearest)
-        origin, window = np.array([self._origin]), (self.data.start, self.data.end)
-        rows = power_law_exposure(origin, np.zeros(1), *window, np.array([c, 0, p]), -shift)
-        return shift, rows[_WITHOUT_ALPHA]
-
-    def _sums(self, shape: Vector, log_gain: float, a: float, b: float, full: bool) -> Vector:
-        return omori_sums(self._lags, shape[0], shape[1], log_gain, a, b, full)
 
     def _triggered(self, log_a: float, shape: Vector, times: Vector) -> tuple[Vector, Vector]:
         c, p = shape

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from pointproc.catalog.selection import Selection
-from pointproc.models.contract import Likelihood, Model, Parameter
-from pointproc.numerics.arrays import Vector
+from pointproc.models.contract import Likelihood, Model, Parameter, Process
+from pointproc.models.curve_process import CurveProcess
+from pointproc.numerics.arrays import Span, Vector
 from pointproc.numerics.quadratic import Quadratic
 
 
@@ -22,6 +23,10 @@ class Poisson(Model):
 
     def bind(self, data: Selection) -> Likelihood:
         return _PoissonLikelihood(data)
+
+    def process(self, params: Vector, window: Span) -> Process:
+        rate = float(params[0])
+        return CurveProcess(lambda _: rate)
 
 
 class _PoissonLikelihood(Likelihood):

@@ -1,17 +1,41 @@
 """The models, by the names that users choose them by."""
 
-from dataclasses import fields
+from collections.abc import Mapping
+from dataclasses import fields, replace
 from typing import Any
 
 from pointproc.errors import ModelError
-from pointproc.models.contract import Model
+from pointproc.models.amr import Amr
+from pointproc.models.contract import Model, Ordered
 from pointproc.models.etas import Etas
 from pointproc.models.hawkes import Hawkes
+from pointproc.models.hawkes_laguerre import HawkesLaguerre
+from pointproc.models.hawkes_marked import HawkesMarked
+from pointproc.models.hawkes_sum import HawkesSum
 from pointproc.models.omori import Omori
+from pointproc.models.periodic import Periodic
 from pointproc.models.poisson import Poisson
+from pointproc.models.step import SelfCorrectingStep
+from pointproc.models.stress_release import SelfCorrecting, StressRelease
+from pointproc.models.trend import Trend
 from pointproc.text import unknown_name
 
-MODELS: dict[str, type[Model]] = {model.name: model for model in (Poisson, Hawkes, Omori, Etas)}
+_ALL = (
+    Poisson,
+    Trend,
+    Periodic,
+    Hawkes,
+    HawkesSum,
+    HawkesLaguerre,
+    HawkesMarked,
+    Omori,
+    Etas,
+    SelfCorrectingStep,
+    SelfCorrecting,
+    StressRelease,
+    Amr,
+)
+MODELS: dict[str, type[Model]] = {model.name: model for model in _ALL}
 
 
 def option_names(name: str) -> list[str]:
@@ -27,3 +51,12 @@ def get_model(name: str, **options: Any) -> Model:
         if key not in option_names(name):
             raise ModelError(f"The {name} model has no {key.replace('_', ' ')} to choose.")
     return MODELS[name](**given)
+
+
+def model_for(name: str, params: object, **options: Any) -> Model:
+    """Like `get_model`, but with the lowest order that has all these parameters by default."""
+    model = get_model(name, **options)
+    if options.get("order") is None and isinstance(model, Ordered) and isinstance(params, Mapping):
+        family = (replace(model, order=order) for order in model.orders)
+        return next((member for member in family if set(params) <= set(member.names)), model)
+    return model

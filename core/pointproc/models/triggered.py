@@ -38,7 +38,7 @@ class TriggeredLikelihood(Likelihood):
     upper triangle of its second ones, row by row.
     """
 
-    amplitude = 1
+    amplitudes: Sequence[int] = (1,)
 
     def __init__(self, data: Selection) -> None:
         super().__init__(data)
@@ -62,7 +62,7 @@ class TriggeredLikelihood(Likelihood):
     def _triggered(self, log_a: float, shape: Vector, times: Vector) -> tuple[Vector, Vector]:
         """`curves` for the term e^log_a f alone."""
 
-    def log_exposure(self, params: Vector) -> Quadratic:
+    def log_exposure(self, params: Vector, amplitude: int = 1) -> Quadratic:
         return self._remembered_exposure(params[2:])[1]
 
     def scale(self, params: Vector) -> Vector:

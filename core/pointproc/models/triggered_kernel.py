@@ -88,3 +88,16 @@ def log_expansion(ratios: Vector, size: int) -> tuple[Vector, Matrix]:
             hessian[j, k] = hessian[k, j] = ratios[second] - ratios[j - 1] * ratios[k - 1]
             second += 1
     return gradient, hessian
+
+
+@kernel
+def sums_of_rows(rows: Matrix, shapes: int, gain: float, a: float, b: float, full: bool) -> Vector:
+    """`accumulate` for a model that has the rows of all its events at hand."""
+    block, sums = new_sums(shapes)
+    for begin in range(0, rows.shape[1], BLOCK):
+        count = min(BLOCK, rows.shape[1] - begin)
+        for j in range(rows.shape[0]):
+            for i in range(count):
+                block[j + 1, i] = gain * rows[j, begin + i]
+        accumulate(block, count, shapes, a, b, full, sums)
+    return sums

@@ -36,8 +36,8 @@ def newton(problem: Problem, start: Vector, stopping: Stopping) -> Run:
     point, here = start, problem.quadratic(start)
     radius, evaluations, length, damping = _FIRST_RADIUS, 1, 0.0, 0.0
     for iteration in range(stopping.max_iterations + 1):
-        down, up = _leeway(problem.lower - point), _leeway(problem.upper - point)
-        free = ~(((down == 0) & (here.gradient <= 0)) | ((up == 0) & (here.gradient >= 0)))
+        down, up = leeway(problem.lower - point), leeway(problem.upper - point)
+        free = _free_axes(here, down, up)
         step = _best_step(here, free, down, up, radius)
         gain = step.gain
         if gain < _STALLED_GAIN and step.damping:  # Do not let a small radius pass for arrival.
@@ -76,7 +76,18 @@ def newton(problem: Problem, start: Vector, stopping: Stopping) -> Run:
     return Outcome(point, here, evaluations, failure)
 
 
-def _leeway(distances: Vector) -> Vector:
+def remaining_gain(problem: Problem, point: Vector, here: Quadratic) -> tuple[float, Mask]:
+    """The most that a step of length 1 is predicted to gain, and the axes not held by a bound."""
+    down, up = problem.lower - point, problem.upper - point
+    free = _free_axes(here, down, up)
+    return _best_step(here, free, down, up, 1.0).gain, free
+
+
+def _free_axes(here: Quadratic, down: Vector, up: Vector) -> Mask:
+    return np.asarray(~(((down == 0) & (here.gradient <= 0)) | ((up == 0) & (here.gradient >= 0))))
+
+
+def leeway(distances: Vector) -> Vector:
     """How far a step may go towards bounds at these distances.
 
     On a bound some axes can lose all effect, and the search would be stuck there. Closing in over a

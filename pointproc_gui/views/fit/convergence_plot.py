@@ -54,7 +54,7 @@ class ConvergencePlot(Plot):
             return
         steps = np.arange(len(run.iterates), dtype=float)
         logliks = np.array([iterate.loglik for iterate in run.iterates])
-        norms = np.log10([max(iterate.gradient_norm, _SMALLEST_NORM) for iterate in run.iterates])
+        norms = np.log10(np.maximum([it.gradient_norm for it in run.iterates], _SMALLEST_NORM))
         (low, high), (least, most) = padded(logliks, share=0.1, least=1), padded(norms, least=4)
         heights = low + (norms - least) * (high - low) / (most - least)
         for line, dots, y in (
@@ -62,7 +62,7 @@ class ConvergencePlot(Plot):
             (self._gradient, self._norms, heights),
         ):
             line.setData(steps, y)
-            dots.setData(x=steps, y=y)
+            dots.setData(x=steps[np.isfinite(y)], y=y[np.isfinite(y)])
         self.marker.setValue(self.state.shown_step)
         self._right.setRange(least, most)
         self.view.setRange(xRange=padded(steps, np.array([4.0])), yRange=(low, high), padding=0)

@@ -1,6 +1,7 @@
 """The estimates with their errors and correlations, and the verdict."""
 
 import html
+import math
 import re
 
 from PySide6.QtWidgets import QFrame, QTextBrowser
@@ -110,17 +111,21 @@ class Verdict(Card):
             return [Remark(f"Stopped after {done}. These values are not estimates.", "warning")]
         gain = f"About {number_text(run.iterates[-1].gain, 2)} more log L is in sight"
         status = f"Paused after {done}. Press Step or Fit." if activity is Activity.PAUSED else ""
-        return [
-            Remark(status or f"Fitting: {done} so far."),
-            Remark(f"{gain}; the goal is under {run.inputs.tolerance:g}."),
-        ]
+        remarks = [Remark(status or f"Fitting: {done} so far.")]
+        if not math.isnan(run.iterates[-1].gain):
+            remarks.append(Remark(f"{gain}; the goal is under {run.inputs.tolerance:g}."))
+        return remarks
 
     def _row(self, remark: Remark, leads: bool) -> str:
         theme = self._state.theme.value
         colour = getattr(theme, remark.level, theme.muted)
         run = self._state.run.value
         symbols = {p.name: p.symbol for p in run.problem.model.parameters} if run else {}
-        text = re.sub(r"\w+", lambda word: symbols.get(word[0], word[0]), remark.text)
+        text = re.sub(
+            r"\w+",
+            lambda word: symbols.get(word[0], word[0]) if word[0] != "period" else word[0],
+            remark.text,
+        )
         text = html.escape(text).replace("log L", "log&nbsp;L")
         text = f"<span style='color:{colour}; font-weight:600'>{text}</span>" if leads else text
         glyph = f"<td align='center' style='color:{colour}'>{_GLYPHS[remark.level]}&nbsp;</td>"

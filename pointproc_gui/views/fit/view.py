@@ -2,12 +2,12 @@
 
 from pointproc_gui.plots.event_plot import EventPlot
 from pointproc_gui.plots.rate_plots import CumulativePlot, IntensityPlot
+from pointproc_gui.plots.surface_plot import SurfacePlot
 from pointproc_gui.state import State
 from pointproc_gui.views.fit.convergence_plot import ConvergencePlot
 from pointproc_gui.views.fit.iterate_table import IterateTable
 from pointproc_gui.views.fit.quantile_plot import QuantilePlot
 from pointproc_gui.views.fit.results import Estimates, Verdict
-from pointproc_gui.views.fit.surface_plot import SurfacePlot
 from pointproc_gui.widgets.splitter import View, across, down
 
 

@@ -7,7 +7,6 @@ import pytest
 from scipy import optimize
 
 import pointproc as pp
-from pointproc.models.registry import MODELS
 from tests import direct
 from tests.samples import random_selections
 
@@ -15,15 +14,15 @@ TIME_POWERS = {"mu": -1, "c": 1, "beta": -1, "p": 0}
 
 
 def cases(reference, shared):
-    found = [case for case in reference["temporal_fits"] if case["model"] in MODELS]
-    assert len(found) >= 7
+    found = reference["temporal_fits"]
+    assert len(found) >= 14
     for case in found:
         yield case, pp.read_catalog(shared / case["catalog"]).select(**case["selection"])
 
 
 def test_reference_fits(reference, shared):
     for case, data in cases(reference, shared):
-        fit = pp.fit(data, case["model"])
+        fit = pp.fit(data, case["model"], order=case.get("order"), fixed=case.get("fixed"))
         assert (fit.converged, fit.n_events) == (True, case["n_events"])
         assert fit.loglik == pytest.approx(case["loglik"], abs=1e-4)
         for name, value in case.get("params", {}).items():
@@ -36,7 +35,13 @@ def test_reference_fits_in_years_and_seconds(reference, shared, unit, origin):
     for case, data in cases(reference, shared):
         catalog = pp.Catalog(origin + unit * data.catalog.times, data.catalog.magnitudes)
         window = origin + unit * np.array([data.start, data.end])
-        fit = pp.fit(catalog.select(*window, data.min_magnitude), case["model"])
+        fixed = {name: value * unit for name, value in case.get("fixed", {}).items()}
+        fit = pp.fit(
+            catalog.select(*window, data.min_magnitude),
+            case["model"],
+            order=case.get("order"),
+            fixed=fixed,
+        )
         assert fit.loglik + fit.n_events * np.log(unit) == pytest.approx(case["loglik"], abs=1e-4)
         for name in TIME_POWERS.keys() & case.get("params", {}).keys():
             in_days = fit.params[name] / unit ** TIME_POWERS[name]
@@ -48,6 +53,29 @@ def test_transformed_times(reference, shared):
     data = pp.read_catalog(shared / case["catalog"]).select(**case["selection"])
     times = pp.transformed_times(pp.fit(data, case["model"], fixed=case["params"]))
     assert [*times[:5], times[-1]] == pytest.approx([*case["first_five"], case["last"]], rel=1e-7)
+
+
+def test_periodogram(reference, shared):
+    case = reference["periodogram"]
+    omegas, powers = zip(*((row["omega"], row["power"]) for row in case["values"]), strict=True)
+    assert pp.periodogram(pp.read_catalog(shared / case["catalog"]), omegas) == pytest.approx(
+        powers, rel=1e-5
+    )
+
+
+def test_a_free_period_finds_the_day_of_the_quarries(shared):
+    fit = pp.fit(pp.read_catalog(shared / "catalogs/quarry_blasts.csv"), "periodic")
+    assert fit.params["period"] == pytest.approx(1, abs=1e-4)
+    assert "flatters AIC" in fit.verdict
+
+
+@pytest.mark.parametrize("optimizer", ["dfp", "bfgs", "powell", "rosenbrock", "nelder-mead"])
+def test_every_optimiser_reaches_the_tohoku_maximum(reference, shared, optimizer):
+    case, data = next(pair for pair in cases(reference, shared) if pair[0]["model"] == "hawkes")
+    for initial in (None, {"mu": 0.1, "alpha": 0.01, "beta": 0.05}):
+        fit = pp.fit(data, "hawkes", optimizer=optimizer, initial=initial)
+        assert (fit.converged, fit.loglik) == (True, pytest.approx(case["loglik"], abs=1e-3))
+        assert not any(iterate.restart for iterate in fit.iterates)
 
 
 @pytest.mark.parametrize("model", ["hawkes", "omori", "etas"])

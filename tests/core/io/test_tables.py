@@ -17,7 +17,7 @@ def test_rows_in_any_order_with_other_columns(file_of):
         "id": ["8", "007"],
         "place": ["c", "a, b"],
     }
-    assert "sorted by time" in catalog.notes[-1]
+    assert "sorted by time" in " ".join(catalog.notes)
 
 
 def test_numeric_times_are_taken_as_they_are(file_of):
@@ -131,6 +131,15 @@ SAVED_AS = {
     "digits in two": with_times("date,time", "20190706,031953.04", "20190713,150000", "20200102,000509.5"),
     "offsets": with_times("time", "2019-07-05T20:19:53.04-07:00", "2019-07-14 00:00:00+0900", "2020-01-02 00:05:09.500000000 UTC"),
     "zone in header": with_times("Time (JST)", "2019-07-06 12:19:53.04", "2019-07-14", "2020-01-02 09:05:09.5"),
+    "pm in its own column": with_times("time,half", "2019-07-06 3:19:53.04,AM", "2019-07-13 3:00,PM", "2020-01-02 12:05:09.5,AM"),
+    "spaces, zones and sides apart": "date time lat lon depth mag\n2019-07-06 12:19:53.04 JST 35.77 N 117.599 W 8 7.1\n2019-07-13 15:00 UTC 5.5 S 10.25 E 12.5 NA\n2020-01-02 01:05:09.5 +01:00 0.125 N 179 E 0 -0.4\n",
+    "zeros dropped": with_times("date,time", "2019-07-06,31953.04", "2019-07-13,150000", "2020-01-02,509.5"),
+    "hrmn and seconds": with_times("date,hrmn,sec", "20190706,319,53.04", "20190713,1500,0", "20200102,5,9.5"),
+    "order in header": with_times("Date (dd/mm/yy)", "06/07/19 03:19:53.04", "13/07/19 15:00", "02/01/20 0:05:09.5"),
+    "local beside utc": with_times("Local Time,UTC Time", *(f"2000-01-01,{time}" for time in TIMES)),
+    "zone in units row": with_times("time", "2019-07-06 12:19:53.04", "2019-07-14", "2020-01-02 09:05:09.5").replace("magnitude\n", "magnitude\nJST,deg,deg,km,ML\n"),
+    "ditto marks": WITH_PLACE.format('"').replace(",", "\t"),
+    "missing as -9.9": CLEAN.replace(",\n", ",-9.9\n"),
     "second 60": CLEAN.replace("15:00:00", "14:59:60"),
     "unknown name for the dates": with_header("When,lat,lon,depth,mag"),
 }  # fmt: skip
@@ -155,6 +164,7 @@ def test_a_table_as_people_save_it_gives_the_clean_catalog(file_of, way):
         ("トカラ列島近海", "euc_jp"),
         ("Восточное побережье Камчатки", "cp1251"),
         ("Perú 地震", "utf-8"),
+        ("M\ufffdxico é", "utf-8"),
     ],
 )
 def test_code_pages(file_of, place, encoding):
@@ -165,6 +175,15 @@ def test_code_pages(file_of, place, encoding):
 def test_a_stray_byte_spoils_only_itself(file_of):
     catalog = pp.read_catalog(file_of(WITH_PLACE.format("Säntis Ämli").encode() + b"#\xff"))
     assert set(catalog.columns["place"]) == {"Säntis Ämli"}
+
+
+def test_sides_and_units_in_the_header(file_of):
+    catalog = pp.read_catalog(
+        file_of("time,Lat (°S),Longitude (W),Depth (mi),ML,Mw\n1,35,117,10,3,4\n")
+    )
+    assert [catalog.latitudes[0], catalog.longitudes[0]] == [-35, -117]
+    assert catalog.depths[0] == pytest.approx(16.09344)
+    assert "The magnitude is 'Mw'" in " ".join(catalog.notes)
 
 
 def test_the_year_818(file_of):
@@ -240,6 +259,10 @@ def test_bare_lists_and_numeric_times(file_of, text, times):
         ("date,time\n2020-01-01,1230\n2020-01-02,45\n", "neither clock times nor"),
         ("local time,mag\n2020-01-01 12:00,3\n", "--time-zone"),
         ("time\n2020-01-01 12:00 CST\n", "Line 2"),
+        ("Time (CST),mag\n2020-01-01 12:00,3\n", "--time-zone"),
+        ("Origin Time (Beijing),mag\n2020-01-01 12:00,3\n", "--time-zone"),
+        ("time,lat,lon,mag\n2024-05-1", "Line 2"),
+        ("time,mag\n1,3.5\n2,4.", "Line 3"),
         ("1.5,3.2\n2.5,3.0\n", "no header"),
         ('time\n"1,234"\n"2,500"\n', "thousands"),
         ("time,lat,lon\n1,135,35\n", "latitude '135' is outside"),
@@ -274,7 +297,7 @@ def test_a_bad_row_is_named_and_can_be_skipped(file_of, ending, message):
 
 
 def test_lines_are_counted_through_cells_that_span_them(file_of):
-    text = 'time,note\n1,"two\n\n# lines"\n2,"open\n3,fine\n'
+    text = 'time,note\n1,"two\n\n# lines"\n2,"op,en\n3,fine\n'
     with pytest.raises(pp.CatalogError, match="Line 5"):
         pp.read_catalog(file_of(text))
     catalog = pp.read_catalog(file_of(text), skip_bad_rows=True)

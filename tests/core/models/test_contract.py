@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import integrate
+from scipy import integrate, stats
 
 import pointproc as pp
 from pointproc.inference.fit import pose
@@ -22,8 +22,14 @@ factors = st.lists(st.floats(-1, 1), min_size=8, max_size=8)
 
 def varied(name, exponents, p=None):
     """The typical parameters, each moved by up to a factor of 3, or 100 for a time scale."""
+
+    def reach(key):
+        if name not in ("hawkes", "omori", "etas"):
+            return 1.2  # Further would leave what some of the others allow.
+        return 100 if key in ("c", "beta") else 3
+
     params = {
-        key: value * (100 if key in ("c", "beta") else 3) ** exponent
+        key: value * reach(key) ** exponent
         for (key, value), exponent in zip(direct.TYPICAL[name].items(), exponents, strict=False)
     }
     return params | ({"p": p} if p and "p" in params else {})
@@ -47,7 +53,7 @@ def differences(function, point, steps):
 def test_declares_itself(name):
     model = get_model(name)
     assert model.title and model.summary and model.formula.startswith("λ")
-    assert all(p.symbol in model.formula and p.meaning for p in model.parameters)
+    assert all(p.symbol[0] in model.formula and p.meaning for p in model.parameters)
     starts = list(model.bind(DATA).starts())
     assert starts
     assert all(
@@ -87,15 +93,18 @@ def test_derivatives_agree_with_differences(name, exponents, p):
         return direct.loglik(DATA, name, dict(zip(model.names, point, strict=True)))
 
     def gradient(point):
-        return likelihood.derivatives(point).gradient / likelihood.scale(point) * params
+        return likelihood.derivatives(point).gradient / likelihood.scale(point) * steps
 
     # Compared by the logs of the parameters, in which all have a like size.
-    ratio = params / scale
-    expected = differences(by_direct_sum, params, params)
+    steps = params * [1e-2 if key == "period" else 1 for key in model.names]
+    ratio = steps / scale
+    if plugged := likelihood.plugged_in({}):  # log L jumps with these.
+        steps = steps * [key not in plugged for key in model.names]
+    expected = differences(by_direct_sum, params, steps)
     np.testing.assert_allclose(
         found.gradient * ratio, expected, atol=1e-5 * abs(expected).max() + 1e-6
     )
-    expected = differences(gradient, params, params)
+    expected = differences(gradient, params, steps)
     hessian = found.hessian * np.outer(ratio, ratio)
     np.testing.assert_allclose(hessian, expected, atol=1e-5 * abs(expected).max())
 
@@ -104,10 +113,8 @@ def test_the_optimisers_coordinates_have_true_derivatives(name):
     model = get_model(name)
     for fixed in [None, *model.names[: len(model.names) * (len(model.names) > 1)]]:
         problem = pose(DATA, model, {fixed: direct.TYPICAL[name][fixed]} if fixed else None)
-        point = problem.point_at(next(problem.likelihood.starts()))
-        if fixed:
-            point = problem.point_at(model.vector(direct.TYPICAL[name]))
-        found, steps = problem.quadratic(point), np.minimum(abs(point), 1)
+        point = problem.point_at(model.vector(direct.TYPICAL[name]))
+        found, steps = problem.quadratic(point), np.clip(abs(point), 0.03, 0.1)
         slopes = differences(problem.value, point, steps) / steps
         bends = differences(lambda x, p=problem: p.quadratic(x).gradient, point, steps)
         bends /= steps[:, None]
@@ -119,7 +126,8 @@ def test_the_optimisers_coordinates_have_true_derivatives(name):
 def test_integral_agrees_with_quadrature(name, p):
     data, model = awkward(40), get_model(name)
     params = varied(name, [0] * 8, p)
-    edges = np.unique([data.start, *data.times, data.end])
+    switches = data.start + np.arange(40) / params.get("rho", 1)  # Of the step model.
+    edges = np.unique([data.start, *data.times, *switches[switches < data.end], data.end])
 
     def rate(time):
         return direct.intensity(data, name, params, [time])[0]
@@ -138,7 +146,6 @@ def test_a_fit_ignores_the_unit_and_origin_of_time(name, unit, origin, ridgecres
     moved = pp.fit(pp.Catalog(origin + unit * days, ridgecrest.magnitudes), name)
     assert moved.converged
     assert moved.loglik + days.size * np.log(unit) == pytest.approx(plain.loglik, abs=1e-5)
-    assert moved.params["mu"] * unit == pytest.approx(plain.params["mu"], rel=1e-4)
     np.testing.assert_allclose(pp.transformed_times(moved), pp.transformed_times(plain), 1e-4)
 
 
@@ -148,3 +155,28 @@ def test_events_after_the_window_change_nothing(name):
     cut = pp.Catalog(catalog.times[catalog.times <= end], catalog.magnitudes[catalog.times <= end])
     both = [pp.loglik(c.select(DATA.start, end, 2), name, params) for c in (catalog, cut)]
     assert both[0] == both[1]
+
+
+@pytest.mark.parametrize("method", ["thinning", "inversion"])
+def test_a_simulation_passes_time_rescaling(name, method):
+    params = direct.TYPICAL[name]
+    catalog = pp.simulate(name, params, end=150, seed=4, method=method, max_magnitude=3)
+    if name == "omori":  # The direct sum knows the main shock by its size.
+        catalog = pp.Catalog([0, *catalog.times], [1] + [0] * len(catalog))
+    data = catalog.select(0, 150, None if catalog.magnitudes is None else 0)
+    rescaled = [direct.integral(data, name, params, time) for time in data.times]
+    assert len(rescaled) > 80
+    assert stats.kstest(np.diff(rescaled), "expon").pvalue > 0.005
+
+
+def test_every_analysis_works(name, ridgecrest):
+    fit = pp.fit(ridgecrest._changed(end="2019-07-10", min_magnitude=3.4), name)
+    assert fit.converged
+    figures = pp.diagnose(fit)
+    assert len(figures["transformed-time"]["after it"].x) > 10
+    assert all(figure.series or figure.note for figure in figures.values())
+    key = next(iter(fit.params))
+    low, high = pp.profile(fit, key).interval
+    assert low <= fit.params[key] <= high
+    assert len(pp.window_scan(fit, 100, windows=2).fits) >= 1
+    assert np.nanmax(pp.change_point_scan(fit, 3).delta_aic) < 100

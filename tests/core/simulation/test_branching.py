@@ -3,6 +3,9 @@ import pytest
 from scipy import stats
 
 import pointproc as pp
+from pointproc.models.registry import get_model
+from pointproc.simulation.branching import Family
+from pointproc.simulation.simulate import draw
 from tests import direct
 from tests.samples import ETAS, HAWKES
 
@@ -63,9 +66,22 @@ def test_a_seed_repeats():
         ({"end": -1}, "after the start"),
         ({"method": "magic"}, "Unknown simulation method"),
         ({"seed": -1}, "seed"),
-        ({"model": "omori"}, "no branching form"),
+        ({"model": "poisson", "params": {"mu": 1}, "method": "branching"}, "no branching form"),
+        ({"params": HAWKES | {"alpha": 3}, "max_events": 2000, "method": "thinning"}, "passed"),
     ],
 )
 def test_bad_input_is_named(arguments, message):
     with pytest.raises(pp.ModelError, match=message):
         pp.simulate(**{"model": "hawkes", "params": HAWKES, "end": 100} | arguments)
+
+
+@pytest.mark.parametrize("method", ["branching", "thinning", "inversion"])
+def test_a_history_has_its_offspring(method):
+    model, rng = get_model("hawkes"), np.random.default_rng(0)
+    past = Family(np.array([-1.0, -0.5, 0.0]), np.zeros(3))
+    arguments = model.vector(HAWKES), (0.0, 2.0), method, np.zeros, 1000, rng, past
+    counts = [draw(model, *arguments).times.size for _ in range(800)]
+    # The mean rate relaxes from λ(0) to 2.5 at the rate β − α.
+    opening = 0.5 + 0.8 * np.exp(past.times).sum()
+    expected = 2.5 * 2 + (opening - 2.5) * (1 - np.exp(-0.4)) / 0.2
+    assert np.mean(counts) == pytest.approx(expected, abs=3 * stats.sem(counts))

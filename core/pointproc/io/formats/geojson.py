@@ -31,7 +31,8 @@ def read(source: Source, options: ReadOptions) -> Table:
     table = replace(gather(_records(source)), place="feature")
     if time := name_for("time", table.names):
         numbers = loose_numbers(table.columns[table.names.index(time)][:2000])
-        if np.any(abs(numbers) > _SURELY_MILLISECONDS):
+        is_usgs = {"mag", "updated"} <= set(table.names) and np.isfinite(numbers).any()
+        if is_usgs or np.any(abs(numbers) > _SURELY_MILLISECONDS):
             return replace(table, time_unit="unix-milliseconds")
     return table
 

@@ -32,8 +32,8 @@ def read(source: Source, options: ReadOptions) -> Table:
     is_record = has(lines, "^[JUI]")
     rows, lengths = np.flatnonzero(is_record), np.array(pc.utf8_length(lines))[is_record]
     short = lengths < 49  # An editor may have stripped the blanks after the depth.
-    if not source.lines[int(rows[-1])].as_py().endswith("\n") and rows.size > 1:
-        short[-1] |= lengths[-1] < _LENGTH <= lengths[:-1].min()
+    if not source.lines[int(rows[-1])].as_py().endswith("\n"):
+        short[-1] |= lengths[-1] < _LENGTH <= lengths[:-1].min(initial=_LENGTH)
     broken = [(int(row) + 1, "the record is cut off") for row in rows[short]]
     records = pc.utf8_rpad(lines.take(rows[~short]).cast("string"), _LENGTH)
 

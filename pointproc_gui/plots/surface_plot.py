@@ -1,13 +1,15 @@
 """Contours of the likelihood over two parameters, with the optimiser's path."""
 
+import math
 from itertools import pairwise
 from typing import Any
 
 import contourpy
 import numpy as np
 import pyqtgraph as pg
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPainterPath
-from PySide6.QtWidgets import QComboBox, QGraphicsPathItem
+from PySide6.QtWidgets import QApplication, QComboBox, QGraphicsPathItem
 
 from pointproc.inference.surface import Surface, SurfaceAxis
 from pointproc.numerics.arrays import Matrix
@@ -22,10 +24,15 @@ _MOST_LEVELS = 7
 
 
 class SurfacePlot(Plot):
-    """With only one free parameter, it shows log L as a curve."""
+    """With only one free parameter, it shows log L as a curve. A click sets the starting point."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, with_path: bool = True) -> None:
         super().__init__(state, "Likelihood")
+        self._with_path = with_path
+        # A click counts only once it is known not to be half of a double click.
+        self._click = QTimer(self, singleShot=True, interval=QApplication.doubleClickInterval())
+        self._click.timeout.connect(self._start_at_click)
+        self._clicked_at = (0.0, 0.0)
         self.x_choice, self.y_choice = QComboBox(), QComboBox()
         self._versus = label("against", "muted")
         self.add_controls(self.y_choice, self._versus, self.x_choice)
@@ -62,9 +69,12 @@ class SurfacePlot(Plot):
         self.dots.setBrush(theme.model)
         self.dots.setPen(theme.card)
         self.ring.setPen(pg.mkPen(theme.text, width=1.5))
-        self.set_legend(
-            ("━", theme.data, "log L below its maximum"), ("●", theme.model, "iterates")
+        last = (
+            ("●", theme.model, "iterates")
+            if self._with_path
+            else ("+", theme.text, "click to start there")
         )
+        self.set_legend(("━", theme.data, "log L below its maximum"), last)
 
     def reset_view(self) -> None:
         self.state.surface_spans.set(None)
@@ -79,6 +89,25 @@ class SurfacePlot(Plot):
             f"{a.parameter.symbol} = {shown.kind.text(at)}" for a, at, shown in places
         )
         return f"{where}: {surface.drops[nearest]:.3g} below"
+
+    def _on_click(self, event: Any) -> None:
+        super()._on_click(event)
+        self._click.stop()
+        is_plain = event.button() == Qt.MouseButton.LeftButton and not (
+            event.double() or event.isAccepted()
+        )
+        if is_plain and self.view.sceneBoundingRect().contains(event.scenePos()):
+            self._clicked_at = self.view.mapSceneToView(event.scenePos()).toTuple()
+            self._click.start()
+
+    def _start_at_click(self) -> None:
+        if surface := self.state.surface.value:
+            values = dict(self.state.inputs.value.values)
+            for axis, place in zip(surface.axes, self._clicked_at, strict=False):
+                place = min(max(place, axis.span[0]), axis.span[1])
+                digits = 4 + int(math.log10(1 + abs(place) / (axis.span[1] - axis.span[0])))
+                values[axis.parameter.name] = f"{10**place if axis.is_log else place:.{digits}g}"
+            self.state.edit(values=values)
 
     def _on_choice(self) -> None:
         x, y = self.x_choice.currentData(), self.y_choice.currentData()
@@ -140,7 +169,7 @@ class SurfacePlot(Plot):
         levels = [level for level in _LEVELS if surface.drops.min() < level < surface.drops.max()]
         if len(levels) > _MOST_LEVELS:
             levels = levels[1::2][:_MOST_LEVELS]
-        path = [self._position(surface, params) for params in surface.path]
+        path = [self.position(surface, params) for params in surface.path]
         placed = list(_shares(surface.axes, np.array(path)))
         for level, band, text in zip(levels, self._bands, self._labels, strict=False):
             outline = QPainterPath()
@@ -171,9 +200,9 @@ class SurfacePlot(Plot):
         else:
             self.set_hint("" if surface else "The contours follow the fit.")
         for item in (self._path, self.dots, self.ring):
-            item.setVisible(bool(run and surface))
+            item.setVisible(bool(run and surface and self._with_path))
         if run and surface:
-            x, y = np.array([self._position(surface, it.params) for it in run.iterates]).T
+            x, y = np.array([self.position(surface, it.params) for it in run.iterates]).T
             joined = np.array([not iterate.restart for iterate in run.iterates[1:]] + [False])
             self._path.setData(x, y, connect=joined)
             self.dots.setData(x=x, y=y)
@@ -181,7 +210,7 @@ class SurfacePlot(Plot):
             self.ring.setData(x=x[step : step + 1], y=y[step : step + 1])
 
     @staticmethod
-    def _position(surface: Surface, params: dict[str, float]) -> list[float]:
+    def position(surface: Surface, params: dict[str, float]) -> list[float]:
         at = [axis.position_of(params[axis.parameter.name]) for axis in surface.axes]
         if len(at) == 1:
             at.append(-float(np.interp(at[0], surface.axes[0].positions, surface.drops)))

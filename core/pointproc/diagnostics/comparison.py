@@ -1,0 +1,105 @@
+"""Every model on one selection, ranked by AIC."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+from pointproc.catalog.catalog import Catalog, as_selection
+from pointproc.catalog.selection import Selection
+from pointproc.diagnostics.residuals import ResidualTest, residual_test
+from pointproc.errors import PointprocError
+from pointproc.inference.fit import Fit
+from pointproc.inference.orders import stream_model
+from pointproc.models.registry import MODELS, get_model, option_names
+from pointproc.optimize.problem import Stopping
+from pointproc.progress import checkpoint, quietly, relayed
+
+
+@dataclass(frozen=True, eq=False)
+class Ranked:
+    """One row of a comparison. If the model does not apply, `fit` is None and `remark` says why.
+
+    `weight` is Akaike's, exp(−ΔAIC/2) over the sum of those. Only converged fits have one.
+    """
+
+    model: str
+    fit: Fit | None
+    delta_aic: float = math.nan
+    weight: float = math.nan
+    residual_test: ResidualTest | None = None
+    remark: str = ""
+
+
+def compare(data: Selection | Catalog, models: Sequence[str] | None = None) -> tuple[Ranked, ...]:
+    """Fit these models, or all, each at its best order. The rows come best first."""
+    *_, rows = filter(None, stream_comparison(as_selection(data), models))
+    return rows
+
+
+def stream_comparison(
+    data: Selection, models: Sequence[str] | None = None
+) -> Iterator[tuple[Ranked, ...] | None]:
+    """Yields the table each time it grows."""
+    names = [get_model(name).name for name in dict.fromkeys(models or MODELS)]
+    rows: list[Ranked] = []
+    for index, name in enumerate(names):
+        checkpoint(f"Comparing: {MODELS[name].title}", index / len(names))
+        options = {"order": "auto"} if "order" in option_names(name) else {}
+        try:
+            steps = quietly(stream_model(data, name, options, stopping=Stopping()))
+            fit = yield from relayed(steps, lambda _: [None])
+            warnings = [
+                remark.text for remark in fit._remarks if remark.level in ("bad", "warning")
+            ]
+            rows.append(
+                Ranked(name, fit, residual_test=residual_test(fit), remark=" ".join(warnings))
+            )
+        except PointprocError as error:
+            rows.append(Ranked(name, None, remark=str(error)))
+        yield _ranked(rows)
+
+
+def _ranked(rows: list[Ranked]) -> tuple[Ranked, ...]:
+    scores = {row.model: row.fit.aic for row in rows if row.fit and row.fit.converged}
+    best = min(scores.values(), default=math.nan)
+    odds = {name: math.exp((best - aic) / 2) for name, aic in scores.items()}
+    ranked = [
+        replace(
+            row,
+            delta_aic=row.fit.aic - best,
+            weight=odds.get(row.model, math.nan) / (sum(odds.values()) or 1),
+        )
+        if row.fit
+        else row
+        for row in rows
+    ]
+    return tuple(sorted(ranked, key=lambda row: row.fit.aic if row.fit else math.inf))
+
+
+COLUMNS = {
+    "model": "With the order that AIC chose",
+    "k": "The number of estimated parameters",
+    "log L": "The log-likelihood of the times",
+    "AIC": "−2 log L + 2k; lower is better",
+    "ΔAIC": "Above the best. Beyond about 10, a model has next to no support",
+    "weight": "Akaike's weight: the relative support",
+    "BIC": "−2 log L + k ln n",
+    "K-S p": "Kolmogorov–Smirnov test of the rescaled intervals; optimistic, being fitted",
+}
+
+
+def row_texts(row: Ranked) -> list[str]:
+    """The cells under `COLUMNS`."""
+    if (fit := row.fit) is None or row.residual_test is None:
+        return [row.model, *["–"] * (len(COLUMNS) - 1)]
+    name = row.model + ("" if fit.order is None else f" ({fit.order})")
+    scores = [f"{value:.2f}" for value in (fit.loglik, fit.aic, row.delta_aic)]
+    weight = "–" if math.isnan(row.weight) else f"{row.weight:.3f}"
+    return [
+        name,
+        str(fit.n_params),
+        *scores,
+        weight,
+        f"{fit.bic:.2f}",
+        f"{row.residual_test.p_value:.2g}",
+    ]

@@ -1,0 +1,197 @@
+"""Many fits of one model: over thresholds, over moving windows, and either side of a change."""
+
+import math
+from collections.abc import Generator, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from pointproc.catalog.magnitudes import bin_width
+from pointproc.catalog.selection import Selection
+from pointproc.catalog.times import OnAxis, time_text
+from pointproc.errors import ModelError, PointprocError, SelectionError
+from pointproc.inference.coordinates import Coordinates
+from pointproc.inference.fit import Fit, pose, stream_fit
+from pointproc.inference.refit import refit
+from pointproc.numerics.arrays import Vector
+from pointproc.optimize.problem import Stopping
+from pointproc.progress import checkpoint, finish, quietly, relayed
+
+_EVENTS_PER_PARAMETER = 10
+_NULL_RUNS = 4000
+
+
+@dataclass(frozen=True, eq=False)
+class Scan:
+    """The `fits` at each of the `positions`, which are thresholds or the windows' middle times.
+
+    A position where the model cannot be fitted is left out, and `notes` says why.
+    """
+
+    positions: Vector
+    fits: tuple[Fit, ...]
+    notes: tuple[str, ...]
+
+
+def threshold_scan(fit: Fit, thresholds: Sequence[float] | None = None) -> Scan:
+    """Refit the same window at each threshold; by default in steps of 0.1 while events last.
+
+    Each fit has its threshold as its reference magnitude.
+    """
+    return finish(stream_threshold_scan(fit, thresholds))[1]
+
+
+def stream_threshold_scan(
+    fit: Fit, thresholds: Sequence[float] | None = None
+) -> Generator[None, None, Scan]:
+    window = _between(fit.data, fit.data.start, fit.data.end)._changed(min_magnitude=None)
+    if (
+        window.magnitudes is None
+        or not (known := np.sort(window.magnitudes[np.isfinite(window.magnitudes)])).size
+    ):
+        raise SelectionError("A scan over thresholds needs magnitudes, and these events have none.")
+    if thresholds is None:
+        step, top = max(bin_width(known), 0.1), known[-min(_fewest(fit), known.size)]
+        first = max(math.floor(known[0] / step + 1e-6), math.floor(top / step) - 40)
+        steps = np.round(step * np.arange(first, math.floor(top / step + 1e-6) + 1), 6)
+        # Of thresholds that select the same events, the highest is the honest one.
+        thresholds = steps[np.diff(known.searchsorted(steps - 1e-6), append=-1) != 0].tolist()
+    return (yield from _scan(fit, [(m, {"min_magnitude": m}) for m in thresholds or ()], window))
+
+
+def window_scan(fit: Fit, events: int | None = None, windows: int = 25) -> Scan:
+    """Refit in overlapping windows of so many `events`; by default a fifth of them.
+
+    Earlier events are each window's history.
+    """
+    return finish(stream_window_scan(fit, events, windows))[1]
+
+
+def stream_window_scan(
+    fit: Fit, events: int | None = None, windows: int = 25
+) -> Generator[None, None, Scan]:
+    data = fit.data
+    size = max(data.n_events // 5, _fewest(fit)) if events is None else int(events)
+    if not 2 <= size < data.n_events:
+        raise SelectionError(f"A moving window of {size} events does not fit into {data.n_events}.")
+    cuts = np.concatenate([[data.start], _midpoints(data.times), [data.end]])
+    firsts = np.unique(np.linspace(0, data.n_events - size, max(windows, 2)).astype(int))
+    places = [
+        (data.times[i + size // 2], {"start": OnAxis(cuts[i]), "end": OnAxis(cuts[i + size])})
+        for i in firsts
+    ]
+    return (yield from _scan(fit, places, data))
+
+
+def _scan(
+    fit: Fit, places: Sequence[tuple[float, Mapping[str, float]]], data: Selection
+) -> Generator[None, None, Scan]:
+    found, notes = {}, []
+    for index, (position, criteria) in enumerate(places):
+        checkpoint(f"Scanning: {index + 1} of {len(places)}", index / len(places))
+        try:
+            problem = _like(fit, data._changed(**criteria))
+            steps = quietly(stream_fit(problem, stopping=Stopping(1e-6, max_starts=4)))
+            found[position] = yield from relayed(steps, lambda _: [None])
+        except PointprocError as error:
+            notes.append(str(error))
+    if not found:
+        raise ModelError(notes[0] if notes else "There is nothing to scan.")
+    return Scan(np.array(list(found)), tuple(found.values()), tuple(dict.fromkeys(notes)))
+
+
+@dataclass(frozen=True, eq=False)
+class ChangePoint:
+    """`delta_aic` at each of `times` is the AIC of separate fits before and after, less one fit's.
+
+    It includes `penalty`, so a change is favoured only where it is below 0. `time` is the best one,
+    and `p_value` the chance of so good a one if nothing changed.
+    """
+
+    times: Vector
+    delta_aic: Vector
+    penalty: float
+    time: float
+    p_value: float
+    before: dict[str, float]
+    after: dict[str, float]
+    verdict: str
+
+
+def change_point_scan(fit: Fit, points: int = 200) -> ChangePoint:
+    """Try a change of all free parameters at `points` times, evenly spaced among the events.
+
+    AIC charges 2k for k more parameters, k being the mean of the likelihood ratio statistic if they
+    are not needed. Here the best of many times is taken, so the charge is twice the mean of the
+    largest statistic, which is that of a k-dimensional Brownian bridge.
+    """
+    return finish(stream_change_point_scan(fit, points))[1]
+
+
+def stream_change_point_scan(fit: Fit, points: int = 200) -> Generator[None, None, ChangePoint]:
+    data, count = fit.data, fit.data.n_events
+    margin = max(_fewest(fit), count // 20)
+    splits = np.unique(np.linspace(margin, count - margin, max(points, 1)).astype(int))
+    if count < 2 * margin or not fit.n_params:
+        raise SelectionError(f"A change-point scan needs a free parameter and {2 * margin} events.")
+    splits = splits[data.times[splits] > data.times[splits - 1]]
+    times, sides = _midpoints(data.times)[splits - 1], []
+    for side in range(2):
+        # Each side starts at its longest, where the whole fit is the best guess.
+        results, guess = {}, fit.params
+        for index, time in enumerate(times[::-1] if side == 0 else times):
+            checkpoint("Looking for a change…", (side + index / times.size) / 2)
+            window = (data.start, time) if side == 0 else (time, data.end)
+            try:
+                problem = _like(fit, _between(data, *window))
+                outcome = refit(problem, [guess, fit.params])
+                guess = problem.describe(outcome.point)
+                results[time] = (outcome.quadratic.value, guess)
+            except PointprocError:
+                results[time] = (math.nan, guess)
+            yield
+        sides.append([results[time] for time in times])
+    ratios = 2 * (np.array([a[0] + b[0] for a, b in zip(*sides, strict=True)]) - fit.loglik)
+    if not np.isfinite(ratios).any():
+        raise ModelError("The model cannot be fitted on both sides of any time.")
+    null, best = _largest_by_chance(splits / count, fit.n_params), int(np.nanargmax(ratios))
+    penalty, p_value = (
+        2 * float(null.mean()),
+        (1 + int(np.sum(null >= ratios[best]))) / (1 + null.size),
+    )
+    verdict = (
+        f"{'A' if ratios[best] > penalty else 'No'} change is favoured. The best time is "
+        f"{time_text(times[best], data.catalog.dated)}, with ΔAIC = {penalty - ratios[best]:.1f} "
+        f"after a penalty of {penalty:.1f} (p {'<' if p_value < 1e-3 else '='} {max(p_value, 1e-3):.2g})."
+    )
+    before, after = (side[best][1] for side in sides)
+    return ChangePoint(
+        times, penalty - ratios, penalty, float(times[best]), p_value, before, after, verdict
+    )
+
+
+def _largest_by_chance(shares: Vector, dimensions: int) -> Vector:
+    """Draws of max |B(s)|²/(s(1−s)). That is an Ornstein–Uhlenbeck process in ½ ln(s/(1−s))."""
+    rng = np.random.default_rng(0)
+    state, largest = np.zeros((_NULL_RUNS, dimensions)), np.zeros(_NULL_RUNS)
+    for memory in np.exp(-np.diff(np.log(shares / (1 - shares)) / 2, prepend=-np.inf)):
+        state = memory * state + math.sqrt(1 - memory**2) * rng.standard_normal(state.shape)
+        largest = np.maximum(largest, np.sum(state**2, axis=1))
+    return largest
+
+
+def _like(fit: Fit, data: Selection) -> Coordinates:
+    fixed = {name: fit.params[name] for name in fit.fixed}
+    return pose(data, fit._model.pinned(fit.data), fixed, fit.params)
+
+
+def _between(data: Selection, start: float, end: float) -> Selection:
+    return data._changed(start=OnAxis(start), end=OnAxis(end))
+
+
+def _midpoints(times: Iterable[float]) -> Vector:
+    return np.asarray(np.convolve(np.asarray(times), [0.5, 0.5], "valid"))
+
+
+def _fewest(fit: Fit) -> int:
+    return _EVENTS_PER_PARAMETER * max(fit.n_params, 2)

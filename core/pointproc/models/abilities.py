@@ -1,0 +1,84 @@
+"""What only some models can do. Code that needs an ability asks for it with `isinstance`."""
+
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol, runtime_checkable
+
+from numpy.typing import NDArray
+
+from pointproc.catalog.selection import Selection
+from pointproc.models.contract import Parameter
+from pointproc.models.response import Response
+from pointproc.numerics.arrays import Vector
+from pointproc.numerics.figure import Figure
+from pointproc.numerics.quadratic import Quadratic
+
+
+@runtime_checkable
+class HasAmplitudes(Protocol):
+    """A likelihood in which parameters multiply terms whose integrals G depend on others.
+
+    Such a parameter's scale must be proportional to 1/G. The search then moves it together with
+    the others, at a constant expected count, which straightens the ridges of the likelihood.
+    """
+
+    amplitudes: Sequence[int]
+
+    def log_exposure(self, params: Vector, amplitude: int) -> Quadratic:
+        """ln G with its derivatives by params/scale."""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """Coordinates of a model's own choosing, one for each free parameter.
+
+    `forward` maps rows of coordinates to rows of all the parameters. It must be analytic and accept
+    complex numbers, by which it is differentiated. The `axes` carry the coordinates' bounds.
+    """
+
+    axes: Sequence[Parameter]
+    forward: Callable[[NDArray[Any]], NDArray[Any]]
+    inverse: Callable[[Vector], Vector]
+
+
+@runtime_checkable
+class HasChart(Protocol):
+    """A likelihood whose parameters are too entangled, or too constrained, to search one by one."""
+
+    def chart(self, fixed: Mapping[str, float]) -> Chart | None:
+        """None if it has none for these fixed parameters."""
+
+
+@runtime_checkable
+class Nested(Protocol):
+    """A likelihood that contains its model's next lower order."""
+
+    def starts_from(self, lower: Mapping[str, float]) -> Iterator[Vector]:
+        """Starts from that order's estimate. One equals it, so a higher order never fits worse."""
+
+
+@runtime_checkable
+class Linear(Protocol):
+    """A model of the form λ = μ + Σ e^(γmᵢ) g(t − tᵢ)."""
+
+    def response(self, params: Vector, horizon: float) -> Response:
+        """It need hold only for lags up to `horizon`."""
+
+    def branching_ratio(self, params: Vector, data: Selection) -> tuple[float, str]:
+        """The mean number of direct offspring over all time, and why if that is infinite."""
+
+
+@runtime_checkable
+class Branching(Protocol):
+    """A linear model whose offspring can be drawn directly. Delays are cut off at `horizons`."""
+
+    def offspring_means(self, params: Vector, marks: Vector, horizons: Vector) -> Vector: ...
+
+    def delays(self, params: Vector, horizons: Vector, quantiles: Vector) -> Vector: ...
+
+
+@runtime_checkable
+class Illustrated(Protocol):
+    """A model with a figure of its own."""
+
+    def figure(self, params: Vector, data: Selection) -> Figure: ...

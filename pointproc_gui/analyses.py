@@ -1,0 +1,103 @@
+"""Runs the analyses that follow a fit, and drops their results when the fit or the data change."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from PySide6.QtCore import QObject
+
+from pointproc import Figure, Fit, Profile, Selection
+from pointproc.diagnostics.comparison import stream_comparison
+from pointproc.diagnostics.figures import stream_figures
+from pointproc.inference import intervals, scans
+from pointproc_gui import jobs
+from pointproc_gui.state import State, Value
+from pointproc_gui.worker import Lane, Worker
+
+
+@dataclass(frozen=True)
+class _Analysis:
+    lane: Lane
+    source: Value[Any]
+    target: Value[Any]
+    job: Callable[..., Iterator[Any]]
+    view: str | None = None  # While this is on show, the analysis runs unasked.
+
+
+class Analyses(QObject):
+    def __init__(self, state: State, worker: Worker) -> None:
+        super().__init__(state)
+        self._state, self._worker = state, worker
+        fit = state.fit
+        self._all = {
+            "figures": _Analysis(Lane.FIGURES, fit, state.figures, _figures, "Diagnostics"),
+            "profiles": _Analysis(Lane.PROFILES, fit, state.profiles, _profiles, "Uncertainty"),
+            "race": _Analysis(Lane.RACE, fit, state.race, self._race, "Race"),
+            "bootstrap": _Analysis(Lane.BOOTSTRAP, fit, state.bootstrap, _bootstrap),
+            "scan": _Analysis(Lane.SCAN, fit, state.scan, _scan),
+            "compare": _Analysis(
+                Lane.COMPARE, state.selection, state.comparison, stream_comparison
+            ),
+        }
+        self._compared: tuple[object, object] | None = None
+        for name, analysis in self._all.items():
+            analysis.source.changed.connect(partial(self._on_source, name))
+        state.view.changed.connect(self._run_those_on_show)
+        state.analysis_requested.connect(self._start)
+        state.stop_requested.connect(lambda: worker.cancel(*(a.lane for a in self._all.values())))
+
+    def _start(self, name: str, options: dict[str, Any]) -> None:
+        analysis = self._all[name]
+        if (source := analysis.source.value) is not None:
+            if not analysis.view:
+                self._state.error.set("")
+            if isinstance(source, Selection):
+                self._compared = (source.catalog, source._criteria)
+            self._worker.submit(analysis.lane, analysis.job(source, **options), analysis.target.set)
+
+    def _on_source(self, name: str) -> None:
+        analysis, source = self._all[name], self._all[name].source.value
+        if isinstance(source, Selection) and (source.catalog, source._criteria) == self._compared:
+            return  # Zooming selects the same events anew.
+        self._worker.cancel(analysis.lane)
+        analysis.target.set(None)
+        self._run_those_on_show()
+
+    def _run_those_on_show(self) -> None:
+        for name, analysis in self._all.items():
+            lacking = analysis.target.value is None and not self._worker.has_job(analysis.lane)
+            if lacking and analysis.view == self._state.view.value:
+                self._start(name, {})
+
+    def _race(self, fit: Fit) -> Iterator[Any]:
+        assert self._state.run.value
+        return jobs.race(self._state.run.value)
+
+
+def _figures(fit: Fit) -> Iterator[tuple[Figure, ...] | None]:
+    figures = []
+    for _, figure in stream_figures(fit):
+        figures.append(figure)
+        yield None
+    yield tuple(figures)
+
+
+def _profiles(fit: Fit) -> Iterator[dict[str, Profile] | None]:
+    found = {}
+    for name in intervals.profiled_names(fit) if fit.converged else ():
+        found[name] = yield from intervals.stream_profile(fit, name)
+        yield dict(found)
+
+
+def _bootstrap(fit: Fit, runs: int, seed: int) -> Iterator[Any]:
+    yield (yield from intervals.stream_bootstrap(fit, runs, seed))
+
+
+def _scan(fit: Fit, kind: str, events: int | None) -> Iterator[Any]:
+    streams: dict[str, Any] = {
+        "threshold": scans.stream_threshold_scan,
+        "window": partial(scans.stream_window_scan, events=events),
+        "change": scans.stream_change_point_scan,
+    }
+    yield kind, (yield from streams[kind](fit))

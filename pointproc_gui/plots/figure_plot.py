@@ -1,0 +1,139 @@
+"""Draws any of the library's `Figure`s, alone or in a grid."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pyqtgraph as pg
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QGraphicsPathItem, QGridLayout, QSizePolicy, QWidget
+
+from pointproc import Figure, Series
+from pointproc_gui.plots.axes import Scale
+from pointproc_gui.plots.plot import Plot, curve, log10, padded
+from pointproc_gui.state import State
+from pointproc_gui.theme import Theme, faded
+from pointproc_gui.widgets.labels import label
+from pointproc_gui.widgets.splitter import GAP
+
+_GLYPHS = {"line": "━", "dashes": "┅", "dots": "●", "band": "■", "bars": "┃"}
+
+
+class FigurePlot(Plot):
+    def __init__(self, state: State) -> None:
+        super().__init__(state, "", left_width=44)
+        self.figure = Figure("")
+        self._items: list[Any] = []
+        self.add_controls()
+        self.legend.setWordWrap(True)
+        self.note = label(style="muted", wrap=True)
+        self.note.setContentsMargins(6, 0, 4, 2)
+        for text in (self.legend, self.note):
+            text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+            text.setFont(self.small_font())
+        self.body.addWidget(self.note)
+        self.watch_theme()
+
+    def show_figure(self, figure: Figure) -> None:
+        self.figure = figure
+        self.title.setText(figure.title)
+        self.note.setText(figure.note if figure.series else "")
+        self.note.setVisible(bool(self.note.text()))
+        self.set_hint("" if figure.series else figure.note or " ")
+        dates = self.state.dated and figure.x_axis == "time"
+        scales = {"log": Scale.LOG, "whole": Scale.WHOLE}
+        time_label = "Date (UTC)" if dates else "Time (the catalog's unit)"
+        x_scale = Scale.DATE if dates else scales.get(figure.x_axis, Scale.LINEAR)
+        self.x_axis.describe(time_label if figure.x_axis == "time" else figure.x_label, x_scale)
+        self.y_axis.describe(figure.y_label, scales.get(figure.y_axis, Scale.LINEAR))
+        self.paint_with(self.state.theme.value)
+        self.reset_view()
+
+    def paint_with(self, theme: Theme) -> None:
+        while self._items:
+            self.view.removeItem(self._items.pop())
+        entries = []
+        for series in self.figure.series:
+            colour = theme.colour_of(series.role)
+            self._items.append(self.add(self._item(series, colour)))
+            shade = f"#66{colour[1:]}" if series.style == "band" else colour
+            entries += [(_GLYPHS[series.style], shade, series.name.replace(" ", "&nbsp;"))] * bool(
+                series.name
+            )
+        self.set_legend(*entries)
+        self.legend.setVisible(bool(self.figure.series))
+
+    def reset_view(self) -> None:
+        if placed := [self._placed(series) for series in self.figure.series]:
+            heights = [y for _, *ys in placed for y in ys]
+            self.view.setLimits(xMin=None, xMax=None, yMin=None, yMax=None)
+            for name, values in (("x", [x for x, *_ in placed]), ("y", heights)):
+                low, high = padded(*values, share=0.04, least=1e-200)
+                low, high = (
+                    (low, high) if high - low > 1e-9 * abs(high) else (low - 0.5, high + 0.5)
+                )
+                limits = {f"{name}Min": 2 * low - high, f"{name}Max": 2 * high - low}
+                self.view.setLimits(**limits, **{f"min{name.upper()}Range": (high - low) / 1e4})
+                self.view.setRange(**{f"{name}Range": (low, high)}, padding=0)
+
+    def _placed(self, series: Series) -> tuple[Any, Any, Any]:
+        def place(values: Any, kind: str) -> Any:
+            values = np.where(abs(values) < 1e150, values, np.nan)
+            return log10(values) if kind == "log" else values
+
+        upper = series.y if series.upper is None else series.upper
+        figure = self.figure
+        return (
+            place(series.x, figure.x_axis),
+            place(series.y, figure.y_axis),
+            place(upper, figure.y_axis),
+        )
+
+    def _item(self, series: Series, colour: str) -> Any:
+        x, y, upper = self._placed(series)
+        known = np.isfinite(x + y + upper)
+        if series.style == "dots":
+            size = 5 if known.sum() < 100 else 3
+            return pg.ScatterPlotItem(
+                x[known], y[known], size=size, pen=None, brush=faded(colour, 0.8)
+            )
+        if series.style == "band":
+            outline = np.append(x[known], x[known][::-1]), np.append(y[known], upper[known][::-1])
+            band = QGraphicsPathItem(pg.arrayToQPath(*outline))
+            band.setPen(pg.mkPen(None))
+            band.setBrush(faded(colour, 0.16))
+            return band
+        if series.style == "bars":
+            ends = np.ravel([y[known], upper[known]], "F")
+            return pg.PlotCurveItem(np.repeat(x[known], 2), ends, connect="pairs", pen=colour)
+        style = Qt.PenStyle.DashLine if series.style == "dashes" else Qt.PenStyle.SolidLine
+        width = 1.5 if x.size < 400 and series.style == "line" else 1
+        return curve(x=x, y=y, pen=pg.mkPen(colour, width=width, style=style), antialias=True)
+
+
+class FigureGrid(QWidget):
+    """As many plots as there are figures, or one that says what to do."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__()
+        self._state = state
+        self.plots: list[FigurePlot] = []
+        self._grid = QGridLayout(self)
+        self._grid.setContentsMargins(0, 0, 0, 0)
+        self._grid.setSpacing(GAP)
+
+    def show_figures(self, figures: Sequence[Figure], otherwise: str) -> None:
+        figures = figures or [Figure("", note=otherwise)]
+        rows = 1 if len(figures) < 3 else 2 if len(figures) < 11 else 3
+        columns = math.ceil(len(figures) / rows)
+        while len(self.plots) < len(figures):
+            self.plots.append(FigurePlot(self._state))
+        for index, plot in enumerate(self.plots):
+            self._grid.addWidget(plot, *divmod(index, columns))
+            plot.setVisible(index < len(figures))
+            if index < len(figures) and plot.figure is not figures[index]:
+                plot.show_figure(figures[index])
+        for index in range(max(self._grid.rowCount(), self._grid.columnCount())):
+            self._grid.setRowStretch(index, index < rows)
+            self._grid.setColumnStretch(index, index < columns)

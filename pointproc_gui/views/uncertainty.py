@@ -1,0 +1,107 @@
+"""The Uncertainty view: three kinds of interval side by side, and the profiles behind them."""
+
+import math
+
+import numpy as np
+from PySide6.QtWidgets import QSpinBox
+
+import pointproc as pp
+from pointproc.inference.intervals import RATIO
+from pointproc.numerics.arrays import Span
+from pointproc.numerics.figure import AxisKind
+from pointproc.text import number_text
+from pointproc_gui.plots.figure_plot import FigureGrid
+from pointproc_gui.state import State, watch
+from pointproc_gui.widgets.buttons import button
+from pointproc_gui.widgets.card import Card
+from pointproc_gui.widgets.labels import ElidedLabel, label
+from pointproc_gui.widgets.splitter import View, down
+from pointproc_gui.widgets.table import TextTable
+
+_HEADERS = [
+    ("", ""),
+    ("estimate", ""),
+    ("Wald", "The estimate ± 1.96 standard errors"),
+    ("profile", "Where log L, maximised over the others, is within 1.92 of its top"),
+    ("bootstrap", "The middle 95% of the estimates from simulated catalogs"),
+]
+_DROP = 1.92
+_TOP = 4.5
+
+
+class UncertaintyView(View):
+    def __init__(self, state: State) -> None:
+        card, self.grid = Card("95% intervals"), FigureGrid(state)
+        super().__init__(down((card, 30), (self.grid, 70)))
+        self._state = state
+        self.note = ElidedLabel("muted")
+        self.runs = QSpinBox(minimum=10, maximum=100_000, value=200, singleStep=100)
+        self.seed = QSpinBox(maximum=999_999, value=1)
+        self.start = button("Bootstrap", self._bootstrap, "Simulate from the fit, and refit")
+        card.header.addWidget(self.note, 1)
+        for widget in (label("runs"), self.runs, label("seed"), self.seed, self.start):
+            card.header.addWidget(widget)
+        self.table = TextTable("Intervals", padding=40)
+        card.body.addWidget(self.table)
+        watch(self._show, state.fit, state.profiles, state.bootstrap)
+
+    def _bootstrap(self) -> None:
+        options = {"runs": self.runs.value(), "seed": self.seed.value()}
+        self._state.analysis_requested.emit("bootstrap", options)
+
+    def _show(self) -> None:
+        state = self._state
+        fit, profiles, resampled = (
+            state.fit.value,
+            state.profiles.value or {},
+            state.bootstrap.value,
+        )
+        self.start.setEnabled(bool(fit and fit.converged))
+        self.note.setText(" ".join(resampled.notes) if resampled else "")
+        rows, figures = [], []
+        if fit and fit.converged:
+            symbols = {p.name: p.symbol for p in fit._model.parameters} | {RATIO: "branching ratio"}
+            for name, wald in pp.wald_intervals(fit).items():
+                estimate = fit.params.get(name, fit.branching_ratio or 0.0)
+                profiled = profiles[name].interval if name in profiles else None
+                spans = [wald, profiled, resampled.intervals.get(name) if resampled else None]
+                rows.append([symbols[name], number_text(estimate), *map(_span_text, spans)])
+            figures = [
+                _figure(fit, found, symbols[name], resampled) for name, found in profiles.items()
+            ]
+        self.table.show_rows(_HEADERS, rows)
+        advice = "Profiling…" if rows else "Intervals need a fit that has converged. Press Fit."
+        self.grid.show_figures(figures, advice)
+
+
+def _span_text(span: Span | None) -> str:
+    if span is None or math.isnan(span[0]):
+        return "–"
+    # Enough digits to tell the ends apart.
+    ratio = abs(span[0]) / (span[1] - span[0]) if 0 < span[1] - span[0] < math.inf else 0
+    digits = 3 + max(int(math.log10(ratio + 1)), 0)
+    return f"{number_text(span[0], digits)} to {number_text(span[1], digits)}"
+
+
+def _figure(
+    fit: pp.Fit, found: pp.Profile, symbol: str, resampled: pp.Bootstrap | None
+) -> pp.Figure:
+    x, estimate = found.values, fit.params[found.name]
+    is_log = bool(x[0] > 0 and x[-1] > 20 * x[0])
+    fine = (np.geomspace if is_log else np.linspace)(x[0], x[-1], 200)
+    # The signed root is nearly straight, so it fills in between the refits smoothly.
+    roots = np.sign(x - estimate) * np.sqrt(found.drops.clip(0))
+    drops = np.interp(np.log(fine) if is_log else fine, np.log(x) if is_log else x, roots) ** 2
+    wald = ((fine - estimate) / fit.stderr[found.name]) ** 2 / 2
+    series = [
+        pp.Series("profile", fine, -np.where(drops < _TOP, drops, np.nan), role="model"),
+        pp.Series("Wald", fine, -np.where(wald < _TOP, wald, np.nan), "dashes"),
+        pp.Series("95%", fine[[0, -1]], np.full(2, -_DROP), "dashes", "guide"),
+    ]
+    if resampled:
+        samples = resampled.samples[found.name][:500]
+        shown = samples[(x[0] <= samples) & (samples <= x[-1])]
+        rug = np.linspace(-_TOP, -_TOP + 0.5, shown.size)
+        series.append(pp.Series("bootstrap", shown, rug, "dots", "other"))
+    axis: AxisKind = "log" if is_log else "linear"
+    return pp.Figure(f"Profile of {symbol}", symbol, "log L − maximum", tuple(series), x_axis=axis)
