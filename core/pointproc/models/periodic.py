@@ -24,6 +24,7 @@ _TURN = 2 * math.pi
 _EDGES = np.linspace(0, _TURN, 65)
 _FEWEST_CYCLES = 2.0  # With fewer, a cycle is just a trend.
 _PEAKS = 4
+_SHARPEST = 5000.0  # Curvature of ln λ by phase. A narrower peak would slip between the nodes.
 _CHUNK = 30_000
 
 
@@ -127,10 +128,11 @@ class _PeriodicLikelihood(Likelihood):
         """Far above the mean rate, but below the grain to which the times were rounded."""
         count, gaps = self.data.n_events, np.diff(self.data.times[:5000])
         most = max(min(max(40 * count, 20_000), 500_000), 2 * count)
-        if (gaps := gaps[gaps > 0]).size:
-            usual = [*10.0 ** np.arange(-6, 7), 1 / 24, 1 / 1440, 1 / 86_400, 60, 3600, 86_400]
-            grains = [g for g in (gaps.min(), *usual) if g <= 1.01 * gaps.min()]
-            rounded = [g for g in grains if np.mean(np.cos(_TURN * gaps / g)) > 0.999]
+        if (gaps := gaps[gaps > 0]).size > 4:
+            # The shortest gap is a whole number of grains, and too fine a grain does not matter.
+            finest = min(math.ceil(2 * most * gaps.min() / self.data.duration), 3000)
+            grains = gaps.min() / np.arange(1, finest + 1)
+            rounded = [g for g in grains if np.mean(np.cos(_TURN * gaps[:300] / g)) > 0.99]
             most = min(most, int(self.data.duration / max(rounded) / 2)) if rounded else most
         return max(most, 4)
 
@@ -186,6 +188,8 @@ class _PeriodicLikelihood(Likelihood):
     def derivatives(self, params: Vector) -> Quadratic:
         """∫λ is the period times an integral over phase: whole turns, and the part of the last."""
         theta, duration = params[:-1], self.data.duration
+        if abs(theta) @ self._harmonics**2 > _SHARPEST:
+            return Quadratic(-math.inf, np.zeros(params.size), np.eye(params.size))
         cycles = duration / params[-1]
         sums, (turns, rest) = self._event_sums(cycles), divmod(cycles, 1)
         part = _EDGES.clip(max=_TURN * rest)
