@@ -1,6 +1,7 @@
 """The models written straight from their formulas, sharing no code with the library.
 
-A new model needs an entry in TYPICAL and in RESPONSES or CURVES, and is then under all the contract tests.
+A new model needs an entry in TYPICAL and in RESPONSES or CURVES, and is then under all the
+contract tests.
 """
 
 import numpy as np

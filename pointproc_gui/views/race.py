@@ -42,7 +42,7 @@ class RaceView(View):
         grid.setColumnStretch(len(_TITLES) - 1, 1)
         grid.setHorizontalSpacing(14)
         card.body.addLayout(grid)
-        note = "An evaluation by Newton has the Hessian too, and one by DFP or BFGS may have the gradient."
+        note = "Newton's evaluations include the Hessian; those of DFP and BFGS, the gradient."
         card.body.addWidget(label(note, "muted", wrap=True))
         card.body.addStretch()
         watch(self._show, state.race, state.surface, state.theme)

@@ -105,7 +105,8 @@ def _transformed_time(fit: Fit) -> Figure:
             if surplus > 0
             else "quiescence"
         )
-        note = f"After the window: {longer.n_events - count:,} events against {ahead[-1]:.4g} predicted, {state}."
+        later = longer.n_events - count
+        note = f"After the window: {later:,} events against {ahead[-1]:.4g} predicted, {state}."
     return Figure("Transformed time", "Transformed time τ = ∫λ", "Count − τ", tuple(series), note)
 
 

@@ -232,12 +232,13 @@ def stream_bootstrap(
     rows = np.array([row for row in results if row is not None])
     if len(rows) < 10:
         raise ModelError(
-            f"Only {len(rows)} of {runs} simulations could be fitted; the rest exploded or were too small."
+            f"Only {len(rows)} of {runs} simulations could be fitted; "
+            "the rest exploded or were too small."
         )
     tails = [(1 - level) / 2, (1 + level) / 2]
     low, high = np.quantile(rows, tails, axis=0, method="inverted_cdf").tolist()
     failures = runs - len(rows)
-    note = f"The intervals leave out {counted(failures, 'run')} of {runs} that exploded or could not be fitted."
+    note = f"Left out: {counted(failures, 'run')} of {runs} that exploded or could not be fitted."
     samples, intervals = (
         dict(zip(names, rows.T, strict=True)),
         dict(zip(names, zip(low, high, strict=True), strict=True)),

@@ -63,7 +63,7 @@ def stream_model(
     optimizer: str = "newton",
     stopping: Stopping = _DEFAULT,
 ) -> Generator[Iterate | None, None, Fit]:
-    """For an automatic order it yields None while it tries them, and then the best one's iterates."""
+    """With an automatic order, yields None while it tries each, then the best one's iterates."""
     if not wants_best_order(options):
         problem = pose(data, get_model(name, **options), fixed, initial)
         return (yield from stream_fit(problem, initial, optimizer, stopping))

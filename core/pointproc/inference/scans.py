@@ -159,10 +159,11 @@ def stream_change_point_scan(fit: Fit, points: int = 200) -> Generator[None, Non
         2 * float(null.mean()),
         (1 + int(np.sum(null >= ratios[best]))) / (1 + null.size),
     )
+    significance = "p < 0.001" if p_value < 1e-3 else f"p = {p_value:.2g}"
     verdict = (
         f"{'A' if ratios[best] > penalty else 'No'} change is favoured. The best time is "
         f"{time_text(times[best], data.catalog.dated)}, with ΔAIC = {penalty - ratios[best]:.1f} "
-        f"after a penalty of {penalty:.1f} (p {'<' if p_value < 1e-3 else '='} {max(p_value, 1e-3):.2g})."
+        f"after a penalty of {penalty:.1f} ({significance})."
     )
     before, after = (side[best][1] for side in sides)
     return ChangePoint(

@@ -107,8 +107,8 @@ def _on_parameters(
         lacks = f"no estimate above {floor}" if end == "0" else "no finite estimate"
         yield Remark(
             f"{name} has {lacks}{meaning(name, end)}. The likelihood keeps rising as {name} runs "
-            f"to {floor if end == '0' else end}, and {last.params.get(name, math.nan):.3g} is only where the search stopped. Fix it, or "
-            "select more events.",
+            f"to {floor if end == '0' else end}, and {last.params.get(name, math.nan):.3g} is only "
+            "where the search stopped. Fix it, or select more events.",
             "warning",
         )
     if errors.flat:

@@ -101,7 +101,7 @@ def _find_dates_by_content(roles: list[str], samples: Sequence[Cells]) -> None:
 
 
 def _find_suffixes(roles: list[str], samples: Sequence[Cells], names: Sequence[str]) -> None:
-    """Columns that complete another's value, as PM, JST or W do. They follow it, or say so by name."""
+    """Columns such as PM, JST or W complete another. They follow it, or say so by name."""
     for role, (pattern, owners) in SUFFIXES.items():
         for index in range(1, len(roles)):
             belongs = roles[index - 1] in owners or recognise(names[index])[0] == role

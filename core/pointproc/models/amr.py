@@ -61,7 +61,7 @@ class Amr(Model):
         return CurveProcess(lambda s: steady + size * (failure - s) ** -gamma)
 
     def figure(self, params: Vector, data: Selection) -> Figure:
-        """Least squares for ε = A + B (t_f − s)ᵐ over a grid of m < 1 and t_f (Bowman et al., 1998)."""
+        """Least squares for ε = A + B (t_f − s)ᵐ on a grid of m < 1, t_f (Bowman et al., 1998)."""
         title, magnitudes = "Benioff strain", data.magnitudes
         if magnitudes is None or np.isnan(magnitudes).any() or np.unique(data.times).size < 5:
             return Figure(title, note="This needs five events, and every magnitude.")
@@ -88,9 +88,10 @@ class Amr(Model):
             Series("power law", times, power, role="model"),
             Series("line", times, line := fitted(times), "dashes", "guide"),
         )
+        curvature = misfit(power) / max(misfit(line), 1e-300)
         note = (
-            f"Curvature C = {misfit(power) / max(misfit(line), 1e-300):.2f} with m = {exponent:.2f}: the "
-            "power law's misfit over the line's. A window chosen with hindsight gives a low C by chance."
+            f"Curvature C = {curvature:.2f} with m = {exponent:.2f}: the power law's misfit over "
+            "the line's. A window chosen with hindsight gives a low C by chance."
         )
         return Figure(title, "", "Σ 10^(0.75m)", series, note, x_axis="time")
 

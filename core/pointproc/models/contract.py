@@ -173,7 +173,7 @@ class Likelihood(ABC):
 
     @property
     def floors(self) -> Mapping[str, float]:
-        """For `positive` parameters that must exceed more than 0. Scale and limits count from it."""
+        """Lower ends above 0 of `positive` parameters. Scale and limits count from them."""
         return {}
 
     def allows(self, params: Vector) -> bool:

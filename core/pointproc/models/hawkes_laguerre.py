@@ -126,8 +126,8 @@ class _LaguerreLikelihood(PolynomialDecayLikelihood):
     def remarks(self, params: Vector, fixed: Mapping[str, float]) -> Iterator[str]:
         if self._order and params[2:].any() and _lowest(params) < 1e-4:
             yield (
-                "The response touches 0, where the search holds it. Standard errors on such an edge "
-                "are too small; the bootstrap allows for it."
+                "The response touches 0, where the search holds it. Standard errors on such an "
+                "edge are too small; the bootstrap allows for it."
             )
 
     def allows(self, params: Vector) -> bool:

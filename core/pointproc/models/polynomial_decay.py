@@ -1,4 +1,4 @@
-"""The likelihood of λ = μ + Σⱼ aⱼ Σᵢ u^kⱼ e^(−βⱼu), which both models with a richer response have."""
+"""The likelihood of λ = μ + Σⱼ aⱼ Σᵢ u^kⱼ e^(−βⱼu), for `hawkes-sum` and `hawkes-laguerre`."""
 
 import math
 from collections.abc import Sequence

@@ -31,7 +31,7 @@ def benioff_strain(marks: Vector) -> Vector:
 
 @dataclass(frozen=True)
 class _Releasing(Model):
-    """The parameters are a level, a gain, and a ratio that scales either the time or the release."""
+    """The parameters are a level, a gain, and a ratio that scales the time or the release."""
 
     ratio_scales: ClassVar[int]  # 1 for time, 2 for release.
 

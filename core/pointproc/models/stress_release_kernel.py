@@ -11,7 +11,7 @@ from pointproc.numerics.vector_math import exp, exp_moments
 
 @kernel
 def ramp_moments(edges: Vector, released: Vector, theta: Vector) -> Matrix:
-    """∫ λ xxᵀ for x = (1, s, −S). Each stretch is taken from its higher end, so nothing overflows."""
+    """∫ λ xxᵀ for x = (1, s, −S). Each stretch is taken from its higher end, against overflow."""
     level, loading, drop = theta[0], theta[1], theta[2]
     one = by_s = by_r = by_ss = by_sr = by_rr = 0.0
     for i in range(released.size):

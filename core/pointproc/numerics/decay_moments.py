@@ -13,10 +13,10 @@ from pointproc.numerics.vector_math import exp, exp_moments
 def decay_moments(
     times: Vector, strengths: Vector, beta: float, count: int, queries: Vector
 ) -> tuple[Matrix, Matrix]:
-    """Mₖ(t) = Σᵢ strengthᵢ xᵏ e^(−x) for x = β(t − tᵢ) > 0 and k < count; and ∫Mₖ from the first query.
+    """Mₖ(t) = Σᵢ strengthᵢ xᵏ e^(−x) for k < count, and its integral from the first query.
 
-    Over a gap d, Mₖ becomes e^(−βd) Σⱼ C(k,j) (βd)^(k−j) Mⱼ. As dMₖ/dt = β(k Mₖ₋₁ − Mₖ), the
-    integrals follow from the values.
+    Here x = β(t − tᵢ) > 0. Over a gap d, Mₖ becomes e^(−βd) Σⱼ C(k,j) (βd)^(k−j) Mⱼ.
+    As dMₖ/dt = β(k Mₖ₋₁ − Mₖ), the integrals follow from the values.
     """
     values, integrals = np.zeros((count, queries.size)), np.zeros((count, queries.size))
     state, before, totals = np.zeros(count), np.zeros(count), np.zeros(count)

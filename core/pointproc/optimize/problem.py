@@ -32,7 +32,7 @@ class Iterate:
 
     `gradient_norm` and `step` are in the optimiser's own coordinates, which have no units.
     `damping` is 0 for a pure Newton step. `gain` is how much higher log L is still expected to go.
-    What a method does not know is NaN. `restart` marks a jump to the path from another starting point.
+    What a method does not know is NaN. `restart` marks a jump to the path from another start.
     """
 
     params: dict[str, float]
