@@ -6,6 +6,7 @@ back. The evaluations stay on the caller's thread, where they can be cancelled.
 
 import threading
 from collections.abc import Callable, Generator
+from contextlib import closing
 from queue import SimpleQueue
 from typing import Any
 
@@ -18,6 +19,7 @@ from pointproc.optimize.newton import leeway
 
 _ITERATED, _FINISHED = object(), object()
 _NO_LIMIT = 10**6
+_BOX = 3.0  # Half its width, in the optimiser's coordinates.
 
 
 class _AbandonedError(Exception):
@@ -32,10 +34,19 @@ def bfgs(tally: Tally) -> Generator[None, None, None]:
         return -value, -gradient
 
     options = {"maxcor": 40, "ftol": 1e-15, "gtol": tally.tolerance**0.5 / 10, "maxls": 40}
-    # Its first step would land on a bound, so each fresh start may only come closer to them.
-    limits = (tally.point + leeway(side - tally.point) for side in (tally.lower, tally.upper))
-    bounds = scipy.optimize.Bounds(*limits)
-    return _minimize(loss, tally.point, method="L-BFGS-B", jac=True, bounds=bounds, options=options)
+    # It leaps to the far bounds, where the surface is flat. So it gets a box, which moves with it.
+    while True:
+        centre = tally.point
+        limits = (centre + leeway(side - centre) for side in (tally.lower, tally.upper))
+        box = scipy.optimize.Bounds(*(side.clip(centre - _BOX, centre + _BOX) for side in limits))
+        steps = _minimize(loss, centre, method="L-BFGS-B", jac=True, bounds=box, options=options)
+        with closing(steps):
+            for _ in steps:
+                yield
+                if abs(tally.point - centre).max() > 0.999 * _BOX:
+                    break
+            else:
+                return
 
 
 def powell(tally: Tally) -> Generator[None, None, None]:
