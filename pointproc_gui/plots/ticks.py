@@ -115,7 +115,7 @@ def _multiples(step: float, low: float, high: float) -> list[float]:
 
 def _power_text(position: float) -> str:
     if -3.001 < position < 4.001:
-        return f"{10**position:.5g}"
+        return f"{10**position:.11g}"
     exponent = math.floor(position + 1e-9)
-    factor = f"{10 ** (position - exponent):.4g}"
+    factor = f"{10 ** (position - exponent):.11g}"
     return ("" if factor == "1" else f"{factor}·") + "10" + superscript(str(exponent))

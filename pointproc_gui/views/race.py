@@ -49,7 +49,9 @@ class RaceView(View):
 
     def _show(self) -> None:
         fits, surface = self._state.race.value or {}, self._state.surface.value
-        top, series = max((fit.loglik for fit in fits.values()), default=0), []
+        # Each racer has one start, so the fit itself may know a higher maximum.
+        known = [*fits.values(), *filter(None, [self._state.fit.value])]
+        top, series = max((fit.loglik for fit in known), default=0), []
         for index, name in enumerate(OPTIMIZERS):
             fit, colour = fits.get(name), self._state.theme.value.colour_of(str(index))
             texts = (

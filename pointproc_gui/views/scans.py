@@ -36,10 +36,7 @@ class ScansView(View):
             self.kind.addItem(title, key)
         self.events = QSpinBox(maximum=10**7, singleStep=50, suffix=" events")
         self.events.setSpecialValueText("a fifth of the events")
-        self.events.hide()
-        self.kind.activated.connect(
-            lambda: self.events.setVisible(self.kind.currentData() == "window")
-        )
+        self.kind.activated.connect(self._show)
         self.start, self.note = button("Scan", self._scan), ElidedLabel("muted")
         for widget in (self.kind, self.events, self.start):
             card.header.addWidget(widget)
@@ -54,6 +51,8 @@ class ScansView(View):
         fit, (kind, found) = self._state.fit.value, self._state.scan.value or ("", None)
         self.start.setEnabled(fit is not None)
         figures, note = [], ""
+        self.events.setVisible(self.kind.currentData() == "window")
+        found = found if kind == self.kind.currentData() else None
         if fit and isinstance(found, pp.Scan):
             figures = [
                 _parameter(found, kind, fit, p.name, p.symbol)

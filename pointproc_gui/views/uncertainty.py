@@ -88,7 +88,9 @@ def _figure(
 ) -> pp.Figure:
     x, estimate = found.values, fit.params[found.name]
     is_log = bool(x[0] > 0 and x[-1] > 20 * x[0])
-    fine = (np.geomspace if is_log else np.linspace)(x[0], x[-1], 200)
+    # An open side is followed for many decades, which would squeeze out the rest.
+    ends = x[[0, -1]].clip(estimate / 1e5, estimate * 1e5) if is_log else x[[0, -1]]
+    fine = (np.geomspace if is_log else np.linspace)(ends[0], ends[1], 200)
     # The signed root is nearly straight, so it fills in between the refits smoothly.
     roots = np.sign(x - estimate) * np.sqrt(found.drops.clip(0))
     drops = np.interp(np.log(fine) if is_log else fine, np.log(x) if is_log else x, roots) ** 2
@@ -100,7 +102,7 @@ def _figure(
     ]
     if resampled:
         samples = resampled.samples[found.name][:500]
-        shown = samples[(x[0] <= samples) & (samples <= x[-1])]
+        shown = samples[(ends[0] <= samples) & (samples <= ends[1])]
         rug = np.linspace(-_TOP, -_TOP + 0.5, shown.size)
         series.append(pp.Series("bootstrap", shown, rug, "dots", "other"))
     axis: AxisKind = "log" if is_log else "linear"

@@ -10,6 +10,8 @@ from pointproc.diagnostics.residuals import ResidualTest, residual_test
 from pointproc.errors import PointprocError
 from pointproc.inference.fit import Fit
 from pointproc.inference.orders import stream_model
+from pointproc.inference.verdict import Remark
+from pointproc.models.abilities import Searched
 from pointproc.models.registry import MODELS, get_model, option_names
 from pointproc.optimize.problem import Stopping
 from pointproc.progress import checkpoint, quietly, relayed
@@ -31,7 +33,10 @@ class Ranked:
 
 
 def compare(data: Selection | Catalog, models: Sequence[str] | None = None) -> tuple[Ranked, ...]:
-    """Fit these models, or all, each at its best order. The rows come best first."""
+    """Fit these models, or all, each at its best order. The rows come best first.
+
+    The search for a period is charged as extra parameters, in that fit's `n_params`, AIC and BIC.
+    """
     *_, rows = filter(None, stream_comparison(as_selection(data), models))
     return rows
 
@@ -40,14 +45,15 @@ def stream_comparison(
     data: Selection, models: Sequence[str] | None = None
 ) -> Iterator[tuple[Ranked, ...] | None]:
     """Yields the table each time it grows."""
-    names = [get_model(name).name for name in dict.fromkeys(models or MODELS)]
+    asked = [models] if isinstance(models, str) else [] if models is None else list(models)
+    names = list(dict.fromkeys(get_model(name).name for name in asked or MODELS))
     rows: list[Ranked] = []
     for index, name in enumerate(names):
         checkpoint(f"Comparing: {MODELS[name].title}", index / len(names))
         options = {"order": "auto"} if "order" in option_names(name) else {}
         try:
             steps = quietly(stream_model(data, name, options, stopping=Stopping()))
-            fit = yield from relayed(steps, lambda _: [None])
+            fit = _charged((yield from relayed(steps, lambda _: [None])))
             warnings = [
                 remark.text for remark in fit._remarks if remark.level in ("bad", "warning")
             ]
@@ -57,6 +63,15 @@ def stream_comparison(
         except PointprocError as error:
             rows.append(Ranked(name, None, remark=str(error)))
         yield _ranked(rows)
+
+
+def _charged(fit: Fit) -> Fit:
+    """Without a charge for its search, such a model would win on pure noise."""
+    if not isinstance(fit._model, Searched):
+        return fit
+    cost = fit._model.search_cost(fit.data)
+    remark = Remark(f"In a comparison, the search counts as {cost} more parameters.", "warning")
+    return replace(fit, _search_cost=cost, _remarks=(*fit._remarks, remark))
 
 
 def _ranked(rows: list[Ranked]) -> tuple[Ranked, ...]:
@@ -73,12 +88,13 @@ def _ranked(rows: list[Ranked]) -> tuple[Ranked, ...]:
         else row
         for row in rows
     ]
-    return tuple(sorted(ranked, key=lambda row: row.fit.aic if row.fit else math.inf))
+    ranked.sort(key=lambda row: (row.model not in scores, row.fit.aic if row.fit else math.inf))
+    return tuple(ranked)
 
 
 COLUMNS = {
     "model": "With the order that AIC chose",
-    "k": "The number of estimated parameters",
+    "k": "The number of estimated parameters; a searched period counts as several",
     "log L": "The log-likelihood of the times",
     "AIC": "−2 log L + 2k; lower is better",
     "ΔAIC": "Above the best. Beyond about 10, a model has next to no support",

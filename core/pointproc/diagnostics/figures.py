@@ -155,7 +155,8 @@ def _variance_time(fit: Fit, transformed: Vector, spectrum: Spectrum | None) -> 
 def _periodogram(fit: Fit, spectrum: Spectrum | None) -> Figure:
     """Each ordinate is about exponential around the spectrum, which gives the levels."""
     data = fit.data
-    most = min(max(20 * data.n_events, 1000), _MOST_FREQUENCIES)
+    fitted = math.ceil(1.5 * data.duration / fit.params.get("period", math.inf))
+    most = min(max(20 * data.n_events, 1000, fitted), _MOST_FREQUENCIES)
     power = power_by_cycles((data.times - data.start) / data.duration, most, terms=5)[1:]
     cycles = np.arange(1, most + 1) / data.duration
 

@@ -190,10 +190,13 @@ class _Charted(Coordinates):
     ) -> None:
         super().__init__(model, likelihood, fixed, {})
         self._chart, self.axes = chart, chart.axes
+        self._lowest = np.array([parameter.lower for parameter in model.parameters])
         self.lower, self.upper = np.array([(axis.lower, axis.upper) for axis in self.axes]).T.copy()
 
     def _params_at(self, point: Vector) -> Vector:
-        return self._replaced(self._chart.forward(point[None])[0], self.fixed)
+        # Rounding may leave a parameter just below its bound.
+        params = np.maximum(self._chart.forward(point[None])[0], self._lowest)
+        return self._replaced(params, self.fixed)
 
     def point_at(self, params: Vector, replacing: Mapping[str, float] | None = None) -> Vector:
         return self._chart.inverse(self._replaced(params, replacing or {}))

@@ -49,6 +49,7 @@ class Fit:
     _remarks: tuple[Remark, ...] = field(repr=False)
     _statuses: dict[str, str] = field(repr=False)
     _plugged: tuple[str, ...] = field(repr=False)
+    _search_cost: int = field(default=0, repr=False)
 
     @property
     def model(self) -> str:
@@ -64,8 +65,8 @@ class Fit:
 
     @property
     def n_params(self) -> int:
-        """k, the number of parameters that were not fixed."""
-        return len(self.params) - len(self.fixed)
+        """k, the number of parameters that were not fixed. `compare` adds the cost of a search."""
+        return len(self.params) - len(self.fixed) + self._search_cost
 
     @property
     def aic(self) -> float:

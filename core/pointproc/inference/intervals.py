@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -116,7 +117,9 @@ class _Walk:
         self.bounds = (parameter.lower + self._floor, parameter.upper)
         # So is an amplitude that may span decades, as K does.
         self._is_log = parameter.positive or (
-            index in getattr(self._likelihood, "amplitudes", ()) and parameter.lower == 0 < estimate
+            index in getattr(self._likelihood, "amplitudes", ())
+            and parameter.lower == 0 < estimate
+            and name not in fit.at_bound
         )
         limits = self._likelihood.search_limits().get(name, (parameter.lower, parameter.upper))
         if self._is_log:
@@ -143,16 +146,16 @@ class _Walk:
                 self._name: self.value_at(trial)
             }
             problem = coordinates(fit._model, self._likelihood, fixed)
-            try:
+            drop, params = math.inf, guess
+            with suppress(ModelError):
                 outcome = refit(problem, [guess], own=0)
                 drop, params = fit.loglik - outcome.quadratic.value, problem.describe(outcome.point)
-                if root < z and drop > z * z / 2:
-                    # The interval would end here, unless another ridge is higher than this one.
+            if root < z and drop > z * z / 2:
+                # The interval would end here, unless another ridge is higher than this one.
+                with suppress(ModelError):
                     other = finish(quietly(stream_fit(problem, stopping=Stopping(1e-6))))[1]
                     if fit.loglik - other.loglik < drop:
                         drop, params = fit.loglik - other.loglik, other.params
-            except ModelError:
-                drop, params = math.inf, guess
             rise = math.sqrt(2 * max(drop, 0)) - root
             if rise > 1.2 and step > self._step / 30:
                 step /= 3

@@ -16,7 +16,6 @@ from pointproc.optimize.problem import Iterate, Stopping
 from pointproc.progress import checkpoint, finish, relayed
 
 _DEFAULT = Stopping()
-_PATIENCE = 2  # Orders in a row that may fail to improve AIC.
 
 Values = Mapping[str, Any] | None
 
@@ -83,9 +82,7 @@ def stream_model(
             break
         steps = stream_fit(problem, initial, optimizer, stopping, fits[-1] if fits else None)
         fits.append((yield from relayed(steps, lambda _: [None])))
-        best = min(fits, key=lambda fit: (not fit.converged, fit.aic))
-        if len(fits) - 1 - fits.index(best) >= _PATIENCE:
-            break
+    best = min(fits, key=lambda fit: (not fit.converged, fit.aic))
     yield from best.iterates
     scores = ", ".join(f"{fit.order}: {fit.aic:.1f}" for fit in fits)
     remark = Remark(f"AIC chose order {best.order} ({scores}).")

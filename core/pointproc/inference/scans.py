@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 
 import numpy as np
 
@@ -56,7 +57,7 @@ def stream_threshold_scan(
         steps = np.round(step * np.arange(first, math.floor(top / step + 1e-6) + 1), 6)
         # Of thresholds that select the same events, the highest is the honest one.
         thresholds = steps[np.diff(known.searchsorted(steps - 1e-6), append=-1) != 0].tolist()
-    return (yield from _scan(fit, [(m, {"min_magnitude": m}) for m in thresholds or ()], window))
+    return (yield from _scan(fit, [(m, {"min_magnitude": m}) for m in thresholds], window))
 
 
 def window_scan(fit: Fit, events: int | None = None, windows: int = 25) -> Scan:
@@ -71,11 +72,11 @@ def stream_window_scan(
     fit: Fit, events: int | None = None, windows: int = 25
 ) -> Generator[None, None, Scan]:
     data = fit.data
-    size = max(data.n_events // 5, _fewest(fit)) if events is None else int(events)
+    size = max(data.n_events // 5, _fewest(fit)) if events is None else _whole(events)
     if not 2 <= size < data.n_events:
         raise SelectionError(f"A moving window of {size} events does not fit into {data.n_events}.")
     cuts = np.concatenate([[data.start], _midpoints(data.times), [data.end]])
-    firsts = np.unique(np.linspace(0, data.n_events - size, max(windows, 2)).astype(int))
+    firsts = np.unique(np.linspace(0, data.n_events - size, max(_whole(windows), 2)).astype(int))
     places = [
         (data.times[i + size // 2], {"start": OnAxis(cuts[i]), "end": OnAxis(cuts[i + size])})
         for i in firsts
@@ -91,7 +92,7 @@ def _scan(
         checkpoint(f"Scanning: {index + 1} of {len(places)}", index / len(places))
         try:
             problem = _like(fit, data._changed(**criteria))
-            steps = quietly(stream_fit(problem, stopping=Stopping(1e-6, max_starts=4)))
+            steps = quietly(stream_fit(problem, stopping=Stopping(1e-6)))
             found[position] = yield from relayed(steps, lambda _: [None])
         except PointprocError as error:
             notes.append(str(error))
@@ -131,8 +132,8 @@ def change_point_scan(fit: Fit, points: int = 200) -> ChangePoint:
 def stream_change_point_scan(fit: Fit, points: int = 200) -> Generator[None, None, ChangePoint]:
     data, count = fit.data, fit.data.n_events
     margin = max(_fewest(fit), count // 20)
-    splits = np.unique(np.linspace(margin, count - margin, max(points, 1)).astype(int))
-    if count < 2 * margin or not fit.n_params:
+    splits = np.unique(np.linspace(margin, count - margin, max(_whole(points), 1)).astype(int))
+    if count < 2 * margin or not _free(fit):
         raise SelectionError(f"A change-point scan needs a free parameter and {2 * margin} events.")
     splits = splits[data.times[splits] > data.times[splits - 1]]
     times, sides = _midpoints(data.times)[splits - 1], []
@@ -154,15 +155,16 @@ def stream_change_point_scan(fit: Fit, points: int = 200) -> Generator[None, Non
     ratios = 2 * (np.array([a[0] + b[0] for a, b in zip(*sides, strict=True)]) - fit.loglik)
     if not np.isfinite(ratios).any():
         raise ModelError("The model cannot be fitted on both sides of any time.")
-    null, best = _largest_by_chance(splits / count, fit.n_params), int(np.nanargmax(ratios))
+    null, best = _largest_by_chance(splits / count, _free(fit)), int(np.nanargmax(ratios))
     penalty, p_value = (
         2 * float(null.mean()),
         (1 + int(np.sum(null >= ratios[best]))) / (1 + null.size),
     )
+    shown = float(f"{times[best]:.12g}")
     significance = "p < 0.001" if p_value < 1e-3 else f"p = {p_value:.2g}"
     verdict = (
         f"{'A' if ratios[best] > penalty else 'No'} change is favoured. The best time is "
-        f"{time_text(times[best], data.catalog.dated)}, with ΔAIC = {penalty - ratios[best]:.1f} "
+        f"{time_text(shown, data.catalog.dated)}, with ΔAIC = {penalty - ratios[best]:.1f} "
         f"after a penalty of {penalty:.1f} ({significance})."
     )
     before, after = (side[best][1] for side in sides)
@@ -194,5 +196,15 @@ def _midpoints(times: Iterable[float]) -> Vector:
     return np.asarray(np.convolve(np.asarray(times), [0.5, 0.5], "valid"))
 
 
+def _whole(count: float) -> int:
+    if not (isinstance(count, Real) and math.isfinite(count)):
+        raise ModelError(f"A scan counts its events and points in whole numbers, not '{count}'.")
+    return int(count)
+
+
+def _free(fit: Fit) -> int:
+    return len(fit.params) - len(fit.fixed)
+
+
 def _fewest(fit: Fit) -> int:
-    return _EVENTS_PER_PARAMETER * max(fit.n_params, 2)
+    return _EVENTS_PER_PARAMETER * max(_free(fit), 2)

@@ -11,6 +11,8 @@ from pointproc.optimize.problem import Outcome
 # In the optimiser's coordinates, where an error of 1 is already a factor of e.
 _WEAK = 1.0
 _FLAT = 100.0
+_FOLLOWS = 0.3
+_TOUCHING = 1e-4
 _NO_LOSS = 1e-4  # In log L.
 
 
@@ -55,8 +57,16 @@ def uncertainty(problem: Coordinates, outcome: Outcome) -> Uncertainty:
     drift = np.zeros((point.size, (~firm).sum()))
     drift[moving] = directions[:, ~firm]
     dragged = (abs(np.hstack([jacobian @ drift, jacobian[:, runaway]])) > 0.01).any(axis=1)
-    # A chart's axis need not be a parameter, though most are.
-    explained = np.isin(free, np.array(names)[on_edge | loose | runaway])
+    # On a ridge that the search's limit cuts off, the others would follow a runaway further.
+    dragged |= (abs(scaled_root @ root.T @ information[:, runaway]) > _FOLLOWS).any(axis=1)
+    # A chart's axis need not be a parameter, though most are. The others only creep to a bound.
+    values = problem.describe(point)
+    touching = [
+        p.name
+        for p, unit in zip(problem.parameters, scale, strict=True)
+        if p.name not in names and values[p.name] - p.lower < _TOUCHING * unit
+    ]
+    explained = np.isin(free, [*np.array(names)[on_edge | loose | runaway], *touching])
     spread[dragged | explained | (spread == 0)] = np.nan
     unit = scaled_root / spread[:, None]
     correlation = (unit @ unit.T + 0 * np.outer(spread, spread)).clip(-1, 1)
@@ -67,7 +77,7 @@ def uncertainty(problem: Coordinates, outcome: Outcome) -> Uncertainty:
     return Uncertainty(
         stderr=spread * scale,
         correlation=correlation,
-        at_bound=named(on_edge),
+        at_bound=(*named(on_edge), *touching),
         runaway={name: end for name, end in zip(names, ends, strict=True) if end},
         flat=named(loose),
         dragged=tuple(np.array(free)[dragged & ~explained].tolist()),
@@ -101,6 +111,8 @@ def _runs_to(problem: Coordinates, outcome: Outcome, axis: int, loose: bool) -> 
             moved = np.where(np.arange(point.size) == axis, limit, point)
             if np.isfinite(limit) and problem.value(moved) > outcome.quadratic.value - _NO_LOSS:
                 reached.append(end)
-    if len(reached) != 1 or (reached == ["0"] and not parameter.positive):
+    if len(reached) != 1:
         return None
-    return reached[0]
+    # A limit is either a true bound, or stands in for an end that no search can reach.
+    stands_in = limits["infinity"] < parameter.upper or bool(parameter.at_infinity)
+    return reached[0] if parameter.positive or (reached != ["0"] and stands_in) else None

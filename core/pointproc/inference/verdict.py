@@ -92,7 +92,7 @@ def _arrival(problem: Coordinates, found: Search, iterates: Sequence[Iterate]) -
 def _on_parameters(
     problem: Coordinates, last: Iterate, point: Vector, errors: Uncertainty
 ) -> Iterator[Remark]:
-    by_name = {parameter.name: parameter for parameter in problem.axes}
+    by_name = {parameter.name: parameter for parameter in (*problem.parameters, *problem.axes)}
 
     def meaning(name: str, end: str) -> str:
         text = {"0": by_name[name].at_zero, "infinity": by_name[name].at_infinity}.get(end)
@@ -100,11 +100,13 @@ def _on_parameters(
 
     for name in errors.at_bound:
         if name not in errors.runaway:
-            value = f"{last.params.get(name, point[list(by_name).index(name)]):g}"
+            on_axis = {axis.name: x for axis, x in zip(problem.axes, point, strict=True)}
+            bound = (on_axis | last.params)[name] if name in on_axis else by_name[name].lower
+            value = f"{bound:g}"
             yield Remark(f"{name} is on its bound of {value}{meaning(name, value)}.")
     for name, end in errors.runaway.items():
         floor = f"{problem.likelihood.floors.get(name, 0):g}"
-        lacks = f"no estimate above {floor}" if end == "0" else "no finite estimate"
+        lacks = "no finite estimate" if end != "0" else "no estimate" + " above 0" * (floor == "0")
         yield Remark(
             f"{name} has {lacks}{meaning(name, end)}. The likelihood keeps rising as {name} runs "
             f"to {floor if end == '0' else end}, and {last.params.get(name, math.nan):.3g} is only "

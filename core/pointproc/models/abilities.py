@@ -58,6 +58,14 @@ class Nested(Protocol):
 
 
 @runtime_checkable
+class Searched(Protocol):
+    """A model that takes the best of many peaks, and so gains more from noise than AIC allows."""
+
+    def search_cost(self, data: Selection) -> int:
+        """As how many more parameters the search should count."""
+
+
+@runtime_checkable
 class Linear(Protocol):
     """A model of the form λ = μ + Σ e^(γmᵢ) g(t − tᵢ)."""
 

@@ -7,7 +7,7 @@ scaled to an area of 1, and the branching ratio is then a coordinate of its own,
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import Any
 
@@ -56,6 +56,8 @@ class HawkesLaguerre(Ordered):
             )
             for k in range(self.order + 1)
         ]
+        for end in (0, -1):  # They give the response its sign at the shortest and longest lags.
+            terms[end] = replace(terms[end], lower=0.0)
         return (BACKGROUND, _DECAY, *terms)
 
     def bind(self, data: Selection) -> Likelihood:
@@ -138,7 +140,15 @@ class _LaguerreLikelihood(PolynomialDecayLikelihood):
         if set(fixed) - {"mu", "beta"}:
             return None
         span = math.log(self.data.duration)
-        log_decay = Parameter("beta", "β", "", "", lower=math.log(0.3) - span, upper=35 - span)
+        log_decay = Parameter(
+            "beta",
+            "β",
+            "",
+            "",
+            lower=math.log(0.3) - span,
+            upper=35 - span,
+            at_infinity="the response shrinks to an instant",
+        )
         every = [BACKGROUND, log_decay, _RATIO]
         every += [coefficient(f"the response's shape ({k})", "", "", "") for k in self._powers[:-1]]
         free = [index for index, axis in enumerate(every) if axis.name not in fixed]

@@ -56,6 +56,10 @@ class Periodic(Ordered):
     def bind(self, data: Selection) -> Likelihood:
         return _PeriodicLikelihood(data, self.order, self.parameters)
 
+    def search_cost(self, data: Selection) -> int:
+        """The highest of M independent peaks of noise is about ln M, and harmonics add to it."""
+        return round(math.log(_most_cycles(data))) + 2
+
     def process(self, params: Vector, window: Span) -> Process:
         level, *waves, period = params.tolist()
         terms = [(k * _TURN / period, *waves[2 * k - 2 : 2 * k]) for k in range(1, self.order + 1)]
@@ -73,6 +77,19 @@ class Periodic(Ordered):
         return CurveProcess(lambda s: rate_from(log_rate(s)), ceiling)
 
 
+def _most_cycles(data: Selection) -> int:
+    """Far above the mean rate, but below the grain to which the times were rounded."""
+    count, gaps = data.n_events, np.diff(data.times[:5000])
+    most = max(min(max(40 * count, 20_000), 500_000), 2 * count)
+    if (gaps := gaps[gaps > 0]).size > 4:
+        # The shortest gap is a whole number of grains, and too fine a grain does not matter.
+        finest = min(math.ceil(2 * most * gaps.min() / data.duration), 3000)
+        grains = gaps.min() / np.arange(1, finest + 1)
+        rounded = [g for g in grains if np.mean(np.cos(_TURN * gaps[:300] / g)) > 0.99]
+        most = min(most, int(data.duration / max(rounded) / 2)) if rounded else most
+    return max(most, 4)
+
+
 class _PeriodicLikelihood(Likelihood):
     def __init__(self, data: Selection, order: int, parameters: tuple[Parameter, ...]) -> None:
         super().__init__(data)
@@ -84,10 +101,10 @@ class _PeriodicLikelihood(Likelihood):
 
     def remarks(self, params: Vector, fixed: Mapping[str, float]) -> Iterator[str]:
         if "period" not in fixed:
-            chance = math.log(self._most_cycles)
+            most = _most_cycles(self.data)
             yield (
-                f"The period was searched down to {self.data.duration / self._most_cycles:.3g}, "
-                f"which flatters AIC: the best of so many gains about {chance:.0f} in log L from "
+                f"The period was searched down to {self.data.duration / most:.3g}, which flatters "
+                f"AIC: the best of so many gains about {math.log(most):.0f} in log L from "
                 "pure chance, and far more from clustered events."
             )
 
@@ -124,22 +141,9 @@ class _PeriodicLikelihood(Likelihood):
             self._peaks = [self.data.duration / lower["period"] / self._order]
 
     @cached_property
-    def _most_cycles(self) -> int:
-        """Far above the mean rate, but below the grain to which the times were rounded."""
-        count, gaps = self.data.n_events, np.diff(self.data.times[:5000])
-        most = max(min(max(40 * count, 20_000), 500_000), 2 * count)
-        if (gaps := gaps[gaps > 0]).size > 4:
-            # The shortest gap is a whole number of grains, and too fine a grain does not matter.
-            finest = min(math.ceil(2 * most * gaps.min() / self.data.duration), 3000)
-            grains = gaps.min() / np.arange(1, finest + 1)
-            rounded = [g for g in grains if np.mean(np.cos(_TURN * gaps[:300] / g)) > 0.99]
-            most = min(most, int(self.data.duration / max(rounded) / 2)) if rounded else most
-        return max(most, 4)
-
-    @cached_property
     def _peaks(self) -> list[float]:
         """The numbers of cycles at the periodogram's highest peaks."""
-        power = power_by_cycles(self._shares, self._most_cycles, per_cycle=2)
+        power = power_by_cycles(self._shares, _most_cycles(self.data), per_cycle=2)
         power[: int(2 * _FEWEST_CYCLES)] = 0
         tops = 1 + np.flatnonzero((power[1:-1] >= power[:-2]) & (power[1:-1] >= power[2:]))
         tops = (

@@ -124,6 +124,11 @@ class _StepLikelihood(Likelihood):
     def remarks(self, params: Vector, fixed: Mapping[str, float]) -> Iterator[str]:
         if params[0] == 1 or params[1] == 1:
             yield "The count does not return to its pace, so there is no sign of self-correction."
+        elif "rho" not in fixed:
+            yield (
+                "With ρ taken as the mean rate, a and b are biased towards 1 however long the "
+                "record, and their errors are too small. Fix rho if you know it."
+            )
 
     def _lagging(self, rho: float, counts: Vector, first: Vector, last: Vector) -> Vector:
         """The time with X > 0 within stretches that have these counts."""

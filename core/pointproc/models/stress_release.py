@@ -21,6 +21,7 @@ from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
 from pointproc.numerics.figure import Figure, Series
 from pointproc.numerics.quadratic import Quadratic
 
+_BY_CHANCE = 6.0  # Not χ²'s 3: with no correction the stress is a random walk.
 _MOST_STEPS = 1500  # On the figure.
 
 
@@ -135,6 +136,7 @@ class _ReleaseLikelihood(Likelihood):
         self._released = earlier + np.append(0, releases.cumsum())
         before = self._released[data.times.searchsorted(data.times)]
         self._sums = np.array([data.n_events, self._edges[1:-1].sum(), -before.sum()])
+        self._poisson = data.n_events * (math.log(data.n_events / data.duration) - 1)
         self._units = 1 / np.array([1, data.duration, self._released[-1]])
 
     def remarks(self, params: Vector, fixed: Mapping[str, float]) -> Iterator[str]:
@@ -142,6 +144,11 @@ class _ReleaseLikelihood(Likelihood):
             yield (
                 "The signs are not those of self-correction, in which time raises the rate and "
                 "events lower it. The fit describes a trend or clustering instead."
+            )
+        elif not fixed and 0 < (gain := self.value(params) - self._poisson) < _BY_CHANCE:
+            yield (
+                f"log L is only {gain:.1f} above Poisson's. A random count seems to correct itself "
+                f"too, and gains about 3 on average and {_BY_CHANCE:g} one time in twenty."
             )
 
     def _in_theta(self, theta: Vector) -> Quadratic:

@@ -94,3 +94,26 @@ def test_every_optimiser_finds_a_maximum_on_a_bound(optimizer):
     )
     assert (fit.converged, fit.at_bound, best.at_bound) == (True, ("mu",), ("mu",))
     assert fit.loglik == pytest.approx(best.loglik, abs=1e-3)
+
+
+def test_a_searched_period_wins_a_comparison_only_if_it_is_there():
+    def winner(model, params, seed):
+        data = pp.simulate(model, params, end=300, seed=seed)
+        return pp.compare(data, ["poisson", "periodic"])[0]
+
+    noise = [winner("poisson", {"mu": 1}, seed).model for seed in range(20)]
+    assert noise.count("periodic") <= 6
+    best = winner("periodic", {"a0": 0, "a1": 0.7, "b1": 0, "period": 7.3}, 0)
+    assert best.model == "periodic" and "12 more parameters" in best.remark
+    assert best.fit.aic == pytest.approx(-2 * best.fit.loglik + 2 * 16)
+
+
+def test_compare_lists_fits_that_did_not_converge_last():
+    rows = pp.compare(pp.Catalog(np.arange(1.0, 60), np.full(59, 4.0)))
+    converged = [row.fit.converged for row in rows if row.fit]
+    assert converged == sorted(converged, reverse=True) and not converged[-1]
+
+
+@pytest.mark.parametrize("models", ["hawkes", np.array(["hawkes", "hawkes"])])
+def test_compare_takes_a_name_or_an_array(ridgecrest, models):
+    assert [row.model for row in pp.compare(ridgecrest, models)] == ["hawkes"]

@@ -139,3 +139,36 @@ def test_intervals_on_the_command_line(command, tmp_path):
         pp.bootstrap(fit, 20, 3).intervals["branching_ratio"]
     )
     assert found["profile"]["beta"] == list(pp.profile(fit, "beta").interval)
+
+
+def test_a_laguerre_coefficient_on_its_bound_has_a_profile_but_no_error(shared):
+    data = pp.read_catalog(shared / "catalogs/tohoku_1885_1980.csv").select()
+    fit = pp.fit(data, "hawkes-laguerre")
+    assert fit.at_bound == ("a1",) and np.isnan(fit.stderr["a1"])
+    assert pp.profile(fit, "a1").interval[0] == 0
+    for end in pp.profile(fit, "a0").interval:
+        held = pp.fit(data, "hawkes-laguerre", fixed={"a0": end})
+        assert fit.loglik - held.loglik == pytest.approx(1.92, abs=0.05)
+
+
+def test_what_follows_a_runaway_has_no_error():
+    fit = pp.fit(pp.simulate("trend", {"a0": 0, "a1": 0.02}, end=200, seed=0), "amr")
+    assert "gamma has no finite estimate" in fit.verdict and np.isnan(fit.stderr["tf"])
+
+
+def test_a_true_bound_is_no_runaway(ridgecrest):
+    fit = pp.fit(ridgecrest, "self-correcting-step")
+    assert "is on its bound of 1" in fit.verdict and "infinity" not in fit.verdict
+
+
+def test_the_automatic_order_is_the_best_of_all(shared):
+    data = pp.read_catalog(shared / "catalogs/north_china.csv").select()
+    least = min(pp.fit(data, "trend", order=order).aic for order in range(1, 7))
+    assert pp.fit(data, "trend", order="auto").aic == pytest.approx(least)
+
+
+def test_scans_take_arrays_and_refuse_what_is_no_count(ridgecrest):
+    fit = pp.fit(ridgecrest, "hawkes")
+    assert pp.threshold_scan(fit, np.array([3, 3.5])).positions.tolist() == [3, 3.5]
+    with pytest.raises(pp.PointprocError, match="whole numbers"):
+        pp.window_scan(fit, float("nan"))

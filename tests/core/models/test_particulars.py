@@ -136,7 +136,8 @@ def test_the_stress_curve_is_the_log_of_the_rate():
         ("trend", {"order": 1.5}, "whole number"),
         ("hawkes", {"order": "auto"}, "no order"),
         ("amr", {"fixed": {"tf": 1}}, "must exceed"),
-        ("hawkes-laguerre", {"initial": {"a1": -1e6}}, "nowhere be negative"),
+        ("hawkes-laguerre", {"initial": {"a1": -1e6}}, "at least 0"),
+        ("hawkes-laguerre", {"order": 2, "initial": {"a1": -1e6}}, "nowhere be negative"),
         ("self-correcting-step", {"initial": {"a": 2}}, "at most 1"),
     ],
 )
