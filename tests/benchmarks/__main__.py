@@ -16,7 +16,7 @@ NAMES = [
     "startup",
     "maxima",
     "magnitudes",
-    "intervals",
+    "intervals",  # Only by name, as it takes half an hour.
 ]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):
@@ -24,7 +24,7 @@ if unknown := set(sys.argv[1:]) - set(NAMES):
 if sys.platform == "linux" and not (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-for name in sys.argv[1:] or NAMES:
+for name in sys.argv[1:] or NAMES[:-1]:
     print(f"\n{name}")
     importlib.import_module(f"tests.benchmarks.{name}").main()
 sys.exit(bool(MISSED))

@@ -105,7 +105,7 @@ def test_a_searched_period_wins_a_comparison_only_if_it_is_there():
     assert noise.count("periodic") <= 6
     best = winner("periodic", {"a0": 0, "a1": 0.7, "b1": 0, "period": 7.3}, 0)
     assert best.model == "periodic" and "12 more parameters" in best.remark
-    assert best.fit.aic == pytest.approx(-2 * best.fit.loglik + 2 * 16)
+    assert best.fit.aic == pytest.approx(-2 * best.fit.loglik + 2 * (len(best.fit.params) + 12))
 
 
 def test_compare_lists_fits_that_did_not_converge_last():
