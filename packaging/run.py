@@ -100,6 +100,8 @@ def ensure_environment(extras: str) -> None:
     target = f".[{extras}]" if extras else "."
     if call(BIN / "python", "-m", "pip", "install", "--quiet", "--editable", target, cwd=ROOT):
         sys.exit("The installation failed; pip's messages above say why.")
+    # pip leaves an editable project uncompiled, and Python may be told not to save its bytecode.
+    call(BIN / "python", "-m", "compileall", "-q", "core", "pointproc_gui", cwd=ROOT)
     stamp.touch()
 
 
