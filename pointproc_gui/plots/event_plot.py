@@ -31,7 +31,7 @@ class EventPlot(TimePlot):
         self.threshold_line.addMarker("<|>", 0.5, 9)
         self.view.sigRangeChanged.connect(self._draw_veil)
         self.watch_theme()
-        watch(self._show_events, state.timeline)
+        self.watch_when_shown(self._show_events, state.timeline)
         watch(self._place_handles, state.selection, state.inputs, state.timeline, state.dragging)
 
     def paint_with(self, theme: Theme) -> None:

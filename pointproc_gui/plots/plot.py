@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt
-from PySide6.QtGui import QFont, QGuiApplication, QImage
+from PySide6.QtGui import QFont, QGuiApplication, QImage, QShowEvent
 from PySide6.QtWidgets import QFileDialog, QMenu, QSizePolicy, QVBoxLayout, QWidget
 
 from pointproc.numerics.arrays import Span, Vector
 from pointproc_gui.plots.axes import Axis
-from pointproc_gui.state import State
+from pointproc_gui.state import State, Value, watch
 from pointproc_gui.theme import Theme, faded
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.labels import label
@@ -27,6 +27,7 @@ class Plot(Card):
     def __init__(self, state: State, title: str, left_width: int = 52) -> None:
         super().__init__(title, margin=2)
         self.state = state
+        self._put_off: dict[Callable[[], None], None] = {}
         self.x_axis, self.y_axis = Axis("bottom"), Axis("left")
         self.y_axis.least_width = left_width
         self.y_axis.setWidth(left_width)
@@ -67,6 +68,23 @@ class Plot(Card):
             "Copy image", lambda: QGuiApplication.clipboard().setPixmap(self.grab())
         )
         self.menu.addAction("Save image…", self._ask_to_save)
+
+    def watch_when_shown(self, slot: Callable[[], None], *values: Value[Any]) -> None:
+        """Like `watch`, but behind another tab the call waits until the plot is shown."""
+
+        def call() -> None:
+            if self.window().isVisible() and not self.isVisible():
+                self._put_off[slot] = None
+            else:
+                slot()
+
+        watch(call, *values)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        super().showEvent(event)
+        slots, self._put_off = self._put_off, {}
+        for slot in slots:
+            slot()
 
     def paint_with(self, theme: Theme) -> None:
         raise NotImplementedError

@@ -4,7 +4,7 @@ import numpy as np
 
 from pointproc_gui.plots.axes import Scale
 from pointproc_gui.plots.plot import Plot, padded
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import State
 
 
 class TimePlot(Plot):
@@ -12,7 +12,9 @@ class TimePlot(Plot):
         super().__init__(state, title)
         self.view.setMouseEnabled(x=True, y=False)
         self.view.sigRangeChangedManually.connect(self._share_span)
-        watch(self._show_span, state.time_span, state.timeline, state.selection, state.dragging)
+        self.watch_when_shown(
+            self._show_span, state.time_span, state.timeline, state.selection, state.dragging
+        )
 
     @property
     def time_unit(self) -> str:
