@@ -16,7 +16,7 @@ NAMES = [
     "startup",
     "maxima",
     "magnitudes",
-    "intervals",  # Only by name, as it takes half an hour.
+    "intervals",  # Only by name, as it takes a quarter of an hour.
 ]
 
 if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -110,3 +110,19 @@ def test_the_command_says_when_there_is_no_display(tmp_path):
     done = run_gui(tmp_path)
     assert done.returncode == 2
     assert "no display" in done.stderr
+
+
+def test_a_plot_behind_another_tab_catches_up_when_shown(user):
+    state, start = user.view.events.state, user.result.data.start
+    state.view.set("Catalog")
+    state.time_span.set((start + 1, start + 2))
+    user.settle()
+    state.view.set("Fit")
+    events = user.view.events
+    assert events.view.viewRange()[0] == pytest.approx([start + 1, start + 2], abs=1e-6)
+    assert np.array_equal(events.cloud.dots.getData()[0], state.timeline.value.cloud.x)
+
+
+def test_ticks_differ_on_a_very_narrow_log_axis():
+    texts = list(ticks.log_ticks(np.log10(0.0450961), np.log10(0.0450972), 6).values())
+    assert len(set(texts)) == len(texts) > 2
