@@ -82,8 +82,10 @@ def _in_decay_times(params: Vector) -> Vector:
 
 def _lowest(params: Vector) -> float:
     """The least of P(x)/Σ|Pₖ|xᵏ over x ≥ 0, where P has its turning points and its ends."""
-    if not (shape := polynomial.polytrim(_in_decay_times(params))).any():
-        return 0.0
+    shape = _in_decay_times(params)
+    if not 0 < (size := abs(shape).max()) < math.inf:
+        return 0.0 if size == 0 else -1.0
+    shape = polynomial.polytrim(shape / size, 1e-100)  # A tinier top term overflows the roots.
     places = np.append(polynomial.polyroots(polynomial.polyder(shape)).real.clip(0, 1e6), [0, 1e6])
     sizes = polynomial.polyval(places, abs(shape) + 1e-6 * abs(shape).max())
     return float(np.min(polynomial.polyval(places, shape) / sizes))

@@ -144,3 +144,12 @@ def test_the_stress_curve_is_the_log_of_the_rate():
 def test_bad_input_is_named(ridgecrest, model, arguments, message):
     with pytest.raises(pp.ModelError, match=message):
         pp.fit(ridgecrest, model, **arguments)
+
+
+def test_a_vanishing_laguerre_coefficient_is_as_good_as_none():
+    params = {"mu": 1, "beta": 2, "a0": 0.5, "a1": 0.3, "a2": 0.1}
+    tiny, none = (
+        pp.simulate("hawkes-laguerre", params | {"a3": a3}, end=20, seed=1).times
+        for a3 in (1e-320, 0)
+    )
+    assert tiny == pytest.approx(none)
