@@ -13,7 +13,6 @@ from pointproc.inference.orders import stream_model
 from pointproc.inference.verdict import Remark
 from pointproc.models.abilities import Searched
 from pointproc.models.registry import MODELS, get_model, option_names
-from pointproc.optimize.problem import Stopping
 from pointproc.progress import checkpoint, quietly, relayed
 
 
@@ -52,7 +51,7 @@ def stream_comparison(
         checkpoint(f"Comparing: {MODELS[name].title}", index / len(names))
         options = {"order": "auto"} if "order" in option_names(name) else {}
         try:
-            steps = quietly(stream_model(data, name, options, stopping=Stopping()))
+            steps = quietly(stream_model(data, name, options))
             fit = _charged((yield from relayed(steps, lambda _: [None])))
             warnings = [
                 remark.text for remark in fit._remarks if remark.level in ("bad", "warning")

@@ -66,7 +66,15 @@ class Fit:
     @property
     def n_params(self) -> int:
         """k, the number of parameters that were not fixed. `compare` adds the cost of a search."""
-        return len(self.params) - len(self.fixed) + self._search_cost
+        return self._n_free + self._search_cost
+
+    @property
+    def _n_free(self) -> int:
+        return len(self.params) - len(self.fixed)
+
+    @property
+    def _fixed_values(self) -> dict[str, float]:
+        return {name: self.params[name] for name in self.fixed}
 
     @property
     def aic(self) -> float:

@@ -142,9 +142,7 @@ class _Walk:
             trial = float(np.clip(place + side * step, *self._limits))
             if side * (trial - place) <= 0:
                 return
-            fixed = {name: fit.params[name] for name in fit.fixed} | {
-                self._name: self.value_at(trial)
-            }
+            fixed = fit._fixed_values | {self._name: self.value_at(trial)}
             problem = coordinates(fit._model, self._likelihood, fixed)
             drop, params = math.inf, guess
             with suppress(ModelError):
@@ -196,7 +194,7 @@ def stream_bootstrap(
     if not (isinstance(runs, int | np.integer) and 10 <= runs <= 100_000):
         raise ModelError("A bootstrap takes from 10 to 100,000 runs.")
     data, model = fit.data, fit._model.pinned(fit.data)
-    params, fixed = model.vector(fit.params), {name: fit.params[name] for name in fit.fixed}
+    params, fixed = model.vector(fit.params), fit._fixed_values
     marks = model.marks(data) if model.marked else np.zeros(data.indices.size)
     # An event that opens the window is what the window was chosen for, so every run has it too.
     given = int(data.times_with_history.searchsorted(data.start, "right"))

@@ -67,9 +67,9 @@ def stream_model(
         problem = pose(data, get_model(name, **options), fixed, initial)
         return (yield from stream_fit(problem, initial, optimizer, stopping))
 
-    highest = get_model(name, **{**options, "order": 1})
-    assert isinstance(highest, Ordered)
-    models = [replace(highest, order=order) for order in highest.auto_orders]
+    family = get_model(name, **{**options, "order": 1})
+    assert isinstance(family, Ordered)
+    models = [replace(family, order=order) for order in family.auto_orders]
     given = {**models[-1].checked(initial), **models[-1].checked(fixed)}
     fits: list[Fit] = []
     for model in (model for model in models if set(given) <= set(model.names)):

@@ -14,11 +14,11 @@ from pointproc.errors import ModelError, PointprocError, SelectionError
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.fit import Fit, pose, stream_fit
 from pointproc.inference.refit import refit
+from pointproc.inference.verdict import EVENTS_PER_PARAMETER
 from pointproc.numerics.arrays import Vector
 from pointproc.optimize.problem import Stopping
 from pointproc.progress import checkpoint, finish, quietly, relayed
 
-_EVENTS_PER_PARAMETER = 10
 _NULL_RUNS = 4000
 
 
@@ -133,7 +133,7 @@ def stream_change_point_scan(fit: Fit, points: int = 200) -> Generator[None, Non
     data, count = fit.data, fit.data.n_events
     margin = max(_fewest(fit), count // 20)
     splits = np.unique(np.linspace(margin, count - margin, max(_whole(points), 1)).astype(int))
-    if count < 2 * margin or not _free(fit):
+    if count < 2 * margin or not fit._n_free:
         raise SelectionError(f"A change-point scan needs a free parameter and {2 * margin} events.")
     splits = splits[data.times[splits] > data.times[splits - 1]]
     times, sides = _midpoints(data.times)[splits - 1], []
@@ -155,7 +155,7 @@ def stream_change_point_scan(fit: Fit, points: int = 200) -> Generator[None, Non
     ratios = 2 * (np.array([a[0] + b[0] for a, b in zip(*sides, strict=True)]) - fit.loglik)
     if not np.isfinite(ratios).any():
         raise ModelError("The model cannot be fitted on both sides of any time.")
-    null, best = _largest_by_chance(splits / count, _free(fit)), int(np.nanargmax(ratios))
+    null, best = _largest_by_chance(splits / count, fit._n_free), int(np.nanargmax(ratios))
     penalty, p_value = (
         2 * float(null.mean()),
         (1 + int(np.sum(null >= ratios[best]))) / (1 + null.size),
@@ -184,8 +184,7 @@ def _largest_by_chance(shares: Vector, dimensions: int) -> Vector:
 
 
 def _like(fit: Fit, data: Selection) -> Coordinates:
-    fixed = {name: fit.params[name] for name in fit.fixed}
-    return pose(data, fit._model.pinned(fit.data), fixed, fit.params)
+    return pose(data, fit._model.pinned(fit.data), fit._fixed_values, fit.params)
 
 
 def _between(data: Selection, start: float, end: float) -> Selection:
@@ -202,9 +201,5 @@ def _whole(count: float) -> int:
     return int(count)
 
 
-def _free(fit: Fit) -> int:
-    return len(fit.params) - len(fit.fixed)
-
-
 def _fewest(fit: Fit) -> int:
-    return _EVENTS_PER_PARAMETER * max(_free(fit), 2)
+    return EVENTS_PER_PARAMETER * max(fit._n_free, 2)

@@ -15,7 +15,7 @@ from pointproc.numerics.arrays import Vector
 from pointproc.optimize.problem import Iterate
 from pointproc.text import counted, listed
 
-_EVENTS_PER_PARAMETER = 10
+EVENTS_PER_PARAMETER = 10  # With fewer, standard errors are rough.
 _DISTINCT = 0.01  # Maxima closer than this in log L count as one.
 _RIVAL = 20.0  # A maximum lower by more than this is not worth a mention.
 
@@ -62,7 +62,7 @@ def judge(
     if iterates[-1].gain > _DISTINCT:
         text = "The tolerance is so loose that the maximum may be far off. Tighten it."
         remarks.insert(1, Remark(text, "warning"))
-    if data.n_events < _EVENTS_PER_PARAMETER * len(problem.parameters):
+    if data.n_events < EVENTS_PER_PARAMETER * len(problem.parameters):
         text = f"With only {counted(data.n_events, 'event')}, the standard errors are rough."
         remarks.append(Remark(text, "warning"))
     params = problem.model.vector(iterates[-1].params)
@@ -98,15 +98,18 @@ def _on_parameters(
         text = {"0": by_name[name].at_zero, "infinity": by_name[name].at_infinity}.get(end)
         return f": {text}" if text else ""
 
+    on_axis = {axis.name: x for axis, x in zip(problem.axes, point, strict=True)}
     for name in errors.at_bound:
         if name not in errors.runaway:
-            on_axis = {axis.name: x for axis, x in zip(problem.axes, point, strict=True)}
             bound = (on_axis | last.params)[name] if name in on_axis else by_name[name].lower
             value = f"{bound:g}"
             yield Remark(f"{name} is on its bound of {value}{meaning(name, value)}.")
     for name, end in errors.runaway.items():
         floor = f"{problem.likelihood.floors.get(name, 0):g}"
-        lacks = "no finite estimate" if end != "0" else "no estimate" + " above 0" * (floor == "0")
+        if end != "0":
+            lacks = "no finite estimate"
+        else:
+            lacks = "no estimate above 0" if floor == "0" else "no estimate"
         yield Remark(
             f"{name} has {lacks}{meaning(name, end)}. The likelihood keeps rising as {name} runs "
             f"to {floor if end == '0' else end}, and {last.params.get(name, math.nan):.3g} is only "
