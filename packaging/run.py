@@ -123,7 +123,10 @@ def test(arguments: "list[str]") -> int:
     if not ensure_qt_libraries(QT_LIBRARIES):
         return 2
     checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy", "--strict"]]
-    checks += [["lint-imports"], ["pytest", *arguments]]
+    checks += [
+        ["lint-imports"],
+        ["pytest", *(arguments or ["--numprocesses=auto", "--maxprocesses=4"])],
+    ]
     failed = []
     for tool, *options in checks:
         say(f"\n== {' '.join([tool, *options])}")

@@ -9,40 +9,72 @@ from PySide6.QtCore import QObject
 
 from pointproc import Figure, Fit, Profile, Selection
 from pointproc.diagnostics.comparison import stream_comparison
+from pointproc.diagnostics.curves import model_curves
 from pointproc.diagnostics.figures import stream_figures
+from pointproc.diagnostics.simulated import Scenario
 from pointproc.inference import intervals, scans
-from pointproc_gui import jobs
+from pointproc.numerics.arrays import Span
+from pointproc_gui import jobs, simulating
 from pointproc_gui.state import State, Value
 from pointproc_gui.worker import Lane, Worker
 
 
 @dataclass(frozen=True)
 class _Analysis:
+    """The job takes the source's value, those of `also`, and the options of the request."""
+
     lane: Lane
     source: Value[Any]
     target: Value[Any]
     job: Callable[..., Iterator[Any]]
     view: str | None = None  # While this is on show, the analysis runs unasked.
+    also: tuple[Value[Any], ...] = ()
+    follows: bool = False  # Whether the old result stays on show until the new one is in.
 
 
 class Analyses(QObject):
     def __init__(self, state: State, worker: Worker) -> None:
         super().__init__(state)
         self._state, self._worker = state, worker
-        fit = state.fit
+        fit, runs, scenario = state.fit, state.runs, state.scenario
         self._all = {
             "figures": _Analysis(Lane.FIGURES, fit, state.figures, _figures, "Diagnostics"),
             "profiles": _Analysis(Lane.PROFILES, fit, state.profiles, _profiles, "Uncertainty"),
             "race": _Analysis(Lane.RACE, fit, state.race, self._race, "Race"),
-            "bootstrap": _Analysis(Lane.BOOTSTRAP, fit, state.bootstrap, _bootstrap),
+            "bootstrap": _Analysis(Lane.BOOTSTRAP, fit, state.bootstrap, self._bootstrap),
             "scan": _Analysis(Lane.SCAN, fit, state.scan, _scan),
             "compare": _Analysis(
                 Lane.COMPARE, state.selection, state.comparison, stream_comparison
             ),
+            "truth": _Analysis(
+                Lane.TRUTH, fit, state.true_curves, self._true_curves, "Fit", (state.time_span,)
+            ),
+            "preview": _Analysis(
+                Lane.SIMULATE, scenario, state.preview, simulating.preview, "Simulate", follows=True
+            ),
+            "recovery": _Analysis(Lane.RECOVERY, scenario, state.recovery, self._recovery),
+            "forecast": _Analysis(
+                Lane.FORECAST,
+                fit,
+                state.forecast,
+                simulating.forecast,
+                "Forecast",
+                (runs, state.horizon),
+            ),
+            "returns": _Analysis(
+                Lane.RETURNS, fit, state.return_periods, simulating.return_periods, also=(runs,)
+            ),
+            "backtest": _Analysis(
+                Lane.BACKTEST, fit, state.backtest, simulating.backtest, also=(runs,)
+            ),
+            "score": _Analysis(
+                Lane.SCORE, state.predictions, state.score, simulating.score, "Score", (fit, runs)
+            ),
         }
         self._compared: tuple[object, object] | None = None
         for name, analysis in self._all.items():
-            analysis.source.changed.connect(partial(self._on_source, name))
+            for value in (analysis.source, *analysis.also):
+                value.changed.connect(partial(self._on_source, name))
         state.view.changed.connect(self._run_those_on_show)
         state.analysis_requested.connect(self._start)
         state.stop_requested.connect(lambda: worker.cancel(*(a.lane for a in self._all.values())))
@@ -54,15 +86,27 @@ class Analyses(QObject):
                 self._state.error.set("")
             if isinstance(source, Selection):
                 self._compared = (source.catalog, source._criteria)
-            self._worker.submit(analysis.lane, analysis.job(source, **options), analysis.target.set)
+            job = analysis.job(source, *(value.value for value in analysis.also), **options)
+            self._worker.submit(
+                analysis.lane,
+                job,
+                analysis.target.set,
+                finish=lambda error: (
+                    analysis.target.set(None) if error and analysis.follows else None
+                ),
+                interrupt=not analysis.follows,
+            )
 
     def _on_source(self, name: str) -> None:
         analysis, source = self._all[name], self._all[name].source.value
         if isinstance(source, Selection) and (source.catalog, source._criteria) == self._compared:
             return  # Zooming selects the same events anew.
-        self._worker.cancel(analysis.lane)
-        analysis.target.set(None)
-        self._run_those_on_show()
+        is_shown = analysis.view == self._state.view.value
+        if not (analysis.follows and is_shown):
+            self._worker.cancel(analysis.lane)
+            analysis.target.set(None)
+        if is_shown:
+            self._start(name, {})
 
     def _run_those_on_show(self) -> None:
         for name, analysis in self._all.items():
@@ -73,6 +117,18 @@ class Analyses(QObject):
     def _race(self, fit: Fit) -> Iterator[Any]:
         assert self._state.run.value
         return jobs.race(self._state.run.value)
+
+    def _true_curves(self, fit: Fit, span: Span | None) -> Iterator[Any]:
+        run, values = self._state.run.value, self._state.true_values
+        return jobs.once(
+            lambda: model_curves(run.problem, values, span) if run and values else None
+        )
+
+    def _bootstrap(self, fit: Fit, runs: int, seed: int) -> Iterator[Any]:
+        return simulating.bootstrap(fit, runs, seed, self._state.runs.value.workers)
+
+    def _recovery(self, scenario: Scenario, runs: int) -> Iterator[Any]:
+        return simulating.recovery(scenario, runs, self._state.runs.value.workers)
 
 
 def _figures(fit: Fit) -> Iterator[tuple[Figure, ...] | None]:
@@ -88,10 +144,6 @@ def _profiles(fit: Fit) -> Iterator[dict[str, Profile] | None]:
     for name in intervals.profiled_names(fit) if fit.converged else ():
         found[name] = yield from intervals.stream_profile(fit, name)
         yield dict(found)
-
-
-def _bootstrap(fit: Fit, runs: int, seed: int) -> Iterator[Any]:
-    yield (yield from intervals.stream_bootstrap(fit, runs, seed))
 
 
 def _scan(fit: Fit, kind: str, events: int | None) -> Iterator[Any]:

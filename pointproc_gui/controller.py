@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 from PySide6.QtCore import QObject, QTimer
 
@@ -47,8 +48,9 @@ class Controller(QObject):
         selection: SelectionFlags | None = None,
         model: str | None = None,
         finish: Callable[[Exception | None], None] | None = None,
+        **inputs: Any,
     ) -> None:
-        """Make what `read` returns the data, and fit `model` if one is given."""
+        """Make what `read` returns the data, and fit `model` if one is given, with any `inputs`."""
 
         def adopt(catalog: Catalog) -> None:
             state = self._state
@@ -57,7 +59,7 @@ class Controller(QObject):
             state.edit(
                 catalog=catalog,
                 selection=selection or SelectionFlags(),
-                **model_inputs(model or state.inputs.value.model),
+                **model_inputs(model or state.inputs.value.model) | inputs,
             )
             state.opened.emit()
             state.view.set("Fit" if model else "Catalog")
@@ -97,7 +99,7 @@ class Controller(QObject):
 
     def stop(self) -> None:
         self._metronome.stop()
-        self._worker.cancel(Lane.FILE, Lane.FIT, Lane.SURFACE)
+        self._worker.cancel(Lane.FILE, Lane.FIT, Lane.SURFACE, Lane.EXPORT)
         self._state.activity.set(Activity.IDLE)
 
     def _forget_results(self) -> None:
@@ -117,7 +119,12 @@ class Controller(QObject):
         self._worker.cancel(Lane.SURFACE)
         if streamed:
             state.error.set("")
-            if state.view.value in ("Catalog", "Magnitudes", "Compare"):  # These show no fit.
+            if state.view.value in (
+                "Catalog",
+                "Magnitudes",
+                "Compare",
+                "Simulate",
+            ):  # These show no fit.
                 state.view.set("Fit")
         self._worker.submit(
             Lane.FIT,

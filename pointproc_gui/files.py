@@ -1,8 +1,11 @@
 """Opening, importing, downloading and saving catalogs, and the list of recent files."""
 
 import json
+import re
+from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QObject, QSettings
 from PySide6.QtWidgets import QFileDialog, QWidget
@@ -42,6 +45,8 @@ class Files(QObject):
         state.open_requested.connect(self.ask_to_open)
         state.import_requested.connect(self.import_again)
         state.save_requested.connect(self.ask_to_save)
+        state.write_requested.connect(self._ask_to_write)
+        state.adoption_requested.connect(self._adopt)
 
     def open(
         self,
@@ -85,7 +90,7 @@ class Files(QObject):
     def ask_to_download(self) -> None:
         if self.download_dialog is None:
             self.download_dialog = DownloadDialog(self._window, self._state, self._worker)
-            self.download_dialog.downloaded.connect(self._adopt_download)
+            self.download_dialog.downloaded.connect(self._adopt)
         self.download_dialog.open()
 
     def ask_to_save(self, only_selection: bool = False) -> None:
@@ -93,16 +98,12 @@ class Files(QObject):
         if catalog is None or (only_selection and data is None):
             return
         title = "Save the selection" if only_selection else "Save the catalog"
-        name, kind = QFileDialog.getSaveFileName(self._window, title, "", ";;".join(_WRITERS))
-        if not name:
+        path, kind = self._ask_where(title, ";;".join(_WRITERS))
+        if path is None:
             return
         format, suffix = _WRITERS.get(kind, (None, ".csv"))
-        path = Path(name if Path(name).suffix else name + suffix)
         # An ending that the user typed outranks the kind that the dialog happened to show.
         format = format if path.suffix.lower() == suffix else None
-        if path != Path(name) and path.exists():  # The dialog has not asked about this name.
-            self._state.error.set(f"{path} exists. Type that whole name to replace it.")
-            return
 
         def save() -> str:
             events = data.to_catalog() if only_selection and data else catalog
@@ -129,9 +130,27 @@ class Files(QObject):
         stored = [(str(path), vars(flags)) for path, flags in entries[:_MOST_RECENT]]
         self._settings.setValue("recent", json.dumps(stored))
 
-    def _adopt_download(self, catalog: pp.Catalog) -> None:
+    def _adopt(self, catalog: pp.Catalog, inputs: dict[str, Any] | None = None) -> None:
         self._origin = None
-        self._controller.open(lambda: catalog)
+        self._controller.open(lambda: catalog, **inputs or {})
+
+    def _ask_where(self, title: str, kinds: str) -> tuple[Path | None, str]:
+        """A name without an ending gets that of the chosen kind."""
+        name, kind = QFileDialog.getSaveFileName(self._window, title, "", kinds)
+        if not name:
+            return None, kind
+        ending = re.search(r"\*(\.\w+)", kind + kinds)
+        path = Path(name if Path(name).suffix or not ending else name + ending[1])
+        if path != Path(name) and path.exists():  # The dialog has not asked about this name.
+            self._state.error.set(f"{path} exists. Type that whole name to replace it.")
+            return None, kind
+        return path, kind
+
+    def _ask_to_write(self, title: str, kinds: str, write: Callable[[Path], str]) -> None:
+        """`write` returns what to tell the user."""
+        if path := self._ask_where(title, kinds)[0]:
+            job = jobs.once(lambda: write(path))
+            self._worker.submit(Lane.EXPORT, job, self._state.notice.set, interrupt=False)
 
     def _ask_for_path(self) -> Path | None:
         folder = next((str(path.parent) for path, _ in self.recent()), "")

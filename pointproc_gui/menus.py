@@ -50,7 +50,8 @@ def build_menus(window: MainWindow) -> None:
     view = bar.addMenu("&View")
     for index in range(window.tabs.count()):
         name = window.tabs.tabText(index)
-        _add(view, name, partial(state.view.set, name), f"Ctrl+{index + 1}")
+        keys = f"{'Ctrl' if index < 8 else 'Alt'}+{index % 8 + 1}"
+        _add(view, name, partial(state.view.set, name), keys)
     view.addSeparator()
     _add(view, "Zoom to the fit &window", partial(_zoom_to_window, window), "Ctrl+9")
     _add(view, "Show &all times", lambda: state.time_span.set(None), "Ctrl+0")

@@ -3,35 +3,44 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from PySide6.QtCore import QObject, Signal
 
 from pointproc import (
+    Backtest,
     Bootstrap,
     Catalog,
     ChangePoint,
     Figure,
     Finding,
     Fit,
+    Forecast,
     Iterate,
     MagnitudeStatistics,
     Profile,
     Ranked,
+    Recovery,
+    ReturnPeriods,
     Scan,
+    Score,
     Selection,
 )
 from pointproc.catalog.activity import PeriodCounts, WaitingTimes
 from pointproc.catalog.epicentres import MapScene
 from pointproc.catalog.timeline import Timeline
+from pointproc.cli.model_options import FutureFlags
 from pointproc.cli.options import SelectionFlags
 from pointproc.diagnostics.curves import DataCurves, ModelCurves
+from pointproc.diagnostics.simulated import Preview, Scenario
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.surface import Surface
 from pointproc.models.registry import get_model
 from pointproc.numerics.arrays import Indices, Span, Vector
 from pointproc.optimize.problem import Stopping
 from pointproc.progress import Progress
+from pointproc.simulation.simulate import Truth
 from pointproc_gui.theme import LIGHT, Theme
 
 T = TypeVar("T")
@@ -117,6 +126,8 @@ class State(QObject):
     save_requested = Signal()
     remedy_requested = Signal(object)
     analysis_requested = Signal(str, object)  # Its name and its options.
+    write_requested = Signal(str, str, object)  # A title, a file filter, and what writes a path.
+    adoption_requested = Signal(object, object)  # A catalog, and the inputs to fit it with.
     opened = Signal()
     fit_requested = Signal()
     step_requested = Signal()
@@ -139,6 +150,12 @@ class State(QObject):
         self.row_order = Value(self, ("time", False))  # The column, and whether it descends.
         self.marked_event = Value[tuple[float, float] | None](self, None)
 
+        self.scenario = Value(self, Scenario.example("hawkes"))
+        self.runs = Value(self, FutureFlags(seed=1))
+        self.horizon = Value[str | None](self, None)
+        self.predictions = Value[Path | None](self, None)
+        self.truth = Value[tuple[Catalog, Truth] | None](self, None)  # Behind a simulated catalog.
+
         self.findings = Value[tuple[Finding, ...] | None](self, None)
         self.map_scene = Value[MapScene | None](self, None)
         self.counts = Value[PeriodCounts | None](self, None)
@@ -159,6 +176,13 @@ class State(QObject):
         self.scan = Value[tuple[str, Scan | ChangePoint] | None](self, None)
         self.race = Value[dict[str, Fit] | None](self, None)
         self.comparison = Value[tuple[Ranked, ...] | None](self, None)
+        self.true_curves = Value[ModelCurves | None](self, None)
+        self.preview = Value[Preview | None](self, None)
+        self.recovery = Value[tuple[Recovery, list[Figure]] | None](self, None)
+        self.forecast = Value[tuple[Forecast, Figure] | None](self, None)
+        self.return_periods = Value[ReturnPeriods | None](self, None)
+        self.backtest = Value[tuple[Backtest, list[Figure]] | None](self, None)
+        self.score = Value[Score | None](self, None)
         self.progress = Value[Progress | None](self, None)
         self.notice = Value(self, "")
         self.error = Value(self, "")
@@ -181,6 +205,20 @@ class State(QObject):
         run, following = self.run.value, self.dragging.value and self.refit.value
         differs = run is not None and run.inputs != self.inputs.value
         return differs and (not following or bool(self.error.value))
+
+    @property
+    def true_values(self) -> dict[str, float]:
+        """The parameters that the data were simulated with, if the fit on show estimates those."""
+        if not (self.truth.value and (run := self.run.value)):
+            return {}
+        (catalog, truth), model, data = (
+            self.truth.value,
+            run.problem.model,
+            run.problem.likelihood.data,
+        )
+        same_model = (model.name, model.names) == (truth.model.name, truth.model.names)
+        same_terms = data.start == 0 and data.min_magnitude == truth.reference
+        return truth.values if data.catalog is catalog and same_model and same_terms else {}
 
     @property
     def shown_step(self) -> int:

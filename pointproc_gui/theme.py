@@ -83,7 +83,7 @@ class Theme:
             QSlider::handle:horizontal:focus {{ background: {self.accent}; }}
             QTabWidget::pane {{ border: none; margin-top: 4px; }}
             QTabBar::tab {{
-                padding: 1px 14px 3px; color: {self.muted}; border-bottom: 2px solid transparent;
+                padding: 1px 10px 3px; color: {self.muted}; border-bottom: 2px solid transparent;
             }}
             QTabBar::tab:selected {{ color: {self.text}; border-color: {self.accent}; }}
             QSplitter::handle {{ background: transparent; }}

@@ -28,13 +28,17 @@ from pointproc_gui.panels.model import ModelPanel
 from pointproc_gui.panels.optimizer import OptimizerPanel
 from pointproc_gui.state import State, watch
 from pointproc_gui.theme import system_theme
+from pointproc_gui.views.backtest import BacktestView
 from pointproc_gui.views.catalog.view import CatalogView
 from pointproc_gui.views.compare import CompareView
 from pointproc_gui.views.diagnostics import DiagnosticsView
 from pointproc_gui.views.fit.view import FitView
+from pointproc_gui.views.forecast import ForecastView
 from pointproc_gui.views.magnitudes.view import MagnitudesView
 from pointproc_gui.views.race import RaceView
 from pointproc_gui.views.scans import ScansView
+from pointproc_gui.views.score import ScoreView
+from pointproc_gui.views.simulate.view import SimulateView
 from pointproc_gui.views.uncertainty import UncertaintyView
 from pointproc_gui.widgets.banner import Banner
 from pointproc_gui.widgets.splitter import GAP
@@ -50,6 +54,10 @@ _VIEWS: dict[str, Callable[[State], QWidget]] = {
     "Uncertainty": UncertaintyView,
     "Scans": ScansView,
     "Race": RaceView,
+    "Simulate": SimulateView,
+    "Forecast": ForecastView,
+    "Back-test": BacktestView,
+    "Score": ScoreView,
 }
 _SIZE = (1366, 740)
 _SIDEBAR_CHARACTERS = 34

@@ -19,10 +19,23 @@ from pointproc.diagnostics.comparison import Ranked, compare
 from pointproc.diagnostics.figures import diagnose
 from pointproc.diagnostics.residuals import ResidualTest, residual_test, transformed_times
 from pointproc.diagnostics.second_order import periodogram
-from pointproc.errors import CatalogError, DownloadError, ModelError, PointprocError, SelectionError
+from pointproc.errors import (
+    CatalogError,
+    ClusterError,
+    DownloadError,
+    ModelError,
+    PointprocError,
+    SelectionError,
+)
+from pointproc.forecasting.backtest import Backtest, backtest
+from pointproc.forecasting.bets import score
+from pointproc.forecasting.forecast import Forecast, Outlook, forecast
+from pointproc.forecasting.gambling import Score
+from pointproc.forecasting.returns import ReturnPeriods, return_periods
 from pointproc.inference.fit import Fit, loglik
 from pointproc.inference.intervals import Bootstrap, Profile, bootstrap, profile, wald_intervals
 from pointproc.inference.orders import fit
+from pointproc.inference.recovery import Recovery, recovery
 from pointproc.inference.scans import (
     ChangePoint,
     Scan,
@@ -34,47 +47,61 @@ from pointproc.io.files import download, example_catalog, read_catalog, write_ca
 from pointproc.models.step import StepLaw, step_law
 from pointproc.numerics.figure import Figure, Series
 from pointproc.optimize.problem import Iterate
-from pointproc.simulation.simulate import simulate
+from pointproc.simulation.simulate import ClusterLength, cluster_length, simulate
 
 __version__ = "0.1.0"
 
 __all__ = [
     "BValue",
+    "Backtest",
     "Bootstrap",
     "Catalog",
     "CatalogError",
     "ChangePoint",
+    "ClusterError",
+    "ClusterLength",
     "DownloadError",
     "Figure",
     "Finding",
     "Fit",
+    "Forecast",
     "Iterate",
     "MagnitudeStatistics",
     "ModelError",
+    "Outlook",
     "PointprocError",
     "Profile",
     "Ranked",
+    "Recovery",
     "ResidualTest",
+    "ReturnPeriods",
     "Scan",
+    "Score",
     "Selection",
     "SelectionError",
     "Series",
     "StepLaw",
     "audit",
+    "backtest",
     "bootstrap",
     "change_point_scan",
+    "cluster_length",
     "compare",
     "completeness_through_time",
     "diagnose",
     "download",
     "example_catalog",
     "fit",
+    "forecast",
     "loglik",
     "magnitude_statistics",
     "periodogram",
     "profile",
     "read_catalog",
+    "recovery",
     "residual_test",
+    "return_periods",
+    "score",
     "simulate",
     "step_law",
     "threshold_scan",

@@ -19,3 +19,7 @@ class ModelError(PointprocError):
 
 class DownloadError(PointprocError):
     """An event service did not give the whole catalog."""
+
+
+class ClusterError(PointprocError):
+    """A Dask cluster cannot be reached, or did not finish the work."""

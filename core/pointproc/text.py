@@ -2,7 +2,7 @@
 
 import difflib
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 
 def counted(count: int, noun: str) -> str:
@@ -23,6 +23,20 @@ def number_text(value: float, digits: int = 5) -> str:
     if math.isinf(value):
         return "∞" if value > 0 else "-∞"
     return f"{value:.{digits}g}"
+
+
+def chance_text(chance: float, resolution: float = 0.0) -> str:
+    """A percentage. Within `resolution` of 0 or 1, it claims no more than that."""
+    if resolution and not resolution <= chance <= 1 - resolution / 2:
+        return f"< {100 * resolution:.2g}%" if chance < 0.5 else f"> {100 - 100 * resolution:.6g}%"
+    return f"{100 * chance:.{2 if chance < 0.99 else 4}g}%"
+
+
+def table_text(rows: Sequence[Sequence[str]]) -> str:
+    """The first column is set to the left, and the others to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    lines = ([name.ljust(widths[0]), *map(str.rjust, cells, widths[1:])] for name, *cells in rows)
+    return "\n".join("  ".join(line) for line in lines)
 
 
 def unknown_name(kind: str, name: object, known: Iterable[str]) -> str:

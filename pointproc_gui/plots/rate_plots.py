@@ -17,21 +17,35 @@ _MOST_DECADES = 9
 class IntensityPlot(TimePlot):
     def __init__(self, state: State) -> None:
         super().__init__(state, "Intensity")
+        self.truth = self.add(curve())
         self.model, self._mean = self.add(curve()), self.add(thick_curve())
         self.observed = self.add(pg.ScatterPlotItem(pen=None, size=4))
         self._dense = False
         self.fade_when_outdated(self.model, self._mean)
         self.watch_theme()
         watch(self._draw, state.data_curves, state.model_curves)
+        watch(self._draw_truth, state.true_curves)
+
+    def _draw_truth(self) -> None:
+        true = self.state.true_curves.value
+        if true and true.mean_rates.size:
+            self.truth.setData(true.mean_times, log10(true.mean_rates))
+        else:
+            self.truth.setData(*((true.times, log10(true.intensity)) if true else ([], [])))
+        self.paint_with(self.state.theme.value)
 
     def paint_with(self, theme: Theme) -> None:
+        self.truth.setPen(pg.mkPen(theme.good, width=1.5))
         dense = self._dense
         spikes = blend(theme.model, theme.card, 0.3) if dense else theme.model
         self.model.setPen(pg.mkPen(spikes, width=1))
         self._mean.setPen(pg.mkPen(theme.model, width=1.5))
         self.observed.setBrush(faded(theme.data, 0.85))
         entries = [("●", theme.data, "observed"), ("━", spikes, "model λ(t)")]
-        self.set_legend(*entries, *[("━", theme.model, "its mean")] * dense)
+        entries += [("━", theme.model, "its mean")] * dense
+        self.set_legend(
+            *entries, *[("━", theme.good, "truth")] * bool(self.state.true_curves.value)
+        )
 
     def _draw(self) -> None:
         data, model = self.state.data_curves.value, self.state.model_curves.value

@@ -46,6 +46,7 @@ class SurfacePlot(Plot):
         self._profile, self._path = (self.add(curve(antialias=True)) for _ in range(2))
         self.dots = self.add(pg.ScatterPlotItem(size=6))
         self.ring = self.add(pg.ScatterPlotItem(size=13, brush=None))
+        self.truth = self.add(pg.ScatterPlotItem(size=15, symbol="star"))
         on_click(self.dots, state.chosen_step.set)
         self.view.sigRangeChangedManually.connect(self._on_zoom)
         self.fade_when_outdated(self._path, self.dots, self.ring)
@@ -69,12 +70,21 @@ class SurfacePlot(Plot):
         self.dots.setBrush(theme.model)
         self.dots.setPen(theme.card)
         self.ring.setPen(pg.mkPen(theme.text, width=1.5))
+        self.truth.setBrush(theme.good)
+        self.truth.setPen(theme.card)
+        self._show_legend()
+
+    def _show_legend(self) -> None:
+        theme = self.state.theme.value
         last = (
             ("●", theme.model, "iterates")
             if self._with_path
             else ("+", theme.text, "click to start there")
         )
-        self.set_legend(("━", theme.data, "log L below its maximum"), last)
+        if self.state.true_values:
+            self.set_legend(("━", theme.data, "log L drop"), last, ("★", theme.good, "truth"))
+        else:
+            self.set_legend(("━", theme.data, "log L below its maximum"), last)
 
     def reset_view(self) -> None:
         self.state.surface_spans.set(None)
@@ -201,6 +211,9 @@ class SurfacePlot(Plot):
             self.set_hint("" if surface else "The contours follow the fit.")
         for item in (self._path, self.dots, self.ring):
             item.setVisible(bool(run and surface and self._with_path))
+        truth = self.state.true_values
+        self.truth.setData(pos=[self.position(surface, truth)] if truth and surface else [])
+        self._show_legend()
         if run and surface:
             x, y = np.array([self.position(surface, it.params) for it in run.iterates]).T
             joined = np.array([not iterate.restart for iterate in run.iterates[1:]] + [False])

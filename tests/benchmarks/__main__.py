@@ -11,20 +11,21 @@ NAMES = [
     "fits",
     "rivals",
     "analyses",
+    "simulation",
     "reading",
     "window",
     "startup",
     "maxima",
     "magnitudes",
-    "intervals",  # Only by name, as it takes a quarter of an hour.
 ]
+SLOW = ["intervals", "forecasts"]  # Only by name, as each takes many minutes.
 
-if unknown := set(sys.argv[1:]) - set(NAMES):
-    sys.exit(f"Unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES)}.")
+if unknown := set(sys.argv[1:]) - {*NAMES, *SLOW}:
+    sys.exit(f"Unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES + SLOW)}.")
 if sys.platform == "linux" and not (os.getenv("DISPLAY") or os.getenv("WAYLAND_DISPLAY")):
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
-for name in sys.argv[1:] or NAMES[:-1]:
+for name in sys.argv[1:] or NAMES:
     print(f"\n{name}")
     importlib.import_module(f"tests.benchmarks.{name}").main()
 sys.exit(bool(MISSED))

@@ -83,11 +83,6 @@ class GutenbergRichter:
             ratio = 1 / (1 - alpha / self.rate)
         return ratio * math.exp(min(alpha * (self.lowest - reference), 700))
 
-    def draw(self, count: int, largest: float, rng: np.random.Generator) -> Vector:
-        """Continuous magnitudes, truncated at `largest`."""
-        below = -math.expm1(-self.rate * (largest - self.lowest))
-        return self.lowest - np.log1p(-below * rng.random(count)) / self.rate
-
 
 def mean_productivity(
     base: float, growth: float, symbol: str, data: "Selection"

@@ -11,7 +11,7 @@ import numpy as np
 
 from pointproc.catalog.criteria import Criteria, matching_rows
 from pointproc.catalog.region import Region, to_region
-from pointproc.catalog.times import time_text, to_time
+from pointproc.catalog.times import OnAxis, time_text, to_time
 from pointproc.errors import SelectionError
 from pointproc.numerics.arrays import Indices, Vector, frozen
 
@@ -34,6 +34,7 @@ class Selection:
     n_history: int
     notes: tuple[str, ...]
     _criteria: Criteria
+    _reference: float | None = None
 
     def __len__(self) -> int:
         return self.n_events
@@ -79,6 +80,8 @@ class Selection:
     @cached_property
     def reference_magnitude(self) -> float | None:
         """The threshold, else the smallest magnitude."""
+        if self._reference is not None:
+            return self._reference
         if self.min_magnitude is not None or self.magnitudes_with_history is None:
             return self.min_magnitude
         smallest = float(np.fmin.reduce(self.magnitudes_with_history))
@@ -101,6 +104,11 @@ class Selection:
         changed = replace(self._criteria, **criteria)
         same = all(getattr(self._criteria, key) is value for key, value in criteria.items())
         return self if same else select(self.catalog, changed)
+
+    def _until(self, end: float) -> Selection:
+        """With another end, but the start and reference magnitude that a fit refers to."""
+        moved = self._changed(start=OnAxis(self.start), end=OnAxis(end))
+        return replace(moved, _reference=self.reference_magnitude)
 
     def _take(self, values: Vector) -> Vector:
         unbroken = self.indices[-1] + 1 == self.indices.size

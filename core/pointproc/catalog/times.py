@@ -10,12 +10,15 @@ from numpy.typing import NDArray
 
 from pointproc.errors import SelectionError
 from pointproc.numerics.arrays import Vector
+from pointproc.text import number_text
 
 Dates = NDArray[np.datetime64]
 TimeLike = float | str | date | np.datetime64
 
 DATE_TYPE = np.dtype("datetime64[us]")
+LAST_DAY = 2_932_896.0  # 9999-12-31
 _MICROSECONDS_A_DAY = 86_400e6
+_DAYS_IN = {"year": 365.25, "month": 30, "week": 7, "day": 1, "hour": 1 / 24, "minute": 1 / 1440}
 _EPOCHS = {  # The date of 0, microseconds in the unit, and the grain below which all is rounding.
     "unix-seconds": ("1970-01-01", 1e6, 1),
     "unix-milliseconds": ("1970-01-01", 1e3, 1),
@@ -81,6 +84,50 @@ def to_time(value: TimeLike, dated: bool, role: str) -> float:
             f"The {role} '{value}' is not a finite number, and this catalog's times are numbers."
         )
     return time
+
+
+def to_duration(value: float | str, dated: bool, role: str) -> float:
+    """A length of time in the catalog's unit. A dated catalog also takes text such as "2 weeks"."""
+    found = re.fullmatch(r"(.*?[\d.])?\s*([a-z]*?)s?", str(value).strip().lower())
+    number, unit = found.groups() if found else ("nan", "")
+    units = [days for name, days in _DAYS_IN.items() if name.startswith(unit) and dated]
+    try:
+        length = float(number or "1") * (
+            1 if not unit else units[0] if len(units) == 1 else math.nan
+        )
+    except ValueError:
+        length = math.nan
+    if not (0 < length < math.inf and (number or unit)) or re.search(r"\d\s*s$", str(value)):
+        advice = (
+            'of days, or text such as "12 hours" or "2 weeks"' if dated else "in the catalog's unit"
+        )
+        raise SelectionError(
+            f"The {role} '{value}' is not a length of time. Give a number above 0 {advice}."
+        )
+    return length
+
+
+def duration_text(length: float, dated: bool, rough: bool = False) -> str:
+    """In the largest unit of which it is a whole number, or if `rough` at least two."""
+    if not dated or not 0 < length < math.inf:
+        return number_text(length, 3 if rough else 6)
+    for name, days in _DAYS_IN.items():
+        count = length / days
+        is_whole = (
+            count > 0.5 and abs(count - round(count)) < 1e-9 and not (name == "month" and count > 1)
+        )
+        if name == "minute" or (
+            count >= 2 and name not in ("month", "week")
+            if rough
+            else is_whole or (name == "day" and count > 1)
+        ):
+            break
+    text = (
+        f"{float(f'{count:.3g}'):,.0f}"
+        if rough and count >= 100
+        else number_text(count, 3 if rough else 5)
+    )
+    return f"{text} {name}{'s' * (text != '1')}"
 
 
 def iso_text(instant: np.datetime64) -> str:

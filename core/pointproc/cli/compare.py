@@ -9,7 +9,7 @@ from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags
 from pointproc.cli.output import account, print_json, print_notes
 from pointproc.diagnostics import comparison
 from pointproc.errors import ModelError
-from pointproc.text import counted
+from pointproc.text import counted, table_text
 
 
 def compare(
@@ -41,10 +41,7 @@ def compare(
         skipped = [{"model": row.model, "reason": row.remark} for row in rows if not row.fit]
         print_json({"n_events": data.n_events, "fits": fits, "skipped": skipped})
     else:
-        table = [list(comparison.COLUMNS), *map(comparison.row_texts, rows)]
-        widths = [max(map(len, column)) for column in zip(*table, strict=True)]
         print(f"{counted(data.n_events, 'event')} {data.description}\n")
-        for name, *cells in table:
-            print(name.ljust(widths[0]), *map(str.rjust, cells, widths[1:]), sep="  ")
+        print(table_text([list(comparison.COLUMNS), *map(comparison.row_texts, rows)]))
         print("", *(f"{row.model}: {row.remark}" for row in rows if row.remark), sep="\n")
     return 0 if any(row.fit and row.fit.converged for row in rows) else 1

@@ -28,7 +28,7 @@ def convert(
     return 0
 
 
-def write_or_print(catalog: Catalog, out: str, format: str | None) -> None:
+def write_or_print(catalog: Catalog, out: str, format: str | None, audited: bool = True) -> None:
     from pointproc.io import registry
 
     if out == "-":
@@ -36,4 +36,4 @@ def write_or_print(catalog: Catalog, out: str, format: str | None) -> None:
     else:
         write_catalog(catalog, out, format=format)
     lost = registry.losses(catalog, format or registry.format_for(Path(out)))
-    print_notes([*account(catalog), *lost])
+    print_notes([*(account(catalog) if audited else catalog.notes), *lost])

@@ -4,62 +4,35 @@ from typing import Annotated, Any
 
 import typer
 
-from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags, assignments
+from pointproc.cli.model_options import FitFlags, ModelName, ReplicateFlags
+from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags
 from pointproc.cli.output import account, print_json, print_notes
 from pointproc.errors import ModelError
 from pointproc.inference.fit import Fit
 from pointproc.inference.intervals import bootstrap, profile, profiled_names, wald_intervals
-from pointproc.inference.orders import stream_model
-from pointproc.models.registry import MODELS, get_model
+from pointproc.models.registry import get_model
 from pointproc.numerics.arrays import Span
-from pointproc.optimize.problem import Stopping
-from pointproc.optimize.registry import OPTIMIZERS
-from pointproc.progress import finish
 from pointproc.text import number_text, unknown_name
 
 
 def fit(
     file: File,
-    model: Annotated[str, typer.Option("--model", metavar="M", help=f"{', '.join(MODELS)}.")],
+    model: ModelName,
     selection: SelectionFlags,
     reading: ReadFlags,
-    order: Annotated[
-        str | None, typer.Option(metavar="N", help="A number, or auto to choose by AIC.")
-    ] = None,
-    main_shock: Annotated[
-        str | None, typer.Option(metavar="T", help="For omori; by default the largest event.")
-    ] = None,
-    optimizer: Annotated[str, typer.Option(metavar="O", help=", ".join(OPTIMIZERS))] = "newton",
-    initial: Annotated[
-        list[str] | None, typer.Option("--set", metavar="K=V", help="A starting value.")
-    ] = None,
-    fixed: Annotated[
-        list[str] | None, typer.Option("--fix", metavar="K=V", help="Hold a parameter.")
-    ] = None,
-    tolerance: Annotated[
-        float, typer.Option(help="Stop with this much log L left to gain.")
-    ] = Stopping.tolerance,
-    max_iterations: Annotated[int, typer.Option(help="Give up after.")] = Stopping.max_iterations,
+    fitting: FitFlags,
+    replicates: ReplicateFlags,
     intervals: Annotated[
         str | None,
         typer.Option(metavar="KIND,...", help="95% intervals: wald, profile, bootstrap."),
     ] = None,
-    runs: Annotated[int, typer.Option(help="Of the bootstrap.")] = 200,
-    seed: Annotated[int | None, typer.Option(help="Of the bootstrap.")] = None,
     as_json: Json = False,
 ) -> int:
     """Fit a model by maximum likelihood. The exit status is 1 if it does not converge."""
     get_model(model)
     catalog = reading.read(file)
-    options, stopping = (
-        {"order": order, "main_shock": main_shock},
-        Stopping(tolerance, max_iterations),
-    )
-    values = assignments("--set", initial), assignments("--fix", fixed)
-    _, result = finish(
-        stream_model(selection.apply(catalog), model, options, *values, optimizer, stopping)
-    )
-    found = _intervals(result, intervals, runs, seed) if intervals and result.converged else {}
+    result = fitting.fit(selection.apply(catalog), model)
+    found = _intervals(result, intervals, replicates) if intervals and result.converged else {}
     print_notes(account(catalog))
     if as_json:
         print_json(fit_summary(result) | ({"intervals": found} if intervals else {}))
@@ -72,7 +45,7 @@ def fit(
     return 0 if result.converged else 1
 
 
-def _intervals(result: Fit, kinds: str, runs: int, seed: int | None) -> dict[str, dict[str, Span]]:
+def _intervals(result: Fit, kinds: str, flags: ReplicateFlags) -> dict[str, dict[str, Span]]:
     found = {}
     for kind in kinds.replace(",", " ").split():
         if kind == "wald":
@@ -80,7 +53,7 @@ def _intervals(result: Fit, kinds: str, runs: int, seed: int | None) -> dict[str
         elif kind == "profile":
             found[kind] = {name: profile(result, name).interval for name in profiled_names(result)}
         elif kind == "bootstrap":
-            resampled = bootstrap(result, runs, seed)
+            resampled = bootstrap(result, flags.runs_or(200), flags.seed, **vars(flags.workers))
             found[kind] = resampled.intervals
             print_notes(resampled.notes)
         else:

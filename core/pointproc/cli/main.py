@@ -7,16 +7,20 @@ from typing import Annotated
 import typer
 
 import pointproc
+from pointproc.cli.backtest import backtest
 from pointproc.cli.compare import compare
 from pointproc.cli.convert import convert
 from pointproc.cli.download import download
 from pointproc.cli.fit import fit
+from pointproc.cli.forecast import forecast
 from pointproc.cli.info import info
 from pointproc.cli.options import with_groups
 from pointproc.cli.runner import run
+from pointproc.cli.score import score
+from pointproc.cli.simulate import simulate
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-for command in (info, convert, download, fit, compare):
+for command in (info, convert, download, fit, compare, simulate, forecast, backtest, score):
     app.command()(with_groups(command))
 
 

@@ -3,7 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -21,12 +21,12 @@ File = Annotated[Path, typer.Argument(metavar="FILE", help="The catalog.", show_
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
-def _option(panel: str, name: str, metavar: str | None, help: str) -> Any:
+def option(panel: str, name: str, metavar: str | None, help: str) -> Any:
     return typer.Option(name, metavar=metavar, help=help, rich_help_panel=panel, show_default=False)
 
 
-_selection = functools.partial(_option, "Selection")
-_reading = functools.partial(_option, "Reading")
+_selection = functools.partial(option, "Selection")
+_reading = functools.partial(option, "Reading")
 
 
 @dataclass(frozen=True)
@@ -113,7 +113,7 @@ def with_groups(command: Callable[..., int]) -> Callable[..., int]:
     groups = {
         name: parameter.annotation
         for name, parameter in signature.parameters.items()
-        if parameter.annotation in (SelectionFlags, ReadFlags)
+        if isinstance(parameter.annotation, type) and is_dataclass(parameter.annotation)
     }
     parameters = [p for name, p in signature.parameters.items() if name not in groups]
     for group in groups.values():

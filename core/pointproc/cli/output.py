@@ -6,8 +6,11 @@ import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
 
+import numpy as np
+
 from pointproc.catalog.audit import audit
 from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.times import from_days, iso_text
 
 
 def account(catalog: Catalog) -> list[str]:
@@ -25,8 +28,14 @@ def print_json(result: Mapping[str, Any]) -> None:
     print(json.dumps(_strict(result), indent=2))
 
 
+def json_time(time: float, dated: bool) -> str | float:
+    return iso_text(from_days(time)) if dated else float(time)
+
+
 def _strict(value: Any) -> Any:
     """JSON has no NaN or infinity, so they become null."""
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
     if isinstance(value, Mapping):
         return {key: _strict(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

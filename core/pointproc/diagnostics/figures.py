@@ -48,7 +48,7 @@ def stream_figures(fit: Fit) -> Iterator[tuple[str, Figure]]:
     yield "intervals", _quantiles("Q-Q of intervals", "Rescaled interval", transformed, note)
     yield "successive-intervals", _successive(transformed)
     yield "variance-time", _variance_time(fit, transformed, spectrum)
-    yield "periodogram", _periodogram(fit, spectrum)
+    yield "periodogram", periodogram_figure(fit, spectrum)
     if isinstance(model, Linear):
         yield "response", _response(fit, model)
     if model.marked:
@@ -57,7 +57,7 @@ def stream_figures(fit: Fit) -> Iterator[tuple[str, Figure]]:
         yield "model", model.figure(model.vector(fit.params), fit.data)
 
 
-def _some(count: int) -> Indices:
+def some_rows(count: int) -> Indices:
     return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).astype(int))
 
 
@@ -85,7 +85,7 @@ def _transformed_time(fit: Fit) -> Figure:
     )
     edge, excess = taus[count + 1], counts - taus
 
-    inside, rows = np.linspace(0, edge, 2), _some(count + 2)
+    inside, rows = np.linspace(0, edge, 2), some_rows(count + 2)
     reach = np.full(2, 1.358 * math.sqrt(count))  # Kolmogorov's 95% point.
     series = [
         Series("95% band", inside, -reach, "band", "model", reach),
@@ -93,7 +93,10 @@ def _transformed_time(fit: Fit) -> Figure:
     ]
     note = "Events above or below the model's count. It should stay within the band."
     if longer.end > data.end and np.isfinite(taus[-1]):
-        ahead, rows = np.linspace(0, taus[-1] - edge, 60), count + 1 + _some(taus.size - count - 1)
+        ahead, rows = (
+            np.linspace(0, taus[-1] - edge, 60),
+            count + 1 + some_rows(taus.size - count - 1),
+        )
         spread, centre = 1.96 * np.sqrt(ahead + ahead**2 / count), excess[count + 1]
         series.append(Series("", edge + ahead, centre - spread, "band", "model", centre + spread))
         series.append(Series("after it", taus[rows], excess[rows], role="other"))
@@ -124,7 +127,7 @@ def _successive(transformed: Vector) -> Figure:
     uniform = -np.expm1(-np.diff(transformed, prepend=0))
     if uniform.size < 4 or np.ptp(uniform[1:]) * np.ptp(uniform[:-1]) == 0:
         return Figure("Successive intervals", note="This needs four intervals that differ.")
-    rows, r = _some(uniform.size - 1), np.corrcoef(uniform[:-1], uniform[1:])[0, 1]
+    rows, r = some_rows(uniform.size - 1), np.corrcoef(uniform[:-1], uniform[1:])[0, 1]
     p_value = scipy.special.erfc(abs(r) * math.sqrt((uniform.size - 1) / 2))
     note = f"They should fill the square evenly. Correlation {r:.3f}, p = {p_value:.2g}."
     dots = Series("", uniform[rows], uniform[rows + 1], "dots")
@@ -152,7 +155,7 @@ def _variance_time(fit: Fit, transformed: Vector, spectrum: Spectrum | None) -> 
     return Figure("Variance and time", label, "Variance / mean", tuple(series), note, "log", "log")
 
 
-def _periodogram(fit: Fit, spectrum: Spectrum | None) -> Figure:
+def periodogram_figure(fit: Fit, spectrum: Spectrum | None) -> Figure:
     """Each ordinate is about exponential around the spectrum, which gives the levels."""
     data = fit.data
     fitted = math.ceil(1.5 * data.duration / fit.params.get("period", math.inf))

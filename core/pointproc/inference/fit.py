@@ -97,6 +97,10 @@ class Fit:
         return tuple(remark.text for remark in self._remarks)
 
     @property
+    def _warnings(self) -> list[str]:
+        return [remark.text for remark in self._remarks if remark.level == "warning"]
+
+    @property
     def verdict(self) -> str:
         return " ".join(self.notes)
 

@@ -15,12 +15,12 @@ from pointproc.inference.fit import Fit, pose, stream_fit
 from pointproc.inference.refit import refit
 from pointproc.models.abilities import Linear
 from pointproc.numerics.arrays import Span, Vector
-from pointproc.numerics.replicates import Seed, replicate
-from pointproc.numerics.threads import thread_count
+from pointproc.numerics.replicates import HERE, Seed, Workers, replicate
 from pointproc.optimize.problem import Stopping
 from pointproc.progress import checkpoint, finish, quietly
-from pointproc.simulation.branching import Family
-from pointproc.simulation.simulate import draw
+from pointproc.simulation.marks import Marks
+from pointproc.simulation.methods import prepare
+from pointproc.simulation.simulate import past_of
 from pointproc.text import counted, unknown_name
 
 RATIO = "branching_ratio"
@@ -178,16 +178,24 @@ class Bootstrap:
     notes: tuple[str, ...]
 
 
-def bootstrap(fit: Fit, runs: int = 200, seed: Seed = None, level: float = 0.95) -> Bootstrap:
+def bootstrap(
+    fit: Fit,
+    runs: int = 200,
+    seed: Seed = None,
+    level: float = 0.95,
+    *,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> Bootstrap:
     """Simulate the window anew after the same history, and refit, `runs` times.
 
     Magnitudes are drawn from those in the window. An event at its very start is kept.
     """
-    return finish(stream_bootstrap(fit, runs, seed, level))[1]
+    return finish(stream_bootstrap(fit, runs, seed, level, Workers(threads, scheduler)))[1]
 
 
 def stream_bootstrap(
-    fit: Fit, runs: int, seed: Seed, level: float = 0.95
+    fit: Fit, runs: int, seed: Seed, level: float = 0.95, workers: Workers = HERE
 ) -> Generator[None, None, Bootstrap]:
     _require_maximum(fit)
     _normal_quantile(level)
@@ -195,30 +203,19 @@ def stream_bootstrap(
         raise ModelError("A bootstrap takes from 10 to 100,000 runs.")
     data, model = fit.data, fit._model.pinned(fit.data)
     params, fixed = model.vector(fit.params), fit._fixed_values
-    marks = model.marks(data) if model.marked else np.zeros(data.indices.size)
     # An event that opens the window is what the window was chosen for, so every run has it too.
-    given = int(data.times_with_history.searchsorted(data.start, "right"))
-    past = Family(data.times_with_history[:given], marks[:given])
-    pool = marks[given:] if given < marks.size else marks
+    past, marks = past_of(model, data, data.start), past_of(model, data).marks
+    pool = marks[past.times.size :] if past.times.size < marks.size else marks
+    window, limit = (data.start, data.end), _LARGEST_GROWTH * data.n_events + 1000
+    draw, law = prepare(model.process(params, data.start), past, window), Marks(pool=pool)
     names = [name for name in fit.params if name not in fixed] + [RATIO] * isinstance(model, Linear)
 
-    def run(child: np.random.SeedSequence) -> list[float] | None:
-        rng = np.random.default_rng(child)
+    def run(_: int, child: np.random.SeedSequence) -> list[float] | None:
+        if (events := draw(np.random.default_rng(child), law, limit)).cut:
+            return None
         try:
-            family = draw(
-                model,
-                params,
-                (data.start, data.end),
-                None,
-                lambda count: rng.choice(pool, count),
-                _LARGEST_GROWTH * data.n_events + 1000,
-                rng,
-                past,
-            )
-            catalog = Catalog(
-                np.append(past.times, family.times), np.append(past.marks, family.marks)
-            )
-            again = catalog.select(data.start, data.end, 0.0)
+            times = np.append(past.times, events.times)
+            again = Catalog(times, np.append(past.marks, events.marks)).select(*window, 0.0)
             outcome = refit(problem := pose(again, model, fixed, fit.params), [fit.params])
         except PointprocError:
             return None
@@ -227,9 +224,7 @@ def stream_bootstrap(
             found[RATIO] = model.branching_ratio(problem.params_at(outcome.point), again)[0]
         return None if outcome.failure else [found[name] for name in names]
 
-    # Small fits spend their time in Python, where a second thread only gets in the way.
-    threads = thread_count() if data.n_events > 20_000 else 1
-    results = yield from replicate(run, runs, seed, threads, "Bootstrap")
+    results = yield from replicate(run, runs, seed, workers, "Bootstrap", data.n_events > 20_000)
     rows = np.array([row for row in results if row is not None])
     if len(rows) < 10:
         raise ModelError(

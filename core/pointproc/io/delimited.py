@@ -24,13 +24,14 @@ _BATCH = 10_000
 _LONGEST_RECORD = 100  # In lines. A quote that stays open for longer was never closed.
 
 
-def cut(lines: Cells, layout: Layout, ragged: bool = False) -> Table:
-    """The rows under a layout. If `ragged`, rows may be longer or shorter than the header."""
+def cut(lines: Cells, layout: Layout, ragged: bool = False, wordy: bool = False) -> Table:
+    """The rows under a layout. If `ragged`, rows may be longer or shorter than the header. If
+    `wordy`, they may look like a footer."""
     wanted = ~has(lines, f"{COMMENT}|{_NO_CONTENT}")
     notes = _restore_marked_rows(lines, layout, wanted)
     titles = [i for i in range(layout.first_row) if wanted[i] and i != layout.header]
     wanted[: layout.first_row] = False
-    asides = _asides(lines, layout, np.flatnonzero(wanted))
+    asides = _asides(lines, layout, np.flatnonzero(wanted), wordy)
     wanted[asides] = False
     if skipped := titles + asides:
         first = f"line {skipped[0] + 1}: '{excerpt(lines[skipped[0]].as_py())}'"
@@ -76,7 +77,7 @@ def _restore_marked_rows(lines: Cells, layout: Layout, wanted: Mask) -> list[str
     return [f"Passed over {rows} commented out, from line {passed[0]}."] if passed else []
 
 
-def _asides(lines: Cells, layout: Layout, indices: Indices) -> list[int]:
+def _asides(lines: Cells, layout: Layout, indices: Indices, wordy: bool) -> list[int]:
     """Lines among the rows that are plainly no events: units, repeats of the header, a footer."""
 
     def cells(index: int) -> list[str]:
@@ -84,7 +85,7 @@ def _asides(lines: Cells, layout: Layout, indices: Indices) -> list[int]:
 
     def is_footer(index: int) -> bool:
         filled = [cell for cell in cells(index) if cell]
-        is_prose = len(filled) < len(layout.names) / 2 or layout.separator == SPACES
+        is_prose = len(filled) < len(layout.names) / 2 or (layout.separator == SPACES and not wordy)
         starts_with_word = bool(filled and re.match(r"[^\W\d]{3,}\b|©|\(", filled[0]))
         is_total = bool(filled and re.fullmatch(r"(?i)(total|count|sum)s?:?", filled[0]))
         return is_total or (is_prose and starts_with_word and count_values(filled) <= 1)

@@ -72,6 +72,11 @@ class Faults:
             self._causes.append((int(self.table.lines[row]), text))
         self.rows |= rows
 
+    def refuse_any(self) -> None:
+        if self._causes:
+            line, cause = min(self._causes)
+            raise CatalogError(f"{self.table.place.capitalize()} {line}: {cause}.")
+
     def settle(self, skip: bool) -> list[str]:
         """Raise for the faults, or describe them if they are to be skipped."""
         count = int(self.rows.sum()) + len(self.table.broken)

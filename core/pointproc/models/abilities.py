@@ -77,15 +77,6 @@ class Linear(Protocol):
 
 
 @runtime_checkable
-class Branching(Protocol):
-    """A linear model whose offspring can be drawn directly. Delays are cut off at `horizons`."""
-
-    def offspring_means(self, params: Vector, marks: Vector, horizons: Vector) -> Vector: ...
-
-    def delays(self, params: Vector, horizons: Vector, quantiles: Vector) -> Vector: ...
-
-
-@runtime_checkable
 class Illustrated(Protocol):
     """A model with a figure of its own."""
 

@@ -3,16 +3,17 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
 from pointproc.catalog.selection import Selection
 from pointproc.errors import ModelError
-from pointproc.models.contract import Likelihood, Model, Parameter, Process
-from pointproc.models.curve_process import CurveProcess
+from pointproc.models.contract import Likelihood, Model, Parameter
 from pointproc.models.omori import OmoriLikelihood, omori_limits
+from pointproc.models.process import PowerLaw, Process
 from pointproc.models.stress_release import benioff_strain
-from pointproc.numerics.arrays import Span, Vector
+from pointproc.numerics.arrays import Vector
 from pointproc.numerics.figure import Figure, Series
 from pointproc.numerics.power_law import power_law_integral
 
@@ -27,6 +28,7 @@ class Amr(Model):
     title = "Accelerating release"
     summary = "The rate grows towards a failure after the window; s and t_f count from its start."
     formula = "λ(t) = A + B (t_{f} − s)^{−γ}"
+    example = MappingProxyType({"A": 0.5, "B": 40.0, "tf": 101.0, "gamma": 1.0})
     parameters = (
         Parameter("A", "A", "1/{time}", "Steady rate"),
         Parameter(
@@ -55,10 +57,9 @@ class Amr(Model):
     def bind(self, data: Selection) -> Likelihood:
         return _AmrLikelihood(data)
 
-    def process(self, params: Vector, window: Span) -> Process:
+    def process(self, params: Vector, origin: float) -> Process:
         steady, size, failure, gamma = params.tolist()
-        _require_failure_after(failure, window[1] - window[0])
-        return CurveProcess(lambda s: steady + size * (failure - s) ** -gamma)
+        return PowerLaw(origin + failure, steady, size, 0.0, gamma, rises=True)
 
     def figure(self, params: Vector, data: Selection) -> Figure:
         """Least squares for ε = A + B (t_f − s)ᵐ on a grid of m < 1, t_f (Bowman et al., 1998)."""

@@ -16,8 +16,10 @@ from typing import ClassVar
 import numpy as np
 
 from pointproc.catalog.selection import Selection
+from pointproc.checks import finite_number
 from pointproc.errors import ModelError, SelectionError
-from pointproc.numerics.arrays import Span, Vector
+from pointproc.models.process import Process
+from pointproc.numerics.arrays import Vector
 from pointproc.numerics.quadratic import Quadratic
 from pointproc.text import counted, listed, unknown_name
 
@@ -48,12 +50,7 @@ class Parameter:
 
     def checked(self, value: object) -> float:
         """`value` as a float, if it is possible for this parameter."""
-        try:
-            number = float(value)  # type: ignore[arg-type]
-        except (TypeError, ValueError):
-            number = math.nan
-        if not math.isfinite(number):
-            raise ModelError(f"{self.name} = '{value}' is not a finite number.")
+        number = finite_number(value, self.name)
         if number < self.lower or (self.positive and number == 0):
             limit = "above 0" if self.positive else f"at least {self.lower:g}"
         elif number > self.upper:
@@ -72,6 +69,7 @@ class Model(ABC):
     summary: ClassVar[str]
     formula: ClassVar[str]  # With ^{...} and _{...} for superscripts and subscripts.
     marked: ClassVar[bool] = False  # Whether λ depends on the magnitudes.
+    example: ClassVar[Mapping[str, float]]  # Parameters that show its character from time 0 to 100.
 
     @property
     @abstractmethod
@@ -82,8 +80,8 @@ class Model(ABC):
         """Prepare to compute on `data`, or raise ModelError if the model does not apply."""
 
     @abstractmethod
-    def process(self, params: Vector, window: Span) -> "Process":
-        """The model at the start of a window, ready to simulate."""
+    def process(self, params: Vector, origin: float) -> Process:
+        """What to simulate. `origin` is the start of the window that the parameters refer to."""
 
     def pinned(self, data: Selection) -> "Model":
         """With whatever it chooses from the data made an option, so that other data share it."""
@@ -206,25 +204,3 @@ class Likelihood(ABC):
     @abstractmethod
     def curves(self, params: Vector, times: Vector) -> tuple[Vector, Vector]:
         """λ just before each of the ascending `times`, and its integral from the first of them."""
-
-
-class Process(ABC):
-    """A model running forward in time, which is all that thinning and inversion need."""
-
-    @abstractmethod
-    def rate(self, wait: float) -> float:
-        """λ this long from now, if no event comes meanwhile."""
-
-    def ceiling(self, wait: float) -> float:
-        """A bound on λ from now until then. This one holds for a λ that is monotone."""
-        return max(self.rate(0), self.rate(wait))
-
-    @abstractmethod
-    def advance(self, wait: float) -> None: ...
-
-    @abstractmethod
-    def occur(self, mark: float) -> None:
-        """An event comes now, with this magnitude above the reference."""
-
-    def recall(self, lags: Vector, marks: Vector) -> None:  # noqa: B027 - Most have no memory.
-        """Before the start, take in a history of events that lie this far back."""

@@ -4,22 +4,22 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
+from types import MappingProxyType
 
 import numpy as np
 
 from pointproc.catalog.magnitudes import mean_productivity
 from pointproc.catalog.selection import Selection
-from pointproc.models.contract import Likelihood, Model, Parameter, Process
+from pointproc.models.contract import Likelihood, Model, Parameter
 from pointproc.models.etas_kernel import etas_carry, etas_sums
 from pointproc.models.omori import DECAY, DELAY, PRODUCTIVITY_UNIT, omori_limits
-from pointproc.models.response import LinearProcess, Response
+from pointproc.models.process import Process, Triggering
+from pointproc.models.response import OmoriResponse, Response
 from pointproc.models.triggered import BACKGROUND, NO_TRIGGERING, TriggeredLikelihood
-from pointproc.numerics.arrays import Matrix, Span, Vector
+from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.exponential_sums import ExponentialSum, power_law_sum, sweep
 from pointproc.numerics.power_law import (
     power_law_exposure,
-    power_law_integral,
-    power_law_quantile,
 )
 from pointproc.numerics.threads import map_chunks, split
 
@@ -55,6 +55,7 @@ class Etas(Model):
     title = "ETAS"
     summary = "Every event has Omori aftershocks; m is its magnitude above the threshold."
     formula = "λ(t) = μ + Σ K e^{αmᵢ} (t − tᵢ + c)^{−p}"
+    example = MappingProxyType({"mu": 1.0, "K": 0.02, "c": 0.01, "alpha": 1.5, "p": 1.2})
     parameters = (
         BACKGROUND,
         Parameter(
@@ -80,22 +81,15 @@ class Etas(Model):
     def bind(self, data: Selection) -> Likelihood:
         return _EtasLikelihood(data, self.marks(data))
 
-    def process(self, params: Vector, window: Span) -> Process:
-        # Long enough for a history, too.
-        return LinearProcess(params[0], self.response(params, 1e4 * (window[1] - window[0])))
+    def process(self, params: Vector, origin: float) -> Process:
+        return Triggering(params[0], self._omori(params))
 
     def response(self, params: Vector, horizon: float) -> Response:
-        _, k, c, alpha, p = params
-        terms = power_law_sum(math.log(k) if k else -1e6, c, p, 0.0, horizon)
-        return Response(terms.weights[:1], terms.rates, alpha)
+        return self._omori(params).as_exponentials(horizon)
 
-    def offspring_means(self, params: Vector, marks: Vector, horizons: Vector) -> Vector:
-        _, k, c, alpha, p = params
-        return np.asarray(k * c**-p * np.exp(alpha * marks) * power_law_integral(c, horizons, p))
-
-    def delays(self, params: Vector, horizons: Vector, quantiles: Vector) -> Vector:
-        _, _, c, _, p = params
-        return power_law_quantile(c, quantiles * power_law_integral(c, horizons, p), p)
+    def _omori(self, params: Vector) -> OmoriResponse:
+        _, k, c, alpha, p = params.tolist()
+        return OmoriResponse(math.log(k) if k else -1e6, c, p, alpha)
 
     def branching_ratio(self, params: Vector, data: Selection) -> tuple[float, str]:
         """K c^(1−p)/(p − 1) · E e^(αm), under the Gutenberg–Richter law of the window's events."""

@@ -3,13 +3,15 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
 from pointproc.catalog.selection import Selection
-from pointproc.models.contract import Likelihood, Model, Parameter, Process
+from pointproc.models.contract import Likelihood, Model, Parameter
 from pointproc.models.hawkes_kernel import hawkes_exposure, hawkes_sums
-from pointproc.models.response import LinearProcess, Response
+from pointproc.models.process import Process, Triggering
+from pointproc.models.response import Response
 from pointproc.models.triggered import BACKGROUND, NO_TRIGGERING, TriggeredLikelihood
 from pointproc.numerics.arrays import Span, Vector
 from pointproc.numerics.exponential_sums import sweep
@@ -28,6 +30,7 @@ class Hawkes(Model):
     title = "Hawkes"
     summary = "Every event raises the rate by the same step, which then decays exponentially."
     formula = "λ(t) = μ + Σ α e^{−β(t − tᵢ)}"
+    example = MappingProxyType({"mu": 0.5, "alpha": 0.8, "beta": 1.0})
 
     @property
     def parameters(self) -> tuple[Parameter, ...]:
@@ -43,18 +46,11 @@ class Hawkes(Model):
     def bind(self, data: Selection) -> Likelihood:
         return _HawkesLikelihood(data)
 
-    def process(self, params: Vector, window: Span) -> Process:
-        return LinearProcess(params[0], self.response(params, math.inf))
+    def process(self, params: Vector, origin: float) -> Process:
+        return Triggering(params[0], self.response(params, math.inf))
 
     def response(self, params: Vector, horizon: float) -> Response:
         return Response(params[1:2, None], params[2:3])
-
-    def offspring_means(self, params: Vector, marks: Vector, horizons: Vector) -> Vector:
-        alpha, beta = params[1:3]
-        return np.asarray(-alpha / beta * np.expm1(-beta * horizons))
-
-    def delays(self, params: Vector, horizons: Vector, quantiles: Vector) -> Vector:
-        return np.asarray(-np.log1p(quantiles * np.expm1(-params[2] * horizons)) / params[2])
 
     def branching_ratio(self, params: Vector, data: Selection) -> tuple[float, str]:
         return float(params[1] / params[2]), ""

@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cache
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
@@ -18,13 +19,14 @@ from numpy.polynomial import polynomial
 from pointproc.catalog.selection import Selection
 from pointproc.errors import ModelError
 from pointproc.models.abilities import Chart
-from pointproc.models.contract import Likelihood, Ordered, Parameter, Process
+from pointproc.models.contract import Likelihood, Ordered, Parameter
 from pointproc.models.hawkes import decay_rates
 from pointproc.models.log_linear import coefficient, subscript
 from pointproc.models.polynomial_decay import PolynomialDecayLikelihood, Term
-from pointproc.models.response import LinearProcess, Response
+from pointproc.models.process import Process, Triggering
+from pointproc.models.response import Response
 from pointproc.models.triggered import BACKGROUND, NO_TRIGGERING
-from pointproc.numerics.arrays import Matrix, Span, Vector
+from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.quadratic import Quadratic
 
 _START_BUDGET = 20_000  # Events times starts.
@@ -42,6 +44,7 @@ class HawkesLaguerre(Ordered):
     title = "Hawkes, Laguerre"
     summary = "The response at a lag u can rise before it decays. It is kept from going negative."
     formula = "λ(t) = μ + Σ Σ a_{k} u^{k} e^{−βu}"
+    example = MappingProxyType({"mu": 0.5, "beta": 2.0, "a0": 0.2, "a1": 2.4})
     orders = range(7)
     auto_orders = range(5)
 
@@ -63,10 +66,10 @@ class HawkesLaguerre(Ordered):
     def bind(self, data: Selection) -> Likelihood:
         return _LaguerreLikelihood(data, self.order)
 
-    def process(self, params: Vector, window: Span) -> Process:
+    def process(self, params: Vector, origin: float) -> Process:
         if _lowest(params) < -1e-9:
             raise ModelError("These coefficients make the response negative at some lag.")
-        return LinearProcess(params[0], self.response(params, math.inf))
+        return Triggering(params[0], self.response(params, math.inf))
 
     def response(self, params: Vector, horizon: float) -> Response:
         return Response((params[1] * _in_decay_times(params))[:, None], params[1:2])

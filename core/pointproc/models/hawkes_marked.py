@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
@@ -28,6 +29,7 @@ class HawkesMarked(Hawkes):
     title = "Hawkes, marked"
     summary = "Jumps grow with the magnitude m above the threshold. Untick γ to estimate it."
     formula = "λ(t) = μ + Σ α e^{γmᵢ} e^{−β(t − tᵢ)}"
+    example = MappingProxyType({"mu": 0.8, "alpha": 1.2, "beta": 3.0, "gamma": 1.0})
     marked = True
 
     @property
@@ -48,10 +50,6 @@ class HawkesMarked(Hawkes):
 
     def response(self, params: Vector, horizon: float) -> Response:
         return Response(params[1:2, None], params[2:3], params[3])
-
-    def offspring_means(self, params: Vector, marks: Vector, horizons: Vector) -> Vector:
-        unmarked = super().offspring_means(params, marks, horizons)
-        return np.asarray(unmarked * np.exp(params[3] * marks))
 
     def branching_ratio(self, params: Vector, data: Selection) -> tuple[float, str]:
         return mean_productivity(params[1] / params[2], params[3], "γ", data)

@@ -3,17 +3,19 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
 from pointproc.catalog.selection import Selection
-from pointproc.models.contract import Likelihood, Ordered, Parameter, Process
+from pointproc.models.contract import Likelihood, Ordered, Parameter
 from pointproc.models.hawkes import decay_limits, decay_rates
 from pointproc.models.log_linear import subscript
 from pointproc.models.polynomial_decay import PolynomialDecayLikelihood, Term
-from pointproc.models.response import LinearProcess, Response
+from pointproc.models.process import Process, Triggering
+from pointproc.models.response import Response
 from pointproc.models.triggered import BACKGROUND
-from pointproc.numerics.arrays import Span, Vector
+from pointproc.numerics.arrays import Vector
 from pointproc.numerics.quadratic import Quadratic
 
 _START_BUDGET = 30_000  # Events times starts.
@@ -29,6 +31,9 @@ class HawkesSum(Ordered):
     title = "Hawkes, sum of decays"
     summary = "Every event makes several jumps, each of which decays at its own rate."
     formula = "λ(t) = μ + Σ Σ α_{l} e^{−βₗ(t − tᵢ)}"
+    example = MappingProxyType(
+        {"mu": 0.5, "alpha1": 6.0, "beta1": 20.0, "alpha2": 0.2, "beta2": 0.5}
+    )
     orders = range(1, 7)
     auto_orders = range(1, 5)
 
@@ -50,8 +55,8 @@ class HawkesSum(Ordered):
     def bind(self, data: Selection) -> Likelihood:
         return _SumLikelihood(data, self.order)
 
-    def process(self, params: Vector, window: Span) -> Process:
-        return LinearProcess(params[0], self.response(params, math.inf))
+    def process(self, params: Vector, origin: float) -> Process:
+        return Triggering(params[0], self.response(params, math.inf))
 
     def response(self, params: Vector, horizon: float) -> Response:
         return Response(params[None, 1::2], params[2::2])

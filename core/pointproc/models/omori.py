@@ -3,15 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
 from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import OnAxis, TimeLike, time_text, to_time
 from pointproc.errors import ModelError
-from pointproc.models.contract import Likelihood, Model, Parameter, Process
-from pointproc.models.curve_process import CurveProcess
+from pointproc.models.contract import Likelihood, Model, Parameter
 from pointproc.models.omori_kernel import omori_sums
+from pointproc.models.process import PowerLaw, Process
 from pointproc.models.triggered import BACKGROUND, NO_TRIGGERING, TriggeredLikelihood
 from pointproc.numerics.arrays import Span, Vector
 from pointproc.numerics.power_law import power_law_exposure, power_law_integral
@@ -62,6 +63,7 @@ class Omori(Model):
     title = "Omori–Utsu"
     summary = "Only the main shock triggers, and its aftershocks decay as a power of time."
     formula = "λ(t) = μ + K (t − t_{0} + c)^{−p}"
+    example = MappingProxyType({"mu": 0.5, "K": 30.0, "c": 0.05, "p": 1.1})
     parameters = (
         BACKGROUND,
         Parameter(
@@ -74,19 +76,11 @@ class Omori(Model):
     def pinned(self, data: Selection) -> Model:
         return Omori(OnAxis(self._find_main_shock(data)[0]))
 
-    def process(self, params: Vector, window: Span) -> Process:
-        """Unless one was chosen, the main shock is at the start."""
-        mu, k, c, p = params.tolist()
-        origin = (
-            0.0
-            if self.main_shock is None
-            else to_time(self.main_shock, False, "main shock") - window[0]
-        )
-
-        def curve(s: float) -> float:
-            return float(mu + k * (s - origin + c) ** -p if s >= origin else mu)
-
-        return CurveProcess(curve, lambda now, wait: curve(min(max(now, origin), now + wait)))
+    def process(self, params: Vector, origin: float) -> Process:
+        """Unless one was chosen, the main shock is at the origin."""
+        if self.main_shock is not None:
+            origin = to_time(self.main_shock, False, "main shock")
+        return PowerLaw(origin, *params.tolist())
 
     def bind(self, data: Selection) -> Likelihood:
         origin, which = self._find_main_shock(data)

@@ -4,16 +4,17 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property
+from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from pointproc.catalog.selection import Selection
 from pointproc.models.abilities import Chart
-from pointproc.models.contract import Likelihood, Ordered, Parameter, Process
-from pointproc.models.curve_process import CurveProcess
+from pointproc.models.contract import Likelihood, Ordered, Parameter
 from pointproc.models.log_linear import coefficient, rate_from, rates_from, subscript
-from pointproc.numerics.arrays import Matrix, Span, Vector
+from pointproc.models.process import LogLinear, Process
+from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.fourier import power_by_cycles
 from pointproc.numerics.quadratic import Quadratic
 from pointproc.numerics.quadrature import panel_rule, running_integral
@@ -40,6 +41,7 @@ class Periodic(Ordered):
         "Independent events with a cycle. Fix the period P if you know it; else it is searched."
     )
     formula = "λ(t) = exp(a_{0} + Σ a_{k} cos 2πks/P + b_{k} sin 2πks/P)"
+    example = MappingProxyType({"a0": 0.5, "a1": 1.0, "b1": 0.0, "period": 10.0})
     orders = range(1, 9)
     auto_orders = range(1, 5)
 
@@ -60,21 +62,8 @@ class Periodic(Ordered):
         """The highest of M independent peaks of noise is about ln M, and harmonics add to it."""
         return round(math.log(_most_cycles(data))) + 2
 
-    def process(self, params: Vector, window: Span) -> Process:
-        level, *waves, period = params.tolist()
-        terms = [(k * _TURN / period, *waves[2 * k - 2 : 2 * k]) for k in range(1, self.order + 1)]
-        sizes = [(omega, math.hypot(a, b)) for omega, a, b in terms]
-
-        def log_rate(s: float) -> float:
-            return float(
-                level + sum(a * math.cos(w * s) + b * math.sin(w * s) for w, a, b in terms)
-            )
-
-        def ceiling(now: float, wait: float) -> float:
-            steepest = log_rate(now) + wait * sum(omega * size for omega, size in sizes)
-            return rate_from(min(steepest, level + sum(size for _, size in sizes)))
-
-        return CurveProcess(lambda s: rate_from(log_rate(s)), ceiling)
+    def process(self, params: Vector, origin: float) -> Process:
+        return LogLinear(origin, params[:1], _TURN / params[-1], params[1:-1])
 
 
 def _most_cycles(data: Selection) -> int:

@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 
 from pointproc.catalog.selection import Selection
-from pointproc.models.contract import Likelihood, Model, Parameter, Process
-from pointproc.models.curve_process import CurveProcess
-from pointproc.numerics.arrays import Span, Vector
+from pointproc.models.contract import Likelihood, Model, Parameter
+from pointproc.models.process import PowerLaw, Process
+from pointproc.numerics.arrays import Vector
 from pointproc.numerics.quadratic import Quadratic
 
 
@@ -19,14 +20,14 @@ class Poisson(Model):
     title = "Poisson"
     summary = "Independent events at a constant rate: the reference for every other model."
     formula = "λ(t) = μ"
+    example = MappingProxyType({"mu": 2.0})
     parameters = (Parameter("mu", "μ", "1/{time}", "Rate of events", positive=True),)
 
     def bind(self, data: Selection) -> Likelihood:
         return _PoissonLikelihood(data)
 
-    def process(self, params: Vector, window: Span) -> Process:
-        rate = float(params[0])
-        return CurveProcess(lambda _: rate)
+    def process(self, params: Vector, origin: float) -> Process:
+        return PowerLaw(origin, params[0], 0.0, 1.0, 0.0)
 
 
 class _PoissonLikelihood(Likelihood):

@@ -1,4 +1,4 @@
-"""The response of a linear model to one event, and the running process that it makes."""
+"""The response of a linear model to one event."""
 
 import math
 from dataclasses import dataclass
@@ -7,8 +7,8 @@ import numpy as np
 import scipy
 from numpy.typing import NDArray
 
-from pointproc.models.contract import Process
 from pointproc.numerics.arrays import Matrix, Vector
+from pointproc.numerics.exponential_sums import power_law_sum
 
 
 @dataclass(frozen=True)
@@ -43,42 +43,16 @@ class Response:
         )
 
 
-class LinearProcess(Process):
-    """Its state is Σ e^(γm) (ru)ᵏ e^(−ru), so an event costs the same however many came before."""
+@dataclass(frozen=True)
+class OmoriResponse:
+    """g(u) = e^log_k (u + c)^(−p), times e^(γm)."""
 
-    def __init__(self, background: float, response: Response) -> None:
-        self._background, self._response = background, response
-        self._state = np.zeros(response.weights.shape)
-        # The most that each running sum can ever again contribute: xᵏe^(−x) peaks at (k/e)ᵏ.
-        self._most = np.zeros(response.weights.shape)
-        for k, row in enumerate(response.weights.clip(0)):
-            for j in range(k + 1):
-                self._most[j] += row * math.comb(k, j) * ((k - j) / math.e) ** (k - j)
+    log_k: float
+    c: float
+    p: float
+    gamma: float
 
-    def _after(self, wait: float) -> Matrix:
-        x, state = self._response.rates * wait, self._state.copy()
-        for first in range(1, len(state)):
-            state[first:] += x * state[first - 1 : -1]
-        state *= np.exp(-x)
-        return state
-
-    def rate(self, wait: float) -> float:
-        state = self._after(wait) if wait else self._state
-        return self._background + float(np.vdot(self._response.weights, state))
-
-    def ceiling(self, wait: float) -> float:
-        return self._background + float(np.vdot(self._most, self._state))
-
-    def advance(self, wait: float) -> None:
-        self._state = self._after(wait)
-
-    def recall(self, lags: Vector, marks: Vector) -> None:
-        strengths = np.exp(self._response.gamma * marks)
-        for column, rate in enumerate(self._response.rates):
-            x = (rate * lags).clip(max=750)
-            self._state[:, column] = [
-                strengths @ (x**k * np.exp(-x)) for k in range(len(self._state))
-            ]
-
-    def occur(self, mark: float) -> None:
-        self._state[0] += math.exp(min(self._response.gamma * mark, 700))
+    def as_exponentials(self, horizon: float) -> Response:
+        """To a relative error of about 10⁻⁸, for lags up to the horizon."""
+        terms = power_law_sum(self.log_k, self.c, self.p, 0.0, horizon)
+        return Response(terms.weights[:1], terms.rates, self.gamma)

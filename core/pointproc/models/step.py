@@ -3,14 +3,16 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 import scipy
 
 from pointproc.catalog.selection import Selection
 from pointproc.errors import ModelError
-from pointproc.models.contract import Likelihood, Model, Parameter, Process
-from pointproc.numerics.arrays import Matrix, Span, Vector
+from pointproc.models.contract import Likelihood, Model, Parameter
+from pointproc.models.process import Process, TwoRates
+from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.figure import Figure, Series
 from pointproc.numerics.quadratic import Quadratic
 
@@ -63,6 +65,7 @@ class SelfCorrectingStep(Model):
     title = "Self-correcting step"
     summary = "A low rate while the count N leads a steady pace ρ, and a high one while it lags."
     formula = "λ(t) = ρa if ρs ≤ N(s), else ρb"
+    example = MappingProxyType({"a": 0.5, "b": 2.0, "rho": 2.0})
     parameters = (
         Parameter("a", "a", "", "Relative rate while the count leads", upper=1.0),
         Parameter("b", "b", "", "Relative rate while the count lags", lower=1.0),
@@ -72,8 +75,9 @@ class SelfCorrectingStep(Model):
     def bind(self, data: Selection) -> Likelihood:
         return _StepLikelihood(data)
 
-    def process(self, params: Vector, window: Span) -> Process:
-        return _StepProcess(*params.tolist())
+    def process(self, params: Vector, origin: float) -> Process:
+        a, b, rho = params.tolist()
+        return TwoRates(origin, rho * a, rho * b, rho)
 
     def figure(self, params: Vector, data: Selection) -> Figure:
         a, b, rho = params.tolist()
@@ -92,20 +96,6 @@ class SelfCorrectingStep(Model):
             f"{law.information[0, 0]:.3g} and {law.information[1, 1]:.3g} per expected event."
         )
         return Figure("Stationary law", "X = ρs − N(s) at whole ρs", "Share", series, note, "whole")
-
-
-class _StepProcess(Process):
-    def __init__(self, a: float, b: float, rho: float) -> None:
-        self._rates, self._rho, self._lag = (rho * a, rho * b), rho, 0.0
-
-    def rate(self, wait: float) -> float:
-        return self._rates[self._lag + self._rho * wait > 0]
-
-    def advance(self, wait: float) -> None:
-        self._lag += self._rho * wait
-
-    def occur(self, mark: float) -> None:
-        self._lag -= 1
 
 
 class _StepLikelihood(Likelihood):

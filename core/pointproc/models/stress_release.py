@@ -7,6 +7,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from types import MappingProxyType
 from typing import ClassVar
 
 import numpy as np
@@ -14,20 +15,22 @@ import scipy
 
 from pointproc.catalog.selection import Selection
 from pointproc.models.abilities import Chart
-from pointproc.models.contract import Likelihood, Model, Process
-from pointproc.models.log_linear import coefficient, rate_from, rates_from, whitened_chart
+from pointproc.models.contract import Likelihood, Model
+from pointproc.models.log_linear import coefficient, rates_from, whitened_chart
+from pointproc.models.process import LogLinear, Process
 from pointproc.models.stress_release_kernel import ramp_moments
-from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
+from pointproc.numerics.arrays import Indices, Matrix, Vector
 from pointproc.numerics.figure import Figure, Series
 from pointproc.numerics.quadratic import Quadratic
 
 _BY_CHANCE = 6.0  # Not χ²'s 3: with no correction the stress is a random walk.
+_STRAIN = 0.75
 _MOST_STEPS = 1500  # On the figure.
 
 
 def benioff_strain(marks: Vector) -> Vector:
     """The square root of the energy, 10^(0.75 m), relative to an event at the reference."""
-    return 10 ** (0.75 * marks)
+    return 10 ** (_STRAIN * marks)
 
 
 @dataclass(frozen=True)
@@ -51,9 +54,9 @@ class _Releasing(Model):
     def bind(self, data: Selection) -> Likelihood:
         return _ReleaseLikelihood(data, self)
 
-    def process(self, params: Vector, window: Span) -> Process:
-        level, loading, drop = self.linear(params).tolist()
-        return _ReleaseProcess(level, loading, drop, self.marked)
+    def process(self, params: Vector, origin: float) -> Process:
+        theta, gamma = self.linear(params), _STRAIN * math.log(10) * self.marked
+        return LogLinear(origin, theta[:2], drop=theta[2], gamma=gamma, with_history=self.marked)
 
     def figure(self, params: Vector, data: Selection) -> Figure:
         releases, earlier = self.releases(data)
@@ -88,6 +91,7 @@ class SelfCorrecting(_Releasing):
         coefficient("beta", "β", "", "Strength of the correction"),
         coefficient("rho", "ρ", "1/{time}", "The pace that the count keeps"),
     )
+    example = MappingProxyType({"alpha": 0.7, "beta": 0.5, "rho": 2.0})
     ratio_scales = 1
 
 
@@ -104,26 +108,9 @@ class StressRelease(_Releasing):
         coefficient("b", "b", "1/{time}", "Growth of the log rate with time"),
         coefficient("c", "c", "{time}", "Time's worth of stress that a reference event releases"),
     )
+    example = MappingProxyType({"a": 0.7, "b": 0.2, "c": 0.2})
     marked = True
     ratio_scales = 2
-
-
-class _ReleaseProcess(Process):
-    def __init__(self, level: float, loading: float, drop: float, marked: bool) -> None:
-        self._log_rate, self._loading, self._drop, self._marked = level, loading, drop, marked
-
-    def rate(self, wait: float) -> float:
-        return rate_from(self._log_rate + self._loading * wait)
-
-    def advance(self, wait: float) -> None:
-        self._log_rate += self._loading * wait
-
-    def occur(self, mark: float) -> None:
-        self._log_rate -= self._drop * (10 ** (0.75 * mark) if self._marked else 1)
-
-    def recall(self, lags: Vector, marks: Vector) -> None:
-        if self._marked:
-            self._log_rate -= self._drop * float(benioff_strain(marks).sum())
 
 
 class _ReleaseLikelihood(Likelihood):

@@ -3,22 +3,22 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from types import MappingProxyType
 
 import numpy as np
 from numpy.polynomial import polynomial
 
 from pointproc.catalog.selection import Selection
 from pointproc.models.abilities import Chart
-from pointproc.models.contract import Likelihood, Ordered, Parameter, Process
-from pointproc.models.curve_process import CurveProcess
+from pointproc.models.contract import Likelihood, Ordered, Parameter
 from pointproc.models.log_linear import (
     coefficient,
-    rate_from,
     rates_from,
     subscript,
     whitened_chart,
 )
-from pointproc.numerics.arrays import Span, Vector
+from pointproc.models.process import LogLinear, Process
+from pointproc.numerics.arrays import Vector
 from pointproc.numerics.quadratic import Quadratic
 from pointproc.numerics.quadrature import panel_rule, running_integral
 
@@ -35,6 +35,7 @@ class Trend(Ordered):
     title = "Trend"
     summary = "Independent events at a smoothly changing rate; s is the time since the start."
     formula = "λ(t) = exp(Σ a_{k} s^{k})"
+    example = MappingProxyType({"a0": 0.0, "a1": 0.06, "a2": -0.0006})
     orders = range(8)
     auto_orders = range(7)
 
@@ -49,20 +50,8 @@ class Trend(Ordered):
     def bind(self, data: Selection) -> Likelihood:
         return _TrendLikelihood(data, self.names)
 
-    def process(self, params: Vector, window: Span) -> Process:
-        coefficients = params.tolist()[::-1]
-        turns = polynomial.polyroots(polynomial.polyder(params)).real.tolist()
-
-        def curve(s: float) -> float:
-            total = 0.0
-            for value in coefficients:
-                total = total * s + value
-            return rate_from(total)
-
-        def ceiling(now: float, wait: float) -> float:
-            return max(map(curve, [now, now + wait, *(s for s in turns if now < s < now + wait)]))
-
-        return CurveProcess(curve, ceiling)
+    def process(self, params: Vector, origin: float) -> Process:
+        return LogLinear(origin, params)
 
 
 class _TrendLikelihood(Likelihood):

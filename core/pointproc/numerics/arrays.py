@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 Vector = NDArray[np.float64]
 Matrix = NDArray[np.float64]
+Buffer = NDArray[np.float64]  # A vector that a kernel writes to.
+Sheet = NDArray[np.float64]  # And such a matrix.
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 Span = tuple[float, float]

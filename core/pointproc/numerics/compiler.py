@@ -15,6 +15,9 @@ _OPTIONS = {"fastmath": True, "error_model": "numpy"}
 _TYPES = {
     "Vector": numba.types.Array(numba.float64, 1, "C", readonly=True),
     "Matrix": numba.types.Array(numba.float64, 2, "C", readonly=True),
+    "Buffer": numba.float64[::1],
+    "Sheet": numba.float64[:, ::1],
+    "Generator": numba.types.npy_rng,
     "float": numba.float64,
     "int": numba.int64,
     "bool": numba.boolean,

@@ -12,7 +12,6 @@ import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from pathlib import Path
 from typing import Any, Generic, ParamSpec, TypeVar
 
 from pointproc.numerics.cache import cache_folder
@@ -21,6 +20,8 @@ from pointproc.progress import checkpoint
 
 P = ParamSpec("P")
 R = TypeVar("R")
+
+_LATER_STAGES = ("simulation",)  # Folders whose kernels a first fit need not wait for.
 
 KERNELS: list["Kernel[..., Any]"] = []
 _HELPERS: list[Callable[..., Any]] = []
@@ -39,6 +40,12 @@ class Kernel(Generic[P, R]):
     def __init__(self, function: Callable[P, R]) -> None:
         self.function = function
         self._compiled: Callable[P, R] | None = None
+        folder = function.__module__.split(".")[1]
+        self.stage = folder if folder in _LATER_STAGES else "fit"
+
+    @property
+    def is_ready(self) -> bool:
+        return self._compiled is not None
 
     def __call__(self, *args: P.args, **kwargs: P.kwargs) -> R:
         return (self._compiled or self.compile())(*args, **kwargs)
@@ -61,22 +68,28 @@ def kernel(function: Callable[P, R]) -> Kernel[P, R]:
     return declared
 
 
-def compile_share(first: int = 0, stride: int = 1) -> None:
-    """Load or compile every `stride`-th kernel in this process."""
-    for declared in KERNELS[first::stride]:
+def _kernels_of(stage: str) -> list["Kernel[..., Any]"]:
+    return [declared for declared in KERNELS if declared.stage == stage]
+
+
+def compile_share(stage: str, first: int, stride: int) -> None:
+    """Load or compile every `stride`-th kernel of a stage in this process."""
+    for declared in _kernels_of(stage)[first::stride]:
         declared.compile()
 
 
-def prepare_kernels() -> Iterator[None]:
-    """Make every kernel ready, yielding often so that the caller can do other work meanwhile.
+def prepare_kernels(stage: str = "fit") -> Iterator[None]:
+    """Make a stage's kernels ready, yielding often so that the caller can do other work meanwhile.
 
     An empty cache is filled by other processes, because compiling here would hold the GIL. If they
     fail, the kernels are compiled here after all.
     """
-    stamp = _stamp()
+    if all(declared.is_ready for declared in _kernels_of(stage)):
+        return
+    stamp = folder / f"{stage}-complete" if (folder := cache_folder()) else None
     if stamp and not stamp.exists():
         count = min(thread_count(), 4)
-        program = f"import {__name__} as jit; jit.compile_share({{}}, {count})"
+        program = f"import {__name__} as jit; jit.compile_share({stage!r}, {{}}, {count})"
         commands = [[sys.executable, "-P", "-c", program.format(i)] for i in range(count)]
         processes = [subprocess.Popen(command, stdin=subprocess.DEVNULL) for command in commands]
         try:
@@ -88,14 +101,9 @@ def prepare_kernels() -> Iterator[None]:
             for process in processes:
                 process.kill()
                 process.wait()
-    for declared in KERNELS:
+    for declared in _kernels_of(stage):
         declared.compile()
         yield
     if stamp:
         with suppress(OSError):
             stamp.touch()
-
-
-def _stamp() -> Path | None:
-    folder = cache_folder()
-    return folder / "complete" if folder else None

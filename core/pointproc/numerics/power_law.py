@@ -17,12 +17,6 @@ def power_law_integral(offset: ArrayLike, width: ArrayLike, p: float) -> Vector:
     return np.asarray(np.multiply(offset, span * scipy.special.exprel((1 - p) * span)))
 
 
-def power_law_quantile(offset: float, area: Vector, p: float) -> Vector:
-    """The width at which `power_law_integral` reaches `area`."""
-    span = area / offset if p == 1 else np.log1p((1 - p) * area / offset) / (1 - p)
-    return offset * np.expm1(span)
-
-
 @kernel
 def power_law_exposure(
     times: Vector, marks: Vector, start: float, end: float, shape: Vector, log_scale: float

@@ -1,77 +1,83 @@
-"""Simulation one event after another, written once for any model's `Process`."""
+"""Simulation one event after another, by thinning or inversion."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
-import scipy
 
-from pointproc.models.contract import Process
-from pointproc.numerics.arrays import Span, Vector
-from pointproc.progress import checkpoint
-from pointproc.simulation.branching import Family, too_many
-
-# How far the process gets within a stretch under a ceiling, and whether an event comes there.
-Move = Callable[[Process, float, float, np.random.Generator], tuple[float, bool]]
-
-
-def thinning(
-    process: Process, stretch: float, ceiling: float, rng: np.random.Generator
-) -> tuple[float, bool]:
-    """Ogata: propose at the ceiling's rate, and accept with probability λ over the ceiling."""
-    wait = rng.standard_exponential() / ceiling
-    if wait >= stretch:
-        return stretch, False
-    return wait, rng.random() * ceiling < process.rate(wait)
+from pointproc.models.process import Curve, LogLinear, PowerLaw, Triggering
+from pointproc.models.response import OmoriResponse
+from pointproc.numerics.arrays import Sheet, Span
+from pointproc.numerics.decay_moments import decay_moments
+from pointproc.simulation import sequential_kernel as kernels
+from pointproc.simulation.common_kernel import CEILING
+from pointproc.simulation.events import Events, gather
+from pointproc.simulation.marks import Marks
 
 
-def inversion(
-    process: Process, stretch: float, ceiling: float, rng: np.random.Generator
-) -> tuple[float, bool]:
-    """Ozaki: solve ∫λ = −ln U. That has no memory, so a stretch without an event needs no carry."""
-    target = rng.standard_exponential()
+class TriggeredRuns:
+    """The past is summed once into a state, from which every run starts."""
 
-    def excess(wait: float) -> float:
-        area, *_ = scipy.integrate.quad(
-            process.rate, 0, wait, epsabs=1e-7, limit=100, full_output=1
-        )
-        return float(area - target)
+    def __init__(self, process: Triggering, past: Events, window: Span, inverting: bool) -> None:
+        self._window, self._inverting = window, inverting
+        response, lags = process.response, window[0] - past.times
+        if isinstance(response, OmoriResponse):
+            response = response.as_exponentials(window[1] - window[0] + lags.max(initial=0))
+        self._numbers = np.array([process.background, response.gamma])
+        self._rates, self._weights = response.rates.copy(), response.weights.copy()
+        self._peaks, self._state = np.zeros((2, *self._weights.shape))
+        for k, row in enumerate(self._weights.clip(0)):
+            for j in range(k + 1):  # xᵏe^(−x) peaks at (k/e)ᵏ.
+                self._peaks[j] += row * math.comb(k, j) * ((k - j) / math.e) ** (k - j)
+        strengths, now = np.exp((response.gamma * past.marks).clip(max=CEILING)), np.zeros(1)
+        for column, rate in enumerate(self._rates if lags.size else ()):
+            sums, _ = decay_moments(-lags, strengths, rate, len(self._state), now)
+            self._state[:, column] = sums[:, 0]
+        self._state[0] += strengths[lags == 0].sum()
 
-    if target >= ceiling * stretch or excess(stretch) <= 0:
-        return stretch, False
-    return scipy.optimize.brentq(excess, 0, stretch, xtol=1e-8 / ceiling), True
+    def __call__(self, rng: np.random.Generator, marks: Marks, limit: int) -> Events:
+        (start, end), state, clock = self._window, self._state.copy(), np.zeros(1)
+        process = self._numbers, self._rates, self._weights, self._peaks, marks.numbers
+
+        def fill(out: Sheet) -> tuple[int, bool]:
+            count = kernels.run_triggered(
+                rng, self._inverting, *process, state, clock, end - start, out
+            )
+            return count, clock[0] >= end - start
+
+        rows, cut = gather(fill, 2, limit)
+        return Events.from_rows(rows, start, self._window, cut)
 
 
-def run_forward(
-    process: Process,
-    move: Move,
-    window: Span,
-    draw_marks: Callable[[int], Vector],
-    max_events: int,
-    rng: np.random.Generator,
-) -> Family:
-    """Go through the window in stretches that hold a few events under their ceiling."""
-    now, end = window
-    times: list[float] = []
-    marks: list[float] = []
-    stretch, rounds = end - now, 0
-    while now < end:
-        if (rounds := rounds + 1) % 64 == 0:
-            checkpoint()
-        stretch = min(stretch, end - now)
-        ceiling = process.ceiling(stretch)
-        if now + stretch == now or math.isnan(ceiling) or len(times) > max_events:
-            raise too_many(max_events)
-        if ceiling * stretch > 4:
-            stretch /= 2
-            continue
-        wait, occurs = move(process, stretch, ceiling, rng) if ceiling > 0 else (stretch, False)
-        process.advance(wait)
-        now = end if wait == end - now else now + wait
-        if occurs:
-            if len(times) == len(marks):
-                marks += draw_marks(len(marks) + 64).tolist()
-            process.occur(marks[len(times)])
-            times.append(now)
-        stretch *= 2 if ceiling * stretch < 2 else 1
-    return Family(np.array(times), np.array(marks[: len(times)]), None)
+class CurveRuns:
+    """A run that comes to a time of failure is cut there."""
+
+    def __init__(self, process: Curve, past: Events, window: Span, inverting: bool) -> None:
+        self._origin, self._window, self._inverting = process.origin, window, inverting
+        self._end, self._waves = window[1] - process.origin, np.empty(0)
+        counted = past.marks[past.times.searchsorted(process.origin) :]
+        if isinstance(process, PowerLaw):
+            self._form, side = kernels.POWER_LAW, -1 if process.rises else 1
+            numbers = [0, process.steady, process.size, process.offset, process.exponent, side]
+            if process.rises:
+                self._end = min(self._end, 1e-12 * (window[0] - process.origin))
+        elif isinstance(process, LogLinear):
+            self._form, self._waves = kernels.LOG_LINEAR, process.waves.copy()
+            numbers = [process.gamma, process.drop, process.omega, *process.polynomial]
+            counted = past.marks if process.with_history else counted
+        else:
+            self._form, numbers = kernels.TWO_RATES, [0, process.low, process.high, process.pace]
+        self._numbers = np.array(numbers, float)
+        self._released = np.exp(numbers[0] * counted).sum()
+
+    def __call__(self, rng: np.random.Generator, marks: Marks, limit: int) -> Events:
+        start, end = self._window
+        clock = np.array([start - self._origin, self._released, end - start])
+        process = self._form, self._numbers, self._waves, marks.numbers
+
+        def fill(out: Sheet) -> tuple[int, bool]:
+            count = kernels.run_curve(rng, self._inverting, *process, clock, self._end, out)
+            return count, clock[0] >= self._end
+
+        rows, cut = gather(fill, 2, limit)
+        fails = self._end < end - self._origin
+        return Events.from_rows(rows, self._origin, self._window, cut or fails)

@@ -1,105 +1,214 @@
-"""The public entry to simulation."""
+"""The public entries to simulation."""
 
 import math
-from collections.abc import Callable, Mapping
-from numbers import Real
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
-from pointproc.catalog.catalog import Catalog
-from pointproc.catalog.magnitudes import GutenbergRichter
+from pointproc.catalog.catalog import Catalog, as_selection
+from pointproc.catalog.selection import Selection
+from pointproc.catalog.times import LAST_DAY, TimeLike, from_days, time_text, to_time
+from pointproc.checks import finite_number, whole_number
 from pointproc.errors import ModelError
-from pointproc.models.abilities import Branching
 from pointproc.models.contract import Model
+from pointproc.models.process import PowerLaw, Process, Triggering
 from pointproc.models.registry import model_for
-from pointproc.numerics.arrays import Span, Vector
+from pointproc.numerics.arrays import Matrix, Span, Vector
 from pointproc.numerics.replicates import Seed, seed_sequence
-from pointproc.simulation.branching import Family, branch, too_many
-from pointproc.simulation.sequential import inversion, run_forward, thinning
-from pointproc.text import unknown_name
+from pointproc.simulation.events import EARLIER, FOREVER, NO_EVENTS, Events
+from pointproc.simulation.marks import Marks
+from pointproc.simulation.methods import prepare
+from pointproc.simulation.perfect import squeeze
 
-_NO_PAST = Family(np.empty(0), np.empty(0))
+MAGNITUDE_LAW = {"b_value": 1.0, "min_magnitude": 0.0, "max_magnitude": 9.5}
+MAX_EVENTS = 5_000_000
+MOST_EVENTS = 20_000_000  # As many as a catalog holds.
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """A model with all its parameters, and its magnitudes, which count from `reference`."""
+
+    model: Model
+    params: Vector
+    marks: Marks
+    reference: float | None
+
+    @classmethod
+    def of(
+        cls,
+        name: str,
+        params: Mapping[str, Any],
+        order: int | str | None = None,
+        history: Selection | None = None,
+        **law: Any,
+    ) -> "Truth":
+        """The magnitudes' law may be among the `params`. Without it only marked models have any."""
+        law = {key: value for key, value in law.items() if value is not None}
+        if isinstance(params, Mapping):
+            law = {key: params[key] for key in MAGNITUDE_LAW if key in params} | law
+            params = {key: value for key, value in params.items() if key not in MAGNITUDE_LAW}
+        model = model_for(name, params, order=order)
+        vector, inherited = model.vector(params), history.reference_magnitude if history else None
+        model = model.pinned(history) if history else model
+        if not (model.marked or law or inherited is not None):
+            return cls(model, vector, Marks(), None)
+        law = MAGNITUDE_LAW | ({} if inherited is None else {"min_magnitude": inherited}) | law
+        b_value, lowest, largest = (finite_number(law[key], key) for key in MAGNITUDE_LAW)
+        if not (1e-6 <= b_value <= 1e3 and lowest < largest <= lowest + 100):
+            raise ModelError("The b-value must be above 0, and max_magnitude above min_magnitude.")
+        reference = lowest if inherited is None else inherited
+        marks = Marks(b_value * math.log(10), lowest - reference, largest - reference)
+        return cls(model, vector, marks, reference)
+
+    @property
+    def values(self) -> dict[str, float]:
+        return dict(zip(self.model.names, self.params.tolist(), strict=True))
+
+    def catalog(self, events: Events, dated: bool = False, notes: tuple[str, ...] = ()) -> Catalog:
+        if dated and events.times.size and events.times[-1] > LAST_DAY:
+            raise ModelError("The simulation ran past the year 9999. Give it an end.")
+        return Catalog(
+            from_days(events.times) if dated else events.times,
+            None if self.reference is None else events.marks + self.reference,
+            columns=None if events.parents is None else {"parent": events.parents.clip(EARLIER)},
+            name=f"Simulated {self.model.title}",
+            notes=notes,
+        )
+
+
+def past_of(model: Model, data: Selection, until: float = math.inf) -> Events:
+    """The selected events up to a time, with the history."""
+    times = data.times_with_history
+    marks = model.marks(data) if model.marked else np.zeros(times.size)
+    count = int(times.searchsorted(until, "right"))
+    return Events(times[:count], marks[:count])
+
+
+def require_no_failure(process: Process, window: Span, dated: bool) -> None:
+    if isinstance(process, PowerLaw) and process.rises and process.origin <= window[1]:
+        raise ModelError(
+            f"The model ends at its time of failure, {time_text(process.origin, dated)}, and says "
+            "nothing beyond. End sooner, or raise tf."
+        )
 
 
 def simulate(
     model: str,
     params: Mapping[str, float],
     *,
-    end: float,
-    start: float = 0.0,
+    end: TimeLike | None = None,
+    start: TimeLike | None = None,
+    count: int | None = None,
+    history: Selection | Catalog | None = None,
     seed: Seed = None,
     method: str | None = None,
     order: int | None = None,
-    b_value: float = 1.0,
-    min_magnitude: float = 0.0,
-    max_magnitude: float = 9.5,
-    max_events: int = 20_000_000,
+    b_value: float | None = None,
+    min_magnitude: float | None = None,
+    max_magnitude: float | None = None,
+    max_events: int = MAX_EVENTS,
 ) -> Catalog:
-    """Draw a catalog from `start` to `end`, with no events before it.
+    """Draw a catalog from `start` until `end` or `count` events, whichever comes first.
 
-    Where the model uses magnitudes, they follow Gutenberg–Richter between `min_magnitude`, which is
-    also the reference magnitude, and `max_magnitude`.
+    It starts from an empty past at time 0, or continues a `history` from that one's end, with
+    parameters as a fit to it gives them. The result holds only the new events.
 
-    `method` is "thinning", "inversion" or, for hawkes, hawkes-marked and etas, the default
-    "branching". That adds a column "parent" with the row of each event's parent, or −1. A run
-    that passes `max_events` raises ModelError.
+    Magnitudes follow Gutenberg–Richter, by default with b = 1 from 0 to 9.5. `min_magnitude` is
+    also the reference magnitude. A model that does not use them has none, unless their law is
+    given.
+
+    `method` is "thinning", "inversion", "branching" or "perfect", by default the fastest. The last
+    two add a column "parent" with a row, −1 for the background, or −2 for an event before the
+    start. A run that reaches `max_events` stops there, with a note and a warning.
 
     >>> catalog = simulate("hawkes", {"mu": 0.5, "alpha": 0.8, "beta": 1.0}, end=1000, seed=1)
     >>> 1500 < len(catalog) < 3500  # The mean rate is μ/(1 − α/β) = 2.5.
     True
     """
-    chosen = model_for(model, params, order=order)
-    if not all(isinstance(v, Real) for v in (start, end, b_value, min_magnitude, max_magnitude)):
-        raise ModelError("The start, end, b-value and magnitudes must be numbers.")
-    if not -math.inf < start < end < math.inf:
-        raise ModelError(f"The end ({end:g}) must be finite and after the start ({start:g}).")
-    if not (0 < b_value < math.inf and -math.inf < min_magnitude < max_magnitude):
-        raise ModelError("The b-value must be above 0, and max_magnitude above min_magnitude.")
-    rng = np.random.default_rng(seed_sequence(seed))
-    law = GutenbergRichter(b_value * math.log(10), 0.0)
-
-    def draw_marks(count: int) -> Vector:
-        if chosen.marked:
-            return law.draw(count, max_magnitude - min_magnitude, rng)
-        return np.zeros(count)
-
-    family = draw(chosen, chosen.vector(params), (start, end), method, draw_marks, max_events, rng)
-    return Catalog(
-        family.times,
-        family.marks + min_magnitude if chosen.marked else None,
-        columns=None if family.parents is None else {"parent": family.parents},
-        name=f"Simulated {chosen.title}",
-    )
+    data = None if history is None else as_selection(history)
+    law = {"b_value": b_value, "min_magnitude": min_magnitude, "max_magnitude": max_magnitude}
+    truth = Truth.of(model, params, order, data, **law)
+    catalog, is_cut = draw_catalog(truth, start, end, count, data, seed, method, max_events)
+    if is_cut:
+        warnings.warn(catalog.notes[0], stacklevel=2)
+    return catalog
 
 
-def draw(
-    model: Model,
-    params: Vector,
-    window: Span,
+def draw_catalog(
+    truth: Truth,
+    start: TimeLike | None,
+    end: TimeLike | None,
+    count: int | None,
+    history: Selection | None,
+    seed: Seed,
     method: str | None,
-    draw_marks: Callable[[int], Vector],
     max_events: int,
-    rng: np.random.Generator,
-    past: Family = _NO_PAST,
-) -> Family:
-    """The events in the window, after those of the `past`, which may reach up to its start."""
-    moves = {"thinning": thinning, "inversion": inversion}
-    if method in (None, "branching") and isinstance(model, Branching):
-        return branch(model, params, window, draw_marks, max_events, rng, past)
-    if method == "branching":
+) -> tuple[Catalog, bool]:
+    """The catalog, and whether it is less than was asked for. Its note then says why."""
+    dated = history is not None and history.catalog.dated
+    window = _window(start, end, count, history, dated)
+    limit = whole_number(max_events, "max_events", 1, MOST_EVENTS)
+    wanted = math.inf if count is None else whole_number(count, "count", 1, MOST_EVENTS)
+    process = truth.model.process(truth.params, history.start if history else window[0])
+    require_no_failure(process, window if end is not None else (window[0],) * 2, dated)
+    runs = prepare(process, past_of(truth.model, history) if history else NO_EVENTS, window, method)
+    events = runs(np.random.default_rng(seed_sequence(seed)), truth.marks, int(min(limit, wanted)))
+    note = ""
+    if events.cut and wanted > events.times.size == limit:
+        note = (
+            f"The run hit its cap of {limit:,} events at {time_text(events.times[-1], dated)}, and "
+            "stops there. The process may be explosive: lower its productivity or largest "
+            "magnitude, or raise max_events."
+        )
+    elif end is None and events.times.size < wanted:
+        note = f"The process ended after {events.times.size:,} of the {wanted:,} events."
+    return truth.catalog(events, dated, (note,) if note else ()), bool(note)
+
+
+def _window(
+    start: TimeLike | None,
+    end: TimeLike | None,
+    count: int | None,
+    history: Selection | None,
+    dated: bool,
+) -> Span:
+    if end is None and count is None:
+        raise ModelError("A simulation needs an end or a count of events.")
+    opens = (history.end if history else 0.0) if start is None else to_time(start, dated, "start")
+    if history and opens < history.end:
+        raise ModelError(f"The start is before the history's end, {time_text(history.end, dated)}.")
+    closes = opens + 2 * FOREVER if end is None else to_time(end, dated, "end")
+    if not opens < closes <= opens + 2 * FOREVER:
         raise ModelError(
-            f"The {model.name} model has no branching form; use thinning or inversion."
+            f"The end ({time_text(closes, dated)}) must be after the start "
+            f"({time_text(opens, dated)}), and less than {FOREVER:g} after it."
         )
-    if method is not None and method not in moves:
-        raise ModelError(unknown_name("simulation method", method, [*moves, "branching"]))
-    process = model.process(params, window)
-    is_earlier = past.times < window[0]
-    process.recall(window[0] - past.times[is_earlier], past.marks[is_earlier])
-    for mark in past.marks[~is_earlier]:
-        process.occur(mark)
-    try:
-        return run_forward(
-            process, moves[method or "thinning"], window, draw_marks, max_events, rng
-        )
-    except OverflowError:
-        raise too_many(max_events) from None
+    return opens, closes
+
+
+@dataclass(frozen=True, eq=False)
+class ClusterLength:
+    """Bounds on the chance that a cluster is over by each of `times`, a row for each iteration."""
+
+    times: Vector
+    lower: Matrix
+    upper: Matrix
+
+
+def cluster_length(
+    model: str, params: Mapping[str, float], *, iterations: int = 30
+) -> ClusterLength:
+    """Møller and Rasmussen's squeeze on the law of a cluster's length, from first event to last.
+
+    The first rows are the starting bounds. `params` may hold the magnitudes' law, as for
+    `simulate`.
+    """
+    truth = Truth.of(model, params)
+    if not isinstance(process := truth.model.process(truth.params, 0.0), Triggering):
+        raise ModelError(f"The {model} model has no clusters. The Hawkes models and etas do.")
+    steps = whole_number(iterations, "iterations", 0, 10_000)
+    return ClusterLength(*squeeze(process, truth.marks, steps))

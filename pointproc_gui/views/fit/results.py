@@ -43,7 +43,7 @@ class Estimates(Card):
         if result and self.correlations.isChecked():
             self._show_correlations(result)
             return
-        rows = []
+        rows, truth = [], self._state.true_values
         for parameter in run.problem.model.parameters if run else ():
             assert run
             name, error = parameter.name, ""
@@ -51,11 +51,13 @@ class Estimates(Card):
                 error = result._statuses.get(name) or f"± {number_text(result.stderr[name], 3)}"
             value = number_text(run.iterates[step].params[name])
             unit = plain_unit(parameter.unit_text(self._state.dated))
-            rows.append([parameter.symbol, value, error, unit])
+            true = [number_text(truth[name], 4)] if truth else []
+            rows.append([parameter.symbol, value, error, *true, unit])
         titles = [
             ("", ""),
             ("value", ""),
             ("std. error", "From the curvature of log L"),
+            *[("true", "The value that the data were simulated with")] * bool(truth),
             ("unit", ""),
         ]
         self.table.show_rows(titles, rows)

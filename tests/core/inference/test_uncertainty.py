@@ -5,8 +5,7 @@ import pytest
 from scipy import optimize
 
 import pointproc as pp
-from pointproc.numerics.replicates import replicate
-from pointproc.progress import Cancelled, finish, observed_by
+from pointproc.progress import Cancelled, observed_by
 from tests import direct
 from tests.interval_coverage import CASES, coverage, simulate_and_fit
 from tests.samples import ETAS, HAWKES, simulated
@@ -58,15 +57,6 @@ def test_the_bootstrap_keeps_a_main_shock_that_opens_the_window(ridgecrest):
     fit = pp.fit(ridgecrest, "etas")
     low, high = pp.bootstrap(fit, 40, seed=1).intervals["alpha"]
     assert 0.5 < low < fit.params["alpha"] < high < 3
-
-
-def test_replicates_do_not_depend_on_the_threads():
-    def work(seed):
-        return len(pp.simulate("hawkes", HAWKES, end=50, seed=seed))
-
-    one, three = (finish(replicate(work, 12, 7, threads, ""))[1] for threads in (1, 3))
-    assert one == three
-    assert len(set(one)) > 6
 
 
 def test_scans_repeat_the_fit(ridgecrest):

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import integrate, stats
+from scipy import integrate
 
 import pointproc as pp
 from pointproc.inference.fit import pose
@@ -155,18 +155,6 @@ def test_events_after_the_window_change_nothing(name):
     cut = pp.Catalog(catalog.times[catalog.times <= end], catalog.magnitudes[catalog.times <= end])
     both = [pp.loglik(c.select(DATA.start, end, 2), name, params) for c in (catalog, cut)]
     assert both[0] == both[1]
-
-
-@pytest.mark.parametrize("method", ["thinning", "inversion"])
-def test_a_simulation_passes_time_rescaling(name, method):
-    params = direct.TYPICAL[name]
-    catalog = pp.simulate(name, params, end=150, seed=4, method=method, max_magnitude=3)
-    if name == "omori":  # The direct sum knows the main shock by its size.
-        catalog = pp.Catalog([0, *catalog.times], [1] + [0] * len(catalog))
-    data = catalog.select(0, 150, None if catalog.magnitudes is None else 0)
-    rescaled = [direct.integral(data, name, params, time) for time in data.times]
-    assert len(rescaled) > 80
-    assert stats.kstest(np.diff(rescaled), "expon").pvalue > 0.005
 
 
 def test_every_analysis_works(name, ridgecrest):

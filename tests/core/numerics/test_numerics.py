@@ -13,7 +13,7 @@ from scipy import integrate
 import pointproc as pp
 from pointproc.numerics import cache, jit, threads, vector_math
 from pointproc.numerics.exponential_sums import power_law_sum
-from pointproc.numerics.power_law import power_law_integral, power_law_quantile
+from pointproc.numerics.power_law import power_law_integral
 from tests.samples import ETAS, simulated
 
 
@@ -45,10 +45,9 @@ def test_power_law_sum_holds_at_every_lag(c, p):
 
 
 @pytest.mark.parametrize("p", [0.3, 1 - 1e-12, 1, 1 + 1e-12, 2.5])
-def test_power_law_integral_and_its_inverse(p):
+def test_power_law_integral(p):
     area = power_law_integral(0.1, np.array([7.0]), p)
     assert area[0] == pytest.approx(integrate.quad(lambda u: (1 + u / 0.1) ** -p, 0, 7)[0])
-    assert power_law_quantile(0.1, area, p)[0] == pytest.approx(7)
 
 
 def test_a_sum_is_the_same_on_any_number_of_threads(monkeypatch):

@@ -50,6 +50,13 @@ def read(source: Source, options: ReadOptions) -> Table:
     return replace(table, notes=notes, place="row", title=None)
 
 
+def sheets(source: Source) -> dict[str, Source]:
+    """Each sheet that is not empty, as a table of text."""
+    book = _open(b"".join(source.chunks()))
+    texts = {name: _as_text(book.get_sheet_by_name(name)) for name in book.sheet_names}
+    return {name: Source(text, "utf-8") for name, text in texts.items() if text.strip(b"\t\n")}
+
+
 def _open(content: bytes) -> Any:
     from python_calamine import CalamineError, CalamineWorkbook
 

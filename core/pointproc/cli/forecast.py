@@ -1,0 +1,80 @@
+"""pointproc forecast"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from pointproc.catalog.times import to_duration
+from pointproc.cli.fit import fit_summary
+from pointproc.cli.model_options import FitFlags, FutureFlags, ModelName
+from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags
+from pointproc.cli.output import account, json_time, print_json, print_notes
+from pointproc.forecasting import returns
+from pointproc.forecasting.forecast import stream_forecast
+from pointproc.forecasting.futures import Settings
+from pointproc.progress import finish
+from pointproc.text import number_text, table_text
+
+
+def forecast(
+    file: File,
+    model: ModelName,
+    horizon: Annotated[str, typer.Option(metavar="H", help='A length, such as 7 or "1 week".')],
+    selection: SelectionFlags,
+    reading: ReadFlags,
+    fitting: FitFlags,
+    future: FutureFlags,
+    return_period: Annotated[
+        list[str] | None,
+        typer.Option(metavar="P", help="Add return periods, and the magnitude that has this one."),
+    ] = None,
+    output: Annotated[
+        Path | None, typer.Option(metavar="OUT", help="Save the runs in pyCSEP's format.")
+    ] = None,
+    as_json: Json = False,
+) -> int:
+    """Fit a model, and forecast from the end of the window."""
+    catalog = reading.read(file)
+    for length, role in [
+        (horizon, "horizon"),
+        *((p, "return period") for p in return_period or ()),
+    ]:
+        to_duration(length, catalog.dated, role)
+    fit = fitting.converged_fit(selection.apply(catalog), model)
+    settings = future.settings(Settings.runs)
+    result = finish(stream_forecast(fit, horizon, settings))[1]
+    print_notes([*account(catalog), *fit._warnings])
+    summary: dict[str, Any] = {
+        "model": model,
+        "start": json_time(result.start, catalog.dated),
+        "end": json_time(result.end, catalog.dated),
+        "runs": result.counts.size,
+        **{
+            k: getattr(result, k)
+            for k in ["expected", "low", "high", "capped", "max_events", "notes"]
+        },
+        "table": [vars(row) for row in result.table],
+        "fit": fit_summary(fit),
+    }
+    text = [str(result)]
+    if output:
+        result.write(output)
+        print_notes(result._export_notes)
+    if return_period:
+        long = replace(settings, runs=returns.RUNS, max_events=None)
+        found = finish(returns.stream_return_periods(fit, None, long))[1]
+        sizes = {period: found.magnitude(period) for period in return_period}
+        keys = "magnitudes", "periods", "low", "high", "length", "capped", "notes"
+        summary["return_periods"] = {key: getattr(found, key) for key in keys} | {
+            "magnitude": sizes
+        }
+        text += ["", table_text([[*returns.COLUMNS], *found._rows()]), ""]
+        text += [f"Once in {period}: M {number_text(size, 3)}" for period, size in sizes.items()]
+        text += found.notes
+    if as_json:
+        print_json(summary)
+    else:
+        print(*text, sep="\n")
+    return 0

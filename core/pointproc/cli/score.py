@@ -1,0 +1,41 @@
+"""pointproc score"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from pointproc.cli.model_options import FitFlags, FutureFlags
+from pointproc.cli.options import Json, ReadFlags, SelectionFlags
+from pointproc.cli.output import account, print_json, print_notes
+from pointproc.forecasting.bets import RUNS, stream_score
+from pointproc.progress import finish
+
+_KEYS = "gambling_score p_value scores p_values probabilities references occurred lines notes"
+
+
+def score(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="The predictions.")],
+    selection: SelectionFlags,
+    reading: ReadFlags,
+    fitting: FitFlags,
+    future: FutureFlags,
+    catalog: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="For bets on ranges: what happened.")
+    ] = None,
+    model: Annotated[
+        str, typer.Option("--model", metavar="M", help="For bets on ranges: the reference.")
+    ] = "poisson",
+    as_json: Json = False,
+) -> int:
+    """Give the gambling score of a table of predictions."""
+    fit = None
+    if catalog:
+        fit = fitting.converged_fit(selection.apply(events := reading.read(catalog)), model)
+        print_notes([*account(events), f"The reference is {model}, fitted {fit.data.description}."])
+    result = finish(stream_score(file, fit, future.settings(RUNS)))[1]
+    if as_json:
+        print_json({"n_bets": result.scores.size} | {k: getattr(result, k) for k in _KEYS.split()})
+    else:
+        print(result)
+    return 0

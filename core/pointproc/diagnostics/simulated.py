@@ -1,0 +1,196 @@
+"""One simulated run as figures, and a recovery study as figures."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pointproc.catalog.catalog import Catalog
+from pointproc.diagnostics.curves import model_curves
+from pointproc.diagnostics.figures import periodogram_figure, some_rows
+from pointproc.diagnostics.second_order import model_spectrum
+from pointproc.errors import ModelError, PointprocError
+from pointproc.inference.fit import Fit, pose, stream_fit
+from pointproc.inference.recovery import Recovery, model_to_fit
+from pointproc.models.abilities import Linear
+from pointproc.models.contract import Parameter
+from pointproc.models.process import Triggering
+from pointproc.models.registry import MODELS, model_for
+from pointproc.numerics.figure import AxisKind, Figure, Series
+from pointproc.progress import finish
+from pointproc.simulation.perfect import squeeze
+from pointproc.simulation.simulate import MAGNITUDE_LAW, Truth, draw_catalog
+from pointproc.text import counted, number_text
+
+CAP = 200_000
+_TREE = 1000  # Events.
+_SQUEEZES = (0, 1, 2, 4, 8, 16, 32)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """What to simulate from time 0. `values` hold the parameters and any magnitudes' law."""
+
+    model: str
+    values: Mapping[str, float]
+    end: float = 100.0
+    method: str | None = None
+    seed: int = 1
+    max_events: int = CAP
+
+    @classmethod
+    def example(cls, name: str) -> "Scenario":
+        law = {"b_value": 1.0, "min_magnitude": 3.0, "max_magnitude": 7.0}
+        return cls(name, {**MODELS[name].example, **(law if MODELS[name].marked else {})})._treed()
+
+    @classmethod
+    def like(cls, fit: Fit) -> "Scenario":
+        """The fit's parameters, length and magnitudes, but none of its events."""
+        values, data = dict(fit.params), fit.data
+        if (
+            fit._model.marked
+            and data.magnitudes is not None
+            and data.reference_magnitude is not None
+        ):
+            excess = float(np.mean(data.magnitudes)) - data.reference_magnitude
+            values["b_value"] = round(1 / np.log(10) / max(excess, 0.1), 2)
+            values["min_magnitude"] = data.reference_magnitude
+            values["max_magnitude"] = max(
+                float(data.magnitudes.max()), data.reference_magnitude + 1
+            )
+        return cls(fit.model, values, data.duration)._treed()
+
+    @property
+    def truth(self) -> Truth:
+        return Truth.of(self.model, self.values)
+
+    @property
+    def parameters(self) -> tuple[Parameter, ...]:
+        own = {key: value for key, value in self.values.items() if key not in MAGNITUDE_LAW}
+        return model_for(self.model, own).parameters
+
+    @property
+    def branches(self) -> bool:
+        return issubclass(MODELS[self.model], Linear)
+
+    def _treed(self) -> "Scenario":
+        return replace(self, method="branching" if self.branches else None)
+
+
+@dataclass(frozen=True, eq=False)
+class Preview:
+    scenario: Scenario
+    catalog: Catalog
+    end: float  # Earlier than the scenario's if the run hit its cap.
+    figures: tuple[Figure, ...]
+    cluster_length: Figure
+
+
+def preview(scenario: Scenario) -> Preview:
+    """The events, the intensity, the spectrum and, where there are families, their trees."""
+    truth, run = scenario.truth, (scenario.seed, scenario.method, scenario.max_events)
+    catalog, is_cut = draw_catalog(truth, 0, scenario.end, None, None, *run)
+    end = float(catalog.times[-1]) if is_cut else scenario.end
+    figures = [_events(catalog, end), Figure("Intensity", note="It cannot be drawn for this run.")]
+    with suppress(PointprocError):  # As when there are no events.
+        problem = pose(catalog.select(0, end, truth.reference), model_to_fit(truth), truth.values)
+        curves = model_curves(problem, truth.values, None)
+        series = (Series("", curves.times, curves.intensity, role="model"),)
+        note = "Events before time 0 add to this." * (scenario.method == "perfect")
+        figures[1] = Figure("Intensity", "Time", "λ(t)", series, note, y_axis="log")
+        fit = finish(stream_fit(problem))[1]
+        spectrum = periodogram_figure(fit, model_spectrum(fit))
+        plain = tuple(each for each in spectrum.series if "%" not in each.name)  # No test levels.
+        figures.append(replace(spectrum, title="Spectrum", series=plain, note=""))
+    if scenario.branches:
+        figures.append(_family_tree(catalog, end))
+    return Preview(scenario, catalog, end, tuple(figures), _cluster_length(truth))
+
+
+def _events(catalog: Catalog, end: float) -> Figure:
+    times, title = catalog.times, counted(len(catalog), "event")
+    note = " ".join(catalog.notes)
+    if catalog.magnitudes is None or not times.size:
+        rows = some_rows(times.size)
+        steps = np.repeat(np.append(0, rows + 1.0), 2)
+        count = Series("", np.concatenate([[0], np.repeat(times[rows], 2), [end]]), steps)
+        return Figure(title, "Time", "Count", (count,), note, y_axis="whole")
+    rows = np.argsort(catalog.magnitudes)[-3000:]
+    lowest = np.full(2, catalog.magnitudes[rows[0]])
+    series = (
+        Series("", np.array([0, end]), lowest, "dashes", "guide"),
+        Series("", times[rows], catalog.magnitudes[rows], "dots"),
+    )
+    note += " Only the largest are drawn." * (rows.size < times.size)
+    return Figure(title, "Time", "Magnitude", series, note)
+
+
+def _family_tree(catalog: Catalog, end: float) -> Figure:
+    title = "Family trees"
+    if "parent" not in catalog.columns or not len(catalog):
+        return Figure(title, note="The branching and perfect methods know each event's parent.")
+    times, parents = catalog.times[:_TREE], catalog.columns["parent"][:_TREE]
+    depths = np.zeros(times.size)
+    for row, parent in enumerate(parents.tolist()):
+        depths[row] = depths[parent] + 1 if parent >= 0 else parent < -1
+    born = np.flatnonzero(parents >= 0)
+    x, y = (np.ravel([v[parents[born]], v[born], np.nan * born], "F") for v in (times, depths))
+    last = end if len(catalog) <= _TREE else times[-1]
+    series = [Series("", np.append(x, [0, last]), np.append(y, [0, 0]), role="guide")]
+    for name, rows, role in [
+        ("background", parents == -1, "data"),
+        ("triggered", parents >= 0, "model"),
+        ("by an earlier event", parents < -1, "other"),
+    ]:
+        series += [Series(name, times[rows], depths[rows], "dots", role)] * bool(rows.any())
+    note = f"Of the first {_TREE:,} events." * (len(catalog) > _TREE)
+    return Figure(title, "Time", "Generation", tuple(series), note, y_axis="whole")
+
+
+def _cluster_length(truth: Truth) -> Figure:
+    title, process = "The squeeze on a cluster's length", truth.model.process(truth.params, 0.0)
+    if not isinstance(process, Triggering):
+        return Figure(title, note="This model has no clusters. The Hawkes models and ETAS do.")
+    try:
+        times, *bounds = squeeze(process, truth.marks, _SQUEEZES[-1])
+    except ModelError as error:
+        return Figure(title, note=str(error))
+    series = [
+        Series(name * (step == 0), times[1:], rows[step, 1:], role=role)
+        for name, role, rows in zip(
+            ("from below", "from above"), ("data", "model"), bounds, strict=True
+        )
+        for step in _SQUEEZES
+    ]
+    note = (
+        f"Møller and Rasmussen's bounds after {', '.join(map(str, _SQUEEZES))} iterations. "
+        "They close on the chance that a cluster is over by then, which shows how far back the "
+        "past matters."
+    )
+    return Figure(title, "Time since the cluster began", "Probability", tuple(series), note, "log")
+
+
+def recovery_figures(study: Recovery, symbols: Mapping[str, str]) -> list[Figure]:
+    """Histograms of the estimates, without the 1% at each end that may have run away."""
+    figures = []
+    for name, values in study.samples.items():
+        true = study.truth[name]
+        low, high = np.quantile(values, [0.01, 0.99], method="closest_observation")
+        is_log = bool(min(low, true) > 0 and high > 30 * low)
+        edges = (np.geomspace if is_log else np.linspace)(low, high, min(values.size // 5 + 3, 31))
+        counts = np.repeat(np.histogram(values, np.maximum.accumulate(edges))[0], 2).astype(float)
+        x = np.repeat(edges, 2)
+        series = (
+            Series("", x[1:-1], 0 * counts, "band", "data", counts),
+            Series("estimates", x, np.pad(counts, 1)),
+            Series(
+                f"true {number_text(true, 3)}",
+                np.full(2, true),
+                np.array([0, counts.max()]),
+                role="other",
+            ),
+        )
+        axis: AxisKind = "log" if is_log else "linear"
+        figures.append(Figure(symbols[name], symbols[name], "Fits", series, "", axis, "whole"))
+    return figures

@@ -1,0 +1,273 @@
+"""Refit and forecast step by step through a catalog, using only the past."""
+
+import math
+from collections.abc import Generator
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import scipy
+
+from pointproc.catalog.magnitudes import SLACK
+from pointproc.catalog.selection import Selection
+from pointproc.catalog.times import OnAxis, TimeLike, duration_text, time_text, to_duration, to_time
+from pointproc.checks import finite_number
+from pointproc.errors import ModelError, PointprocError
+from pointproc.forecasting.bets import by_succession
+from pointproc.forecasting.futures import Settings, require_fit, stream_futures
+from pointproc.forecasting.gambling import Score, settle
+from pointproc.inference.fit import Fit, pose, stream_fit
+from pointproc.models.contract import Model
+from pointproc.models.registry import get_model
+from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
+from pointproc.numerics.replicates import Seed, Workers, replicate
+from pointproc.optimize.problem import Stopping
+from pointproc.progress import finish
+from pointproc.text import chance_text, counted
+
+RUNS = 400
+_STEPS = 40
+_MOST_STEPS = 5000
+_STOPPING = Stopping(1e-6, max_starts=4)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest:
+    """One entry for each step, which runs from `starts` to `ends`. `print` it for a summary.
+
+    `gains` are the model's log L over that of the model it was tested `against`, and
+    `information_gain` is their sum per event. `low` to `high` is the 95% range of the count. The
+    number test has the chances of `at_least` and `at_most` the `observed` count. `score` is for the
+    two models' probabilities of the `target` in each step.
+    """
+
+    model: str
+    against: str
+    starts: Vector
+    ends: Vector
+    observed: Indices
+    expected: Vector
+    low: Vector
+    high: Vector
+    at_least: Vector
+    at_most: Vector
+    gains: Vector
+    information_gain: float
+    information_gain_error: float
+    target: str
+    score: Score
+    capped: int
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<Backtest of {self.model} against {self.against}>"
+
+    def __str__(self) -> str:
+        return "\n".join([*self._findings, *self.notes])
+
+    @property
+    def _findings(self) -> tuple[str, str, str]:
+        many, few = (int(np.sum(tail < 0.025)) for tail in (self.at_least, self.at_most))
+        events, steps = (
+            counted(int(self.observed.sum()), "event"),
+            counted(self.starts.size, "step"),
+        )
+        return (
+            f"{self.model} gains {self.information_gain:.3g} ± {self.information_gain_error:.2g} "
+            f"in log L per event over {self.against}, on {events}.",
+            f"The number test fails in {many + few} of {steps}, where 5% "
+            f"may by chance: {many} had too many events, and {few} too few.",
+            f"Betting on {self.target} scores {self.score.gambling_score:+.3g}. Under "
+            f"{self.against}, the chance of as much is {chance_text(self.score.p_value)}.",
+        )
+
+
+class _Target(NamedTuple):
+    """At least `least` events of at least `magnitude` in a step."""
+
+    magnitude: float | None
+    least: int
+
+
+class _Outlook(NamedTuple):
+    loglik: float
+    counts: Indices
+    chance: float
+    capped: int
+
+
+def backtest(
+    fit: Fit,
+    against: str = "poisson",
+    *,
+    start: TimeLike | None = None,
+    step: float | str | None = None,
+    magnitude: float | None = None,
+    runs: int = RUNS,
+    seed: Seed = None,
+    plug_in: bool = False,
+    b_value: float | None = None,
+    max_magnitude: float | None = None,
+    max_events: int | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> Backtest:
+    """From `start` to the window's end, fit both models to the past and forecast the next `step`.
+
+    Of the fit, only its selection, model, order and fixed values are used. By default the first
+    third of the window is for learning, and the rest makes 40 steps. The bets are on an event of
+    at least `magnitude`, by default one that came in about every other step before the start. The
+    other arguments are as for `forecast`.
+    """
+    workers = Workers(threads, scheduler)
+    settings = Settings(runs, seed, plug_in, b_value, max_magnitude, max_events, workers)
+    return finish(stream_backtest(fit, against, start, step, magnitude, settings))[1]
+
+
+def stream_backtest(
+    fit: Fit,
+    against: str,
+    start: TimeLike | None,
+    step: float | str | None,
+    magnitude: float | str | None,
+    settings: Settings,
+) -> Generator[None, None, Backtest]:
+    require_fit(fit)
+    data, dated = fit.data, fit.data.catalog.dated
+    other = get_model(against)
+    rivals = [(fit._model, fit._fixed_values), (other, other.usual_values)]
+    windows = _windows(data, start, step)
+    target = _target(data, windows[0], magnitude)
+    local = replace(settings, workers=Workers())
+
+    def work(index: int, seed: np.random.SeedSequence) -> list[_Outlook] | str:
+        try:
+            return [
+                _look_ahead(data, *rival, windows[index], target, replace(local, seed=child))
+                for rival, child in zip(rivals, seed.spawn(2), strict=True)
+            ]
+        except PointprocError as error:
+            return str(error)
+
+    results = yield from replicate(
+        work, len(windows), settings.seed, settings.workers, "Back-testing", data.n_events > 5000
+    )
+    failed = [
+        (window, why) for window, why in zip(windows, results, strict=True) if isinstance(why, str)
+    ]
+    if len(failed) == len(windows):
+        raise ModelError(f"No step could be forecast. {failed[-1][1]}")
+    spans = np.array(
+        [w for w, result in zip(windows, results, strict=True) if not isinstance(result, str)]
+    )
+    ours, theirs = zip(*(result for result in results if not isinstance(result, str)), strict=True)
+
+    observed, counts = _counts(data.times, spans), np.array([outlook.counts for outlook in ours])
+    gains = np.array([a.loglik - b.loglik for a, b in zip(ours, theirs, strict=True)])
+    gain, error = _per_event(gains, observed)
+    large = data.times
+    if target.magnitude is not None and data.magnitudes is not None:
+        large = large[data.magnitudes >= target.magnitude - SLACK]
+    chances = (np.array([outlook.chance for outlook in side]) for side in (ours, theirs))
+    low, high = np.quantile(counts, [0.025, 0.975], axis=1, method="inverted_cdf")
+    length = duration_text(windows[0][1] - windows[0][0], dated, rough=True)
+    notes = [f"Steps of {length} from {time_text(windows[0][0], dated)}."]
+    if failed:
+        where = time_text(failed[0][0][0], dated)
+        notes.append(
+            f"Left out: {counted(len(failed), 'step')}, the first at {where}. {failed[0][1]}"
+        )
+    if capped := sum(outlook.capped for outlook in ours + theirs):
+        notes.append(
+            f"{counted(capped, 'run')} hit the cap on events, and count as far as they came."
+        )
+    return Backtest(
+        model=fit.model,
+        against=against,
+        starts=spans[:, 0],
+        ends=spans[:, 1],
+        observed=observed,
+        expected=counts.mean(axis=1),
+        low=low.astype(float),
+        high=high.astype(float),
+        at_least=np.mean(counts >= observed[:, None], axis=1),
+        at_most=np.mean(counts <= observed[:, None], axis=1),
+        gains=gains,
+        information_gain=gain,
+        information_gain_error=error,
+        target=f"at least {counted(target.least, 'event')}"
+        if target.magnitude is None
+        else f"M ≥ {target.magnitude:g}",
+        score=settle(next(chances), next(chances), _counts(large, spans) >= target.least),
+        capped=capped,
+        notes=tuple(notes),
+    )
+
+
+def _look_ahead(
+    data: Selection,
+    model: Model,
+    fixed: dict[str, float],
+    window: Span,
+    target: _Target,
+    settings: Settings,
+) -> _Outlook:
+    past = data._changed(start=OnAxis(data.start), end=OnAxis(window[0]))
+    fit = finish(stream_fit(pose(past, model, fixed, model.names), stopping=_STOPPING))[1]
+    futures = finish(stream_futures(fit, window, settings))[1]
+    least = -math.inf if target.magnitude is None else target.magnitude - (futures.reference or 0)
+    runs = [(run.times.size, np.sum(run.marks >= least - SLACK), run.cut) for run in futures]
+    counts, large, cuts = np.array(runs).T
+
+    # Within the step, the intensity knows each earlier event, but the parameters stay as they were.
+    longer = past._until(window[1])
+    queries = np.concatenate([[window[0]], longer.times[past.n_events :], [window[1]]])
+    rates, areas = futures.model.bind(longer).curves(model.vector(fit.params), queries)
+    loglik = float(np.log(rates[1:-1].clip(1e-300)).sum() - areas[-1])
+    return _Outlook(loglik, counts, by_succession(large >= target.least), int(cuts.sum()))
+
+
+def _windows(data: Selection, start: TimeLike | None, step: float | str | None) -> list[Span]:
+    dated = data.catalog.dated
+    first = data.start + data.duration / 3 if start is None else to_time(start, dated, "start")
+    if not data.times[0] <= first < data.end:
+        raise ModelError(
+            "The first forecast must start after the window's first event, and before its end."
+        )
+    length = (data.end - first) / _STEPS if step is None else to_duration(step, dated, "step")
+    if (count := (data.end - first) / length) > _MOST_STEPS:
+        raise ModelError(f"That makes {count:,.0f} steps, and the most is {_MOST_STEPS:,}.")
+    return list(pairwise([*(first + length * np.arange(max(count - 1e-6, 1))).tolist(), data.end]))
+
+
+def _target(data: Selection, first: Span, magnitude: float | str | None) -> _Target:
+    """One that is neither sure nor hopeless, judged by the time before the first step."""
+    count = int(data.times.searchsorted(first[0], "right"))
+    steps = (first[0] - data.start) / (first[1] - first[0])
+    known = np.empty(0) if data.magnitudes is None else data.magnitudes[:count]
+    known = np.sort(known[np.isfinite(known)])
+    if magnitude is not None:
+        chosen, lowest = finite_number(magnitude, "The magnitude"), data.reference_magnitude
+        if lowest is None or chosen < lowest - SLACK:
+            raise ModelError("The magnitude to bet on must be at least the selection's threshold.")
+        return _Target(chosen, 1)
+    if not known.size or known[0] == known[-1]:
+        return _Target(None, int(scipy.special.pdtrik(0.5, count / steps)) + 1)
+    rank = min(max(round(0.7 * steps), 1), known.size)
+    return _Target(max(math.floor(10 * known[-rank] + 10 * SLACK) / 10, float(known[0])), 1)
+
+
+def _counts(times: Vector, spans: Matrix) -> Indices:
+    return np.diff(times.searchsorted(spans, "right"))[:, 0]
+
+
+def _per_event(gains: Vector, counts: Indices) -> tuple[float, float]:
+    """The ratio of the sums, and its standard error from the scatter between steps."""
+    if not (total := int(counts.sum())):
+        return math.nan, math.nan
+    ratio = float(gains.sum()) / total
+    scatter = math.hypot(*(gains - ratio * counts))
+    return ratio, scatter / total * math.sqrt(
+        gains.size / (gains.size - 1)
+    ) if gains.size > 1 else math.nan

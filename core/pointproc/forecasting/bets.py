@@ -1,0 +1,175 @@
+"""Scoring anyone's predictions, against their own reference probabilities or against a fit."""
+
+import os
+from collections.abc import Generator, Mapping
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pointproc.catalog.magnitudes import SLACK
+from pointproc.catalog.times import time_text
+from pointproc.errors import CatalogError, ModelError
+from pointproc.forecasting.futures import Futures, Settings, require_fit, stream_futures
+from pointproc.forecasting.gambling import Score, settle
+from pointproc.inference.fit import Fit
+from pointproc.numerics.arrays import Indices, Mask, Span, Vector
+from pointproc.numerics.replicates import Seed, Workers
+from pointproc.progress import checkpoint, finish, quietly
+from pointproc.simulation.events import Events
+from pointproc.simulation.marks import Marks
+from pointproc.text import counted
+
+if TYPE_CHECKING:
+    from pointproc.io.predictions import Predictions
+
+RUNS = 4000
+
+Origin = str | os.PathLike[str] | Mapping[str, Any]
+
+
+def score(
+    predictions: Origin,
+    fit: Fit | None = None,
+    *,
+    runs: int = RUNS,
+    seed: Seed = None,
+    plug_in: bool = False,
+    b_value: float | None = None,
+    max_magnitude: float | None = None,
+    max_events: int | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> Score:
+    """The gambling score of a table of predictions: a file, or its columns by name.
+
+    It has `probability` (or yes and no), `reference` and `occurred`. Or it bets on at least one
+    event in a range, with `start`, `end`, and perhaps `min_magnitude`, `max_magnitude` and
+    `probability`. The outcome is then from the fit's catalog, and the reference from runs of the
+    fit that know all events up to the bet's start. The other arguments are as for `forecast`, but
+    that magnitudes go up to 9.5 by default.
+
+    >>> bets = {"probability": ["yes", 0.1], "reference": [0.25, 0.5], "occurred": [1, 0]}
+    >>> score(bets).scores
+    array([3. , 0.8])
+    """
+    workers = Workers(threads, scheduler)
+    settings = Settings(runs, seed, plug_in, b_value, max_magnitude, max_events, workers)
+    return finish(stream_score(predictions, fit, settings))[1]
+
+
+def stream_score(
+    origin: Origin, fit: Fit | None, settings: Settings
+) -> Generator[None, None, Score]:
+    from pointproc.io.predictions import read_predictions
+
+    bets = read_predictions(origin)
+    if bets.references is not None and bets.occurred is not None:
+        return settle(bets.probabilities, bets.references, bets.occurred, bets.lines, bets.notes)
+    if fit is None:
+        raise ModelError(
+            "Bets on ranges take their reference and outcome from a model and a catalog. "
+            "Fit one first, or give --catalog and --model."
+        )
+    require_fit(fit)
+    rows, notes = _decided(bets, fit)
+    windows = [(float(start), float(end)) for start, end in bets.windows[rows]]
+    # People bet on events larger than any so far, and the chance of one does not mind a long tail.
+    futures = yield from stream_futures(fit, windows[0], settings, headroom=np.inf)
+    seeds = futures.seed.spawn(rows.size)
+    references, occurred, capped = np.empty(rows.size), np.empty(rows.size, bool), 0
+    for index, (window, limits) in enumerate(zip(windows, bets.magnitudes[rows], strict=True)):
+        checkpoint("Pricing the bets…", index / rows.size)
+        own = replace(futures.over(fit, window, settings.max_events), seed=seeds[index])
+        references[index], cuts = yield from quietly(_chance(own, limits, settings.workers))
+        if not 0 < references[index] < 1:
+            raise CatalogError(
+                f"{bets.place(rows[index])}: the reference probability is 0, as no simulated "
+                "magnitude can lie in this range. Widen it, or raise the largest magnitude."
+            )
+        later = fit.data._until(max(window[1], fit.data.end))
+        inside = (window[0] < later.times) & (later.times <= window[1])
+        if later.magnitudes is not None and np.isfinite(limits).any():
+            inside &= _within(later.magnitudes, limits)
+        occurred[index], capped = inside.any(), capped + cuts
+    if capped:
+        notes.append(
+            f"{counted(capped, 'run')} hit the cap on events, and count as far as they came."
+        )
+    if (surest := np.sum(references > 1 - 3 / futures.runs)) > 0:
+        notes.append(
+            f"For {counted(int(surest), 'bet')} nearly every run has such an event, so the "
+            "reference depends on the number of runs."
+        )
+    lines, told = tuple(bets.lines[row] for row in rows), (*bets.notes, *notes, *futures.notes)
+    return settle(bets.probabilities[rows], references, occurred, lines, told)
+
+
+def _decided(bets: "Predictions", fit: Fit) -> tuple[Indices, list[str]]:
+    """The rows whose time is over, once all are known to suit the fit."""
+    data, (starts, ends) = fit.data, bets.windows.T
+    dated, threshold = data.catalog.dated, data.reference_magnitude
+    if bets.dated != dated:
+        kinds = ["numbers", "dates"]
+        raise CatalogError(
+            f"The bets' times are {kinds[bets.dated]}, but the catalog's are {kinds[dated]}."
+        )
+    bets.refuse(
+        starts < data.start, f"it starts before the fit's window, at {time_text(data.start, dated)}"
+    )
+    if threshold is None:
+        bets.refuse(np.isfinite(bets.magnitudes).sum(axis=1) > 0, "the catalog has no magnitudes")
+    else:
+        lowest = np.nan_to_num(bets.magnitudes[:, 0], neginf=threshold)
+        bets.refuse(
+            lowest < threshold - SLACK, f"it reaches below the fit's threshold of {threshold:g}"
+        )
+    bets.refuse(
+        np.array([region is not None for region in bets.regions]),
+        "a region needs a space-time model",
+    )
+
+    known, notes = max(data.end, data.catalog.times[-1]), []
+    if not (rows := np.flatnonzero(ends <= known)).size:
+        raise CatalogError(f"No bet is decided: the catalog ends at {time_text(known, dated)}.")
+    if waiting := ends.size - rows.size:
+        notes.append(
+            f"Left out: {counted(waiting, 'bet')} that the catalog does not see to the end."
+        )
+    if starts[rows].min() < data.end:
+        notes.append("The fit has seen the time of some bets, which flatters the reference.")
+    order = rows[np.argsort(starts[rows])]
+    if np.any(starts[order][1:] < np.maximum.accumulate(ends[order])[:-1]):
+        notes.append("Some bets overlap in time, and the significance takes them as independent.")
+    return rows, notes
+
+
+def _within(magnitudes: Vector, limits: Span | Vector) -> Mask:
+    return np.asarray((limits[0] - SLACK <= magnitudes) & (magnitudes <= limits[1] + SLACK))
+
+
+def _chance(
+    futures: Futures, magnitudes: Vector, workers: Workers
+) -> Generator[None, None, tuple[float, int]]:
+    """The chance of at least one event in the range, and the number of capped runs.
+
+    Each event up to the first hit had the same chance s of being it. So by Wald's identity the
+    chance is s times the mean number of those events, which resolves far below one in all the runs.
+    """
+    limits = magnitudes - (futures.reference or 0)
+
+    def summary(events: Events, marks: Marks) -> tuple[bool, float, bool]:
+        hits = np.flatnonzero(_within(events.marks, limits))
+        trials = hits[0] + 1 if hits.size else events.marks.size
+        return bool(hits.size), trials * marks.share_within(*limits), events.cut
+
+    hits, expected, cuts = np.array((yield from futures.summarised(summary, workers, ""))).T
+    if futures.best_law.share_within(*limits) == 0:
+        return 0.0, 0
+    is_rare = hits.mean() < 0.2 and expected.any()
+    return expected.mean() if is_rare else by_succession(hits), int(cuts.sum())
+
+
+def by_succession(hits: Vector | Mask) -> float:
+    """Laplace's (k + 1)/(n + 2). It is never 0 or 1, and its reciprocal is nearly unbiased."""
+    return float((hits.sum() + 1) / (hits.size + 2))

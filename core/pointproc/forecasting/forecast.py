@@ -1,0 +1,236 @@
+"""A forecast from the end of a fit's window."""
+
+import math
+import os
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+
+from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.selection import Selection
+from pointproc.catalog.times import LAST_DAY, duration_text, from_days, time_text, to_duration
+from pointproc.errors import CatalogError, ModelError
+from pointproc.forecasting.futures import Futures, Settings, require_fit, stream_futures
+from pointproc.inference.fit import Fit
+from pointproc.numerics.arrays import Indices, Matrix, Vector, frozen
+from pointproc.numerics.replicates import Seed, Workers, seed_sequence
+from pointproc.progress import checkpoint, finish
+from pointproc.simulation.events import Events
+from pointproc.simulation.marks import Marks
+from pointproc.text import chance_text, number_text, table_text
+
+COLUMNS = {
+    "within": "From the end of the window",
+    "magnitude": "",
+    "expected": "The mean number of events",
+    "median": "Half of the runs have no more",
+    "95% range": "The middle 95% of the runs",
+    "at least one": "The share of runs with any such event",
+}
+FAN_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
+
+_PERIODS = (1.0, 7.0, 30.0)
+_FAN_SHARES = np.union1d(np.linspace(0, 1, 41), np.geomspace(1e-3, 0.02, 8))
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """The number of events of at least `magnitude` within `duration` of the window's end.
+
+    `low` to `high` holds 95% of the runs, and `probability` is the chance of at least one.
+    """
+
+    duration: float
+    magnitude: float | None
+    expected: float
+    median: int
+    low: int
+    high: int
+    probability: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """`print` it for the table. `expected`, `low` and `high` are for all events up to `end`.
+
+    `counts` has that number for each run. `capped` runs stopped at `max_events`, and count as far
+    as they came. `quantiles` has the cumulative count at `times`, in rows for 2.5, 25, 50, 75 and
+    97.5%.
+    """
+
+    start: float
+    end: float
+    expected: float
+    low: int
+    high: int
+    table: tuple[Outlook, ...]
+    counts: Indices
+    capped: int
+    max_events: int
+    times: Vector
+    quantiles: Matrix
+    notes: tuple[str, ...]
+    _means: Vector = field(repr=False)
+    _data: Selection = field(repr=False)
+    _futures: Futures = field(repr=False)
+
+    def __repr__(self) -> str:
+        return f"<Forecast of {self.expected:.4g} events, {self.low} to {self.high}>"
+
+    def __str__(self) -> str:
+        start, end = (time_text(time, self._data.catalog.dated) for time in (self.start, self.end))
+        title = (
+            f"{self._futures.model.name} forecast from {start} to {end}, {self.counts.size:,} runs"
+        )
+        return "\n".join([title, "", table_text([[*COLUMNS], *self._rows()]), "", *self.notes])
+
+    def catalogs(self) -> Iterator[Catalog]:
+        """The runs, drawn anew from their seeds. Places are those of random selected events."""
+        for columns in self._columns():
+            times = columns.pop("times")
+            dated = self._data.catalog.dated
+            yield Catalog(from_days(times) if dated else times, name="Forecast", **columns)  # type: ignore[arg-type]
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save the runs in pyCSEP's format. Times that are not dates count as days from 1970."""
+        from pointproc.io import registry
+        from pointproc.io.formats.csep import forecast_chunks
+
+        with registry.naming(str(path)):
+            if not -719_162 <= self.start < self.end <= LAST_DAY:
+                raise CatalogError("pyCSEP's format needs dates, and these times are not days.")
+            registry.write_file(Path(path), forecast_chunks(self._columns()))
+
+    @property
+    def _export_notes(self) -> list[str]:
+        catalog = self._data.catalog
+        notes = ["The model has no places, so the saved ones are those of random selected events."]
+        if catalog.longitudes is None:
+            notes = ["The catalog has no places, so the saved ones are nan."]
+        return notes + ["Times are saved as days from 1970-01-01."] * (not catalog.dated)
+
+    def _columns(self) -> Iterator[dict[str, Vector]]:
+        catalog, reference = self._data.catalog, self._futures.reference
+        rows = self._data.indices[self._data.n_history :]
+        places = {key: getattr(catalog, key) for key in ("longitudes", "latitudes", "depths")}
+        rng = np.random.default_rng(seed_sequence(self._futures.seed))
+        for index, events in enumerate(self._futures):
+            checkpoint("Drawing the catalogs…", index / self.counts.size)
+            chosen = rows[rng.integers(rows.size, size=events.times.size)]
+            columns = {key: values[chosen] for key, values in places.items() if values is not None}
+            if reference is not None:
+                columns["magnitudes"] = (events.marks + reference).round(6)
+            yield columns | {"times": events.times}
+
+    def _rows(self) -> list[list[str]]:
+        return [
+            [
+                duration_text(row.duration, self._data.catalog.dated),
+                "any" if row.magnitude is None else f"≥ {row.magnitude:.3g}",
+                f"{row.expected:,.0f}" if row.expected >= 100 else number_text(row.expected, 3),
+                f"{row.median:,}",
+                f"{row.low:,} to {row.high:,}",
+                chance_text(row.probability, 1 / self.counts.size),
+            ]
+            for row in self.table
+        ]
+
+
+def forecast(
+    fit: Fit,
+    horizon: float | str,
+    *,
+    runs: int = 1000,
+    seed: Seed = None,
+    plug_in: bool = False,
+    b_value: float | None = None,
+    max_magnitude: float | None = None,
+    max_events: int | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> Forecast:
+    """Continue the selection `runs` times for `horizon`: a number, or text such as "2 weeks".
+
+    The parameters and the b-value vary between runs as far as the data allow, unless `plug_in`.
+    `b_value` defaults to the window's, and `max_magnitude` to one above the largest so far. A run
+    stops at `max_events`, by default ten times a plain extrapolation and at least 20,000. The runs
+    go to a Dask `scheduler` if its address is given, and else to `threads`.
+
+    >>> import pointproc as pp
+    >>> fit = pp.fit(pp.example_catalog().select(min_magnitude=3), "omori")
+    >>> outlook = forecast(fit, "1 week", seed=1)
+    >>> outlook.low < outlook.expected < outlook.high
+    True
+    """
+    workers = Workers(threads, scheduler)
+    settings = Settings(runs, seed, plug_in, b_value, max_magnitude, max_events, workers)
+    return finish(stream_forecast(fit, horizon, settings))[1]
+
+
+def usual_horizon(data: Selection) -> float:
+    """A month, or where the unit is unknown about a tenth of the window."""
+    return _PERIODS[-1] if data.catalog.dated else float(f"{data.duration / 10:.1g}")
+
+
+def stream_forecast(
+    fit: Fit, horizon: float | str, settings: Settings
+) -> Generator[None, None, Forecast]:
+    require_fit(fit)
+    data, length = fit.data, to_duration(horizon, fit.data.catalog.dated, "horizon")
+    start, end = data.end, data.end + length
+    if end == start or end > (LAST_DAY if data.catalog.dated else 1e29):
+        raise ModelError(f"A horizon of {length:g} leads to no time that this catalog can hold.")
+    futures = yield from stream_futures(fit, (start, end), settings)
+    durations = np.array([*(period for period in _PERIODS if period < length), length])
+    magnitudes = _magnitudes(futures)
+    levels = np.array(magnitudes[1:]) - (futures.reference or 0) - 1e-6
+    times, shape = start + length * _FAN_SHARES, (durations.size, len(magnitudes))
+
+    def summary(events: Events, _: Marks) -> Indices:
+        cells = (start + durations).searchsorted(events.times) * shape[1]
+        table = np.bincount(cells + levels.searchsorted(events.marks), minlength=math.prod(shape))
+        fan = events.times.searchsorted(times, "right")
+        return np.concatenate([[events.cut], fan, table], dtype=np.int32)
+
+    rows = np.array((yield from futures.summarised(summary, settings.workers, "Forecasting")))
+    cuts, fan, cells = np.split(rows, [1, 1 + times.size], axis=1)
+    counts = cells.reshape(-1, *shape).cumsum(axis=1)[..., ::-1].cumsum(axis=2)[..., ::-1]
+    middles = np.quantile(counts, [0.5, 0.025, 0.975], axis=0, method="inverted_cdf")
+    means, chances = counts.mean(axis=0).tolist(), np.mean(counts > 0, axis=0).tolist()
+    table = []
+    for (i, duration), (j, magnitude) in product(
+        enumerate(durations.tolist()), enumerate(magnitudes)
+    ):
+        median, low, high = middles[:, i, j].tolist()
+        table.append(Outlook(duration, magnitude, means[i][j], median, low, high, chances[i][j]))
+    whole, notes = table[-shape[1]], [*futures.cap_notes(cuts[:, 0].tolist()), *futures.notes]
+    if whole.expected > 1.5 * max(whole.median, 4):
+        notes.append("A few large runs lift the expected number; the median is more typical.")
+    return Forecast(
+        start=start,
+        end=end,
+        expected=whole.expected,
+        low=whole.low,
+        high=whole.high,
+        table=tuple(table),
+        counts=frozen(counts[:, -1, 0].copy()),
+        capped=int(cuts.sum()),
+        max_events=futures.cap,
+        times=frozen(times),
+        quantiles=frozen(np.quantile(fan, FAN_LEVELS, axis=0, method="inverted_cdf").astype(float)),
+        notes=tuple(notes),
+        _means=fan.mean(axis=0),
+        _data=data,
+        _futures=futures,
+    )
+
+
+def _magnitudes(futures: Futures) -> list[float | None]:
+    """The threshold, and each whole magnitude above it that can occur."""
+    if (reference := futures.reference) is None:
+        return [None]
+    whole = np.arange(math.floor(reference + 1e-6) + 1.0, reference + futures.best_law.largest)
+    return [reference, *whole.tolist()]

@@ -1,0 +1,178 @@
+"""Simulated continuations of a fit, on which forecasts, return periods and bets all rest."""
+
+import math
+from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TypeVar
+
+import numpy as np
+
+from pointproc.catalog.magnitudes import b_value, bin_width
+from pointproc.catalog.selection import Selection
+from pointproc.checks import finite_number, whole_number
+from pointproc.errors import ModelError
+from pointproc.inference.fit import Fit
+from pointproc.inference.posterior import stream_draws
+from pointproc.models.contract import Model
+from pointproc.models.process import PowerLaw, Triggering
+from pointproc.numerics.arrays import Matrix, Span
+from pointproc.numerics.replicates import Seed, Workers, replicate, seed_sequence
+from pointproc.simulation.events import Events
+from pointproc.simulation.marks import Marks
+from pointproc.simulation.methods import prepare
+from pointproc.simulation.simulate import MAX_EVENTS, MOST_EVENTS, past_of, require_no_failure
+from pointproc.text import counted
+
+T = TypeVar("T")
+
+_LEAST_CAP = 20_000
+_LARGEST_KNOWN = 9.5
+_DRAW_BUDGET = 4_000_000  # Events times parameter draws.
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The arguments that `forecast` documents."""
+
+    runs: int = 1000
+    seed: Seed = None
+    plug_in: bool = False
+    b_value: float | None = None
+    max_magnitude: float | None = None
+    max_events: int | None = None
+    workers: Workers = Workers()  # noqa: RUF009 - It is frozen.
+
+
+@dataclass(frozen=True, eq=False)
+class Futures:
+    """Runs in batches. Each has its own parameters, law of magnitudes and seed."""
+
+    model: Model
+    origin: float
+    past: Events
+    window: Span
+    draws: Matrix
+    laws: tuple[Marks, ...]
+    best_law: Marks
+    reference: float | None
+    runs: int
+    cap: int
+    seed: np.random.SeedSequence
+    notes: tuple[str, ...]
+
+    def batch(self, index: int, seed: np.random.SeedSequence) -> Iterator[Events]:
+        draw = prepare(self.model.process(self.draws[index], self.origin), self.past, self.window)
+        rng = np.random.default_rng(seed)
+        for _ in range(index, self.runs, len(self.draws)):
+            yield draw(rng, self.laws[index], self.cap)
+
+    def __iter__(self) -> Iterator[Events]:
+        for index, seed in enumerate(seed_sequence(self.seed).spawn(len(self.draws))):
+            yield from self.batch(index, seed)
+
+    def summarised(
+        self, summary: Callable[[Events, Marks], T], workers: Workers, what: str
+    ) -> Generator[None, None, list[T]]:
+        """A summary of each run. The runs themselves are not kept, which bounds the memory."""
+
+        def work(index: int, seed: np.random.SeedSequence) -> list[T]:
+            return [summary(events, self.laws[index]) for events in self.batch(index, seed)]
+
+        batches = yield from replicate(work, len(self.draws), self.seed, workers, what, True)
+        return [item for batch in batches for item in batch]
+
+    def over(self, fit: Fit, window: Span, max_events: int | None) -> "Futures":
+        """The same draws for another window, after all the catalog's events up to its start."""
+        data = fit.data._until(max(window[0], fit.data.end))
+        process = self.model.process(self.model.vector(fit.params), self.origin)
+        require_no_failure(process, window, data.catalog.dated)
+        if max_events is None:
+            expected = fit.n_events / fit.data.duration * (window[1] - window[0])
+            # A main shock may just have struck.
+            if isinstance(process, Triggering | PowerLaw) and not getattr(process, "rises", False):
+                with np.errstate(all="ignore"):
+                    direct = self.model.bind(data).curves(
+                        self.model.vector(fit.params), np.array(window)
+                    )
+                expected = max(expected, np.nan_to_num(direct[1][-1]))
+            cap = int(float(f"{min(max(10 * expected, _LEAST_CAP), MAX_EVENTS):.2g}"))
+        else:
+            cap = whole_number(max_events, "max_events", 1, MOST_EVENTS)
+        return replace(self, past=past_of(self.model, data, window[0]), window=window, cap=cap)
+
+    def cap_notes(self, cuts: Iterable[bool]) -> list[str]:
+        if not (capped := sum(cuts)):
+            return []
+        return [
+            f"{counted(capped, 'run')} of {self.runs:,} exploded, and hit the cap of {self.cap:,} "
+            "events or a time of failure. They are kept as far as they came, so expected numbers "
+            f"{'and the tops of the ranges ' * (capped > 0.025 * self.runs)}are too low."
+        ]
+
+
+def stream_futures(
+    fit: Fit, window: Span, settings: Settings, headroom: float = 1.0
+) -> Generator[None, None, Futures]:
+    """Unless it is set, the largest magnitude is `headroom` above the largest so far."""
+    require_fit(fit)
+    data, runs = fit.data, whole_number(settings.runs, "runs", 1, 1_000_000)
+    for_parameters, for_runs = seed_sequence(settings.seed).spawn(2)
+    rng, model = np.random.default_rng(for_parameters), fit._model.pinned(data)
+    count = min(runs, max(min(runs // 4, _DRAW_BUDGET // data.indices.size, 1000), 40))
+    count = min(runs // 50 + 1, 200) if settings.plug_in else count
+    law, n_magnitudes, notes = _magnitude_law(data, settings, headroom)
+    draws, rates = np.tile(model.vector(fit.params), (count, 1)), np.full(count, law.rate)
+    if settings.plug_in:
+        notes.append("The estimates are taken as exact, so the ranges are too narrow.")
+    else:
+        draws, worth = yield from stream_draws(fit, count, rng)
+        rates *= rng.gamma(n_magnitudes, 1 / n_magnitudes, count) if n_magnitudes else 1
+        if worth < 20:
+            notes.append(
+                "The likelihood is far from a single peak, so the parameters' uncertainty is "
+                "carried only roughly."
+            )
+    laws = tuple(replace(law, rate=rate) for rate in rates.tolist())
+    given = draws, laws, law, data.reference_magnitude, runs, 0, for_runs, tuple(notes)
+    futures = Futures(model, data.start, past_of(model, data), window, *given)
+    return futures.over(fit, window, settings.max_events)
+
+
+def require_fit(fit: Fit) -> None:
+    if not isinstance(fit, Fit):
+        raise ModelError(f"Expected a Fit, not {type(fit).__name__}.")
+    if not fit.converged:
+        raise ModelError("The fit did not converge, so it cannot forecast.")
+
+
+def _magnitude_law(
+    data: Selection, settings: Settings, headroom: float
+) -> tuple[Marks, int, list[str]]:
+    """The law, the number of events that its b-value rests on if it was estimated, and a note.
+
+    It has the catalog's own steps, since the parameters were fitted to rounded magnitudes.
+    """
+    if (reference := data.reference_magnitude) is None:
+        return Marks(), 0, []
+    assert data.magnitudes is not None and data.magnitudes_with_history is not None
+    known = data.magnitudes[np.isfinite(data.magnitudes)]
+    width = bin_width(known) if known.size else 0.0
+    found = b_value(known, reference, width)
+    b, count, source = found.value, found.n_events, f"from {counted(found.n_events, 'event')}"
+    if settings.b_value is not None:
+        b, count, source = finite_number(settings.b_value, "b_value"), 0, "as given"
+    elif math.isnan(b):
+        b, count, source = 1.0, 0, "for want of an estimate"
+    seen = float(np.nanmax(data.magnitudes_with_history))
+    largest = data._criteria.limit("max_magnitude")
+    if settings.max_magnitude is not None:
+        largest = finite_number(settings.max_magnitude, "The largest magnitude")
+    elif largest is None:
+        largest = min(seen + headroom, _LARGEST_KNOWN if seen <= _LARGEST_KNOWN else seen + 1)
+    if not (1e-6 <= b <= 1e6 and found.min_magnitude <= largest <= reference + 100):
+        raise ModelError(
+            "The b-value must be above 0, and the largest magnitude at least "
+            f"{found.min_magnitude:g}."
+        )
+    law = Marks(b * math.log(10), found.min_magnitude - reference, largest - reference, width)
+    return law, count, [f"Magnitudes have b = {b:.3g}, {source}, and go up to {largest:.3g}."]

@@ -1,0 +1,112 @@
+"""The gambling score (Zhuang, 2010), and how likely so high a one is by chance."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pointproc.numerics.arrays import Mask, Vector
+from pointproc.progress import checkpoint
+from pointproc.text import chance_text, counted, number_text, table_text
+
+COLUMNS = {
+    "bet": "",
+    "probability": "The prediction; yes is 1 and no is 0",
+    "reference": "The probability under the reference model",
+    "occurred": "",
+    "score": "p/p₀ − 1 if it occurred, and (1−p)/(1−p₀) − 1 if not",
+    "p": "The chance of scoring as much on this bet under the reference",
+}
+_EXACT_OUTCOMES = 200_000
+_TRIALS_BUDGET = 100_000_000  # Bets times trials.
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Score:
+    """The total and each bet's score. `print` it for a table.
+
+    `p_value` is the chance of a total as high if the reference is true and the bets are
+    independent. `p_values` is the same for each bet alone. `lines` are the bets' rows in the input.
+    """
+
+    gambling_score: float
+    p_value: float
+    scores: Vector
+    p_values: Vector
+    probabilities: Vector
+    references: Vector
+    occurred: Mask
+    lines: tuple[int, ...]
+    notes: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        return f"<Score of {self.gambling_score:.4g}, p = {self.p_value:.2g}>"
+
+    def __str__(self) -> str:
+        table = table_text([[*COLUMNS], *self._rows()])
+        return "\n".join([table, "", self._verdict, *self.notes])
+
+    @property
+    def _verdict(self) -> str:
+        return (
+            f"Gambling score {self.gambling_score:+.4g} on {counted(self.scores.size, 'bet')}. "
+            f"Under the reference, the chance of as much is {chance_text(self.p_value)}."
+        )
+
+    def _rows(self, most: int | None = None) -> list[list[str]]:
+        columns = self.probabilities, self.references, self.occurred, self.scores, self.p_values
+        return [
+            [
+                str(line),
+                *(number_text(v, 3) for v in (p, p0)),
+                "yes" if hit else "no",
+                f"{won:+.3f}",
+                number_text(chance, 2),
+            ]
+            for line, p, p0, hit, won, chance in zip(self.lines[:most], *columns, strict=False)
+        ]
+
+
+def settle(
+    probabilities: Vector,
+    references: Vector,
+    occurred: Mask,
+    lines: tuple[int, ...] = (),
+    notes: tuple[str, ...] = (),
+) -> Score:
+    """A bet earns p/p₀ − 1 if the event occurs and (1−p)/(1−p₀) − 1 if not, so 0 on average."""
+    if_so, if_not = probabilities / references - 1, (1 - probabilities) / (1 - references) - 1
+    scores, other = np.where(occurred, if_so, if_not), np.where(occurred, if_not, if_so)
+    each = np.where(scores > other, np.where(occurred, references, 1 - references), 1.0)
+    swings = if_so - if_not
+    p_value = _upper_tail(swings, references, float(swings @ occurred))
+    lines = lines or tuple(range(1, scores.size + 1))
+    given = probabilities, references, occurred, lines, notes
+    return Score(float(scores.sum()), p_value, scores, each, *given)
+
+
+def _upper_tail(swings: Vector, chances: Vector, seen: float) -> float:
+    """P(Σ swingᵢ Bᵢ ≥ seen) for independent Bernoulli Bᵢ: exact while the sums are few enough."""
+    slack = 1e-9 * float(np.median(abs(swings)) + 1e-3)
+    sums: Vector = np.zeros(1)
+    masses: Any = np.ones(1)
+    for done, (swing, chance) in enumerate(zip(swings, chances, strict=True), 1):
+        checkpoint()
+        every = np.append(sums, sums + swing)
+        _, first, codes = np.unique((every / slack).round(), return_index=True, return_inverse=True)
+        sums, masses = (
+            every[first],
+            np.bincount(codes, np.append(masses * (1 - chance), masses * chance)),
+        )
+        if sums.size > _EXACT_OUTCOMES or sums.size * done > 10 * _EXACT_OUTCOMES:
+            break
+    # The remaining bets are drawn, and each draw is completed by the exact part.
+    rest, rng = swings.size - done, np.random.default_rng(0)
+    trials = min(max(_TRIALS_BUDGET // rest, 1000), 100_000) if rest else 1
+    drawn, tails = np.zeros(trials), np.append(masses[::-1].cumsum()[::-1], 0)
+    for swing, chance in zip(swings[done:], chances[done:], strict=True):
+        checkpoint()
+        drawn += swing * (rng.random(trials) < chance)
+    tolerance = slack * (done + 1) + 1e-12 * abs(seen)
+    tail = float(tails[sums.searchsorted(seen - drawn - tolerance)].mean())
+    return min(max(tail, 1 / trials if rest else 0), 1.0)

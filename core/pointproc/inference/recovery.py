@@ -1,0 +1,133 @@
+"""A recovery study: simulate from known parameters, fit, and see how near the estimates come."""
+
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from pointproc.catalog.selection import Selection
+from pointproc.checks import finite_number, whole_number
+from pointproc.errors import ModelError, PointprocError
+from pointproc.inference.fit import pose, stream_fit
+from pointproc.models.contract import Model
+from pointproc.models.registry import option_names
+from pointproc.numerics.arrays import Vector
+from pointproc.numerics.replicates import Seed, Workers, replicate
+from pointproc.optimize.problem import Stopping
+from pointproc.progress import finish
+from pointproc.simulation.events import NO_EVENTS
+from pointproc.simulation.methods import prepare
+from pointproc.simulation.simulate import Truth, require_no_failure
+from pointproc.text import counted
+
+_LARGEST_RUN = 200_000
+_STOPPING = Stopping(1e-6, max_starts=3)
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """By free parameter: the estimates, and how they lie about the truth.
+
+    `bias` is their mean less the truth, and `spread` their standard deviation. `coverage` is the
+    share of 95% Wald intervals that hold the truth, a fit without one counting as a miss.
+
+    Of the `runs`, `capped` exploded and `failures` could not be fitted.
+    """
+
+    truth: dict[str, float]
+    samples: dict[str, Vector]
+    median: dict[str, float]
+    bias: dict[str, float]
+    spread: dict[str, float]
+    coverage: dict[str, float]
+    runs: int
+    capped: int
+    failures: int
+    notes: tuple[str, ...]
+
+
+def recovery(
+    model: str,
+    params: Mapping[str, float],
+    *,
+    end: float,
+    runs: int = 100,
+    seed: Seed = None,
+    method: str | None = None,
+    max_events: int = _LARGEST_RUN,
+    threads: int | None = None,
+    scheduler: str | None = None,
+) -> Recovery:
+    """Simulate from 0 to `end` and fit from the model's own starting values, `runs` times.
+
+    `params` may hold the magnitudes' law, as for `simulate`. A parameter that is usually fixed is
+    fixed at its true value.
+    """
+    truth, workers = Truth.of(model, params), Workers(threads, scheduler)
+    return finish(stream_recovery(truth, end, runs, seed, method, workers, max_events))[1]
+
+
+def model_to_fit(truth: Truth) -> Model:
+    """A simulated main shock is at time 0, and is not among the events."""
+    has_one = "main_shock" in option_names(truth.model.name)
+    return replace(truth.model, **{"main_shock": 0.0} if has_one else {})
+
+
+def stream_recovery(
+    truth: Truth,
+    end: float,
+    runs: int,
+    seed: Seed,
+    method: str | None,
+    workers: Workers,
+    max_events: int = _LARGEST_RUN,
+) -> Generator[None, None, Recovery]:
+    runs, window = whole_number(runs, "runs", 2, 100_000), (0.0, finite_number(end, "end"))
+    limit = whole_number(max_events, "max_events", 1, 20_000_000)
+    if window[1] <= 0:
+        raise ModelError("The end must be after the start, which is 0.")
+    require_no_failure(process := truth.model.process(truth.params, 0.0), window, False)
+    draw, model = prepare(process, NO_EVENTS, window, method), model_to_fit(truth)
+    fixed = {name: truth.values[name] for name in model.usual_values}
+    true = {name: value for name, value in truth.values.items() if name not in fixed}
+
+    def run(_: int, child: np.random.SeedSequence) -> list[tuple[float, float]] | str:
+        if (events := draw(np.random.default_rng(child), truth.marks, limit)).cut:
+            return "capped"
+        try:
+            data: Selection = truth.catalog(events).select(*window, truth.reference)
+            fit = finish(stream_fit(pose(data, model, fixed), stopping=_STOPPING))[1]
+        except PointprocError:
+            return "failed"
+        return [(fit.params[n], fit.stderr[n]) for n in true] if fit.converged else "failed"
+
+    results = yield from replicate(run, runs, seed, workers, "Recovery study", in_kernels=False)
+    capped, failures = results.count("capped"), results.count("failed")
+    lost = [
+        *[f"{counted(capped, 'run')} of {runs} hit the cap of {limit:,} events."] * bool(capped),
+        *[f"{counted(failures, 'run')} of {runs} could not be fitted."] * bool(failures),
+    ]
+    if runs - capped - failures < 2:
+        raise ModelError(" ".join([*lost, "Change the parameters or the length."]))
+    estimates, errors = np.array([row for row in results if not isinstance(row, str)]).T
+    misses = estimates - np.array([*true.values()])[:, None]
+
+    def named(values: Vector) -> dict[str, float]:
+        return dict(zip(true, values.tolist(), strict=True))
+
+    with np.errstate(over="ignore"):  # An estimate that ran away may be beyond squaring.
+        spread = estimates.std(axis=1, ddof=1)
+    if lacking := int(np.isnan(errors).any(axis=0).sum()):
+        lost.append(f"In {counted(lacking, 'fit')}, a parameter had no standard error.")
+    return Recovery(
+        true,
+        dict(zip(true, estimates, strict=True)),
+        named(np.median(estimates, axis=1)),
+        named(misses.mean(axis=1)),
+        named(spread),
+        named(np.mean(abs(misses) <= 1.96 * errors, axis=1)),
+        runs,
+        capped,
+        failures,
+        tuple(lost),
+    )

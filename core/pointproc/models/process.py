@@ -1,0 +1,61 @@
+"""The forms that a model takes when it runs forward in time. The simulation kernels know these."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pointproc.models.response import OmoriResponse, Response
+from pointproc.numerics.arrays import Vector
+
+
+@dataclass(frozen=True)
+class Triggering:
+    """λ = background + Σ e^(γmᵢ) g(t − tᵢ)."""
+
+    background: float
+    response: Response | OmoriResponse
+
+
+@dataclass(frozen=True)
+class PowerLaw:
+    """λ = steady + size · (|t − origin| + offset)^(−exponent) after the origin, and steady before.
+
+    One that `rises` has its power law before the origin, and ends there.
+    """
+
+    origin: float
+    steady: float
+    size: float
+    offset: float
+    exponent: float
+    rises: bool = False
+
+
+@dataclass(frozen=True)
+class LogLinear:
+    """ln λ = Σ polynomialₖ sᵏ + Σ (aₖ cos kωs + bₖ sin kωs) − drop · Σ e^(γmᵢ), for s = t − origin.
+
+    `waves` are a₁, b₁, a₂ and so on. Events before the origin count only `with_history`.
+    """
+
+    origin: float
+    polynomial: Vector
+    omega: float = 0.0
+    waves: Vector = field(default_factory=lambda: np.empty(0))
+    drop: float = 0.0
+    gamma: float = 0.0
+    with_history: bool = False
+
+
+@dataclass(frozen=True)
+class TwoRates:
+    """λ = high while the count since the origin lags behind pace · (t − origin), and else low."""
+
+    origin: float
+    low: float
+    high: float
+    pace: float
+
+
+Curve = PowerLaw | LogLinear | TwoRates
+Process = Triggering | Curve
