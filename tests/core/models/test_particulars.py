@@ -90,8 +90,8 @@ def test_the_laguerre_chart_reaches_every_allowed_response(order, seed):
 
 @pytest.mark.parametrize(("title", "order"), [("trend", 2), ("hawkes-sum", 2), ("periodic", 1)])
 def test_aic_finds_the_order(title, order):
-    """Most of the time: by chance it takes a higher one about one time in five."""
-    fits = [pp.fit(simulate_and_fit(title, seed).data, title, order="auto") for seed in range(5)]
+    """Most of the time: by chance it takes a higher one about one time in ten."""
+    fits = [pp.fit(simulate_and_fit(title, seed).data, title, order="auto") for seed in range(11)]
     assert min(fit.order for fit in fits) == np.median([fit.order for fit in fits]) == order
     assert all(f"AIC chose order {fit.order}" in fit.verdict for fit in fits)
 
