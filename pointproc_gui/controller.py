@@ -56,6 +56,7 @@ class Controller(QObject):
             state = self._state
             self._forget_results()
             state.map_view.set(None)
+            state.horizon.set(None)
             state.edit(
                 catalog=catalog,
                 selection=selection or SelectionFlags(),

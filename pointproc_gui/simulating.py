@@ -70,4 +70,6 @@ def backtest(fit: Fit, flags: FutureFlags, **options: Any) -> Iterator[Any]:
 
 @_with_kernels
 def score(path: Path, fit: Fit | None, flags: FutureFlags) -> Iterator[Any]:
-    yield (yield from bets.stream_score(path, fit, flags.settings(bets.RUNS)))
+    from pointproc.io.predictions import read_predictions
+
+    yield (yield from bets.stream_score(read_predictions(path), fit, flags.settings(bets.RUNS)))

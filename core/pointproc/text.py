@@ -27,7 +27,7 @@ def number_text(value: float, digits: int = 5) -> str:
 
 def chance_text(chance: float, resolution: float = 0.0) -> str:
     """A percentage. Within `resolution` of 0 or 1, it claims no more than that."""
-    if resolution and not resolution <= chance <= 1 - resolution / 2:
+    if 0 < resolution < 0.5 and not resolution <= chance <= 1 - resolution / 2:
         return f"< {100 * resolution:.2g}%" if chance < 0.5 else f"> {100 - 100 * resolution:.6g}%"
     return f"{100 * chance:.{2 if chance < 0.99 else 4}g}%"
 

@@ -1,6 +1,5 @@
 """The Forecast view: a fan of counts and a table from the window's end, and return periods."""
 
-import math
 from pathlib import Path
 
 import pointproc as pp
@@ -22,7 +21,7 @@ class ForecastView(View):
     def __init__(self, state: State) -> None:
         self.form, self.grid = RunsForm(state, "Forecast"), FigureGrid(state)
         numbers, remarks = Card("Expected events"), Card("Notes")
-        below = across((numbers, 56), (remarks, 44))
+        below = across((numbers, 62), (remarks, 38))
         super().__init__(self.form.beside(down((self.grid, 52), (below, 48))))
         self._state, form = state, self.form
         form.text(
@@ -36,10 +35,10 @@ class ForecastView(View):
         )
         form.text("period", "Once in", "a period", "Such as 100 years", lambda _: self._show_size())
         self.size_label = form.row("", label(wrap=True))
-        self.table = TextTable("Expected events", padding=16)
+        self.table = TextTable("Expected events", padding=12)
         numbers.body.addWidget(self.table)
         self.notes = label(wrap=True)
-        self.periods = TextTable("Return periods", padding=18)
+        self.periods = TextTable("Return periods", padding=10)
         remarks.body.addWidget(self.notes)
         remarks.body.addWidget(self.periods, 1)
         remarks.body.addStretch()
@@ -81,8 +80,7 @@ class ForecastView(View):
         long, period, text = self._state.return_periods.value, self.form.typed("period"), ""
         if long and period:
             try:
-                size = long.magnitude(period)
-                text = "That is below the threshold." if math.isnan(size) else f"M ≥ {size:.2f}"
+                text = long._answer(period)
             except pp.PointprocError as error:
                 text = str(error)
         self.size_label.setText(text)

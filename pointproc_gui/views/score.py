@@ -36,7 +36,7 @@ class ScoreView(View):
             label(style="heading", wrap=True),
             label(style="muted", wrap=True),
         )
-        self.table = TextTable("Bets", padding=30)
+        self.table = TextTable("Bets", padding=18)
         for widget in (self.verdict, self.notes, self.table):
             bets.body.addWidget(widget)
         watch(self._show, state.predictions, state.score)
@@ -55,5 +55,8 @@ class ScoreView(View):
             notes.append(f"The table shows the first {_MOST_ROWS:,}; pointproc score prints all.")
         self.notes.setText(" ".join(notes))
         self.notes.setVisible(bool(notes))
-        self.table.show_rows([*COLUMNS.items()], score._rows(_MOST_ROWS) if score else [])
+        self.table.show_rows(
+            [*(score._columns if score else COLUMNS).items()],
+            score._rows(_MOST_ROWS) if score else [],
+        )
         self.grid.show_figures([running_score(score), reliability(score)] if score else [], _ADVICE)

@@ -6,7 +6,8 @@ from tests.forecast_coverage import coverage
 
 
 def main():
-    for name in MODELS:
-        learning, horizon = (98, 1) if name == "amr" else (70, 30)
+    cases = [(name, *((98, 1) if name == "amr" else (70, 30))) for name in MODELS]
+    cases += [(name, 700, 30) for name in ("hawkes", "hawkes-sum", "hawkes-laguerre", "etas")]
+    for name, learning, horizon in cases:
         honest, plugged = 100 * coverage(name, learning, horizon, 300)
-        report(f"{name} (plug-in: {plugged:.1f}%)", honest, "%")
+        report(f"{name}, fitted to {learning} (plug-in: {plugged:.1f}%)", honest, "%")

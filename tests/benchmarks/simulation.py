@@ -37,6 +37,8 @@ def main():
     fit = pp.fit(pp.example_catalog().select(min_magnitude=3), "etas")
     week = seconds(lambda: pp.forecast(fit, 7, runs=10_000, seed=1), 3)
     report("10,000 one-week ETAS forecasts after Ridgecrest", week, "s", at_most=5)
+    critical = seconds(lambda: pp.forecast(fit, 7, runs=10_000, seed=1, b_value=0.835), 3)
+    report("the same with the plain b-value, which makes it critical", critical, "s", at_most=5)
     histories = [simulated("etas", count).select(min_magnitude=0) for count in (100, 100_000)]
     for method in METHODS[:3]:
         short, long = (

@@ -90,7 +90,7 @@ def test_the_forecast_is_pythons_and_can_be_saved(user, tmp_path, monkeypatch):
     assert len((tmp_path / "runs.csv").read_text().splitlines()) == 1 + same.counts.sum()
     user.type(view.form.fields["period"], "1 day")
     assert titles(view) == ["Forecast", "Return periods"]
-    assert view.size_label.text().startswith("M ≥ ")
+    assert view.size_label.text().startswith("M ")
 
     user.type(user.window.data_panel.end, "2019-07-09")
     user.settle()

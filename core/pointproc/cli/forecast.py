@@ -11,11 +11,12 @@ from pointproc.cli.fit import fit_summary
 from pointproc.cli.model_options import FitFlags, FutureFlags, ModelName
 from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags
 from pointproc.cli.output import account, json_time, print_json, print_notes
+from pointproc.errors import ModelError
 from pointproc.forecasting import returns
-from pointproc.forecasting.forecast import stream_forecast
+from pointproc.forecasting.forecast import stream_forecast, window_hints
 from pointproc.forecasting.futures import Settings
 from pointproc.progress import finish
-from pointproc.text import number_text, table_text
+from pointproc.text import table_text
 
 
 def forecast(
@@ -45,7 +46,7 @@ def forecast(
     fit = fitting.converged_fit(selection.apply(catalog), model)
     settings = future.settings(Settings.runs)
     result = finish(stream_forecast(fit, horizon, settings))[1]
-    print_notes([*account(catalog), *fit._warnings])
+    notes = [*account(catalog), *fit._warnings, *window_hints(fit.data)]
     summary: dict[str, Any] = {
         "model": model,
         "start": json_time(result.start, catalog.dated),
@@ -61,18 +62,20 @@ def forecast(
     text = [str(result)]
     if output:
         result.write(output)
-        print_notes(result._export_notes)
-    if return_period:
-        long = replace(settings, runs=returns.RUNS, max_events=None)
-        found = finish(returns.stream_return_periods(fit, None, long))[1]
-        sizes = {period: found.magnitude(period) for period in return_period}
-        keys = "magnitudes", "periods", "low", "high", "length", "capped", "notes"
-        summary["return_periods"] = {key: getattr(found, key) for key in keys} | {
-            "magnitude": sizes
-        }
-        text += ["", table_text([[*returns.COLUMNS], *found._rows()]), ""]
-        text += [f"Once in {period}: M {number_text(size, 3)}" for period, size in sizes.items()]
-        text += found.notes
+        notes += result._export_notes
+    try:
+        if return_period:
+            long = replace(settings, runs=min(settings.runs, returns.RUNS))
+            found = finish(returns.stream_return_periods(fit, None, long))[1]
+            keys = "magnitudes", "periods", "low", "high", "length", "capped", "notes"
+            sizes = {"magnitude": {period: found.magnitude(period) for period in return_period}}
+            summary["return_periods"] = {key: getattr(found, key) for key in keys} | sizes
+            text += ["", table_text([[*returns.COLUMNS], *found._rows()]), ""]
+            text += [f"Once in {period}: {found._answer(period)}." for period in return_period]
+            text += found.notes
+    except ModelError as error:  # The forecast stands without them.
+        notes.append(str(error))
+    print_notes(notes)
     if as_json:
         print_json(summary)
     else:

@@ -29,11 +29,15 @@ def score(
     as_json: Json = False,
 ) -> int:
     """Give the gambling score of a table of predictions."""
-    fit = None
+    from pointproc.io.predictions import read_predictions
+
+    options, fit, notes = reading.options(), None, []
+    bets = read_predictions(file, options.date_order, options.time_zone)
     if catalog:
         fit = fitting.converged_fit(selection.apply(events := reading.read(catalog)), model)
-        print_notes([*account(events), f"The reference is {model}, fitted {fit.data.description}."])
-    result = finish(stream_score(file, fit, future.settings(RUNS)))[1]
+        notes = [*account(events), f"The reference is {model}, fitted {fit.data.description}."]
+    result = finish(stream_score(bets, fit, future.settings(RUNS)))[1]
+    print_notes(notes)
     if as_json:
         print_json({"n_bets": result.scores.size} | {k: getattr(result, k) for k in _KEYS.split()})
     else:

@@ -24,7 +24,7 @@ from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
 from pointproc.numerics.replicates import Seed, Workers, replicate
 from pointproc.optimize.problem import Stopping
 from pointproc.progress import finish
-from pointproc.text import chance_text, counted
+from pointproc.text import counted, number_text
 
 RUNS = 400
 _STEPS = 40
@@ -73,13 +73,14 @@ class Backtest:
             counted(int(self.observed.sum()), "event"),
             counted(self.starts.size, "step"),
         )
+        error = number_text(self.information_gain_error, 2)
         return (
-            f"{self.model} gains {self.information_gain:.3g} ± {self.information_gain_error:.2g} "
+            f"{self.model} gains {number_text(self.information_gain, 3)} ± {error} "
             f"in log L per event over {self.against}, on {events}.",
             f"The number test fails in {many + few} of {steps}, where 5% "
             f"may by chance: {many} had too many events, and {few} too few.",
             f"Betting on {self.target} scores {self.score.gambling_score:+.3g}. Under "
-            f"{self.against}, the chance of as much is {chance_text(self.score.p_value)}.",
+            f"{self.against}, the chance of as much is {self.score._chance}.",
         )
 
 
@@ -144,8 +145,8 @@ def stream_backtest(
     def work(index: int, seed: np.random.SeedSequence) -> list[_Outlook] | str:
         try:
             return [
-                _look_ahead(data, *rival, windows[index], target, replace(local, seed=child))
-                for rival, child in zip(rivals, seed.spawn(2), strict=True)
+                _look_ahead(data, *rival, windows[index], target, replace(local, seed=seed))
+                for rival in rivals
             ]
         except PointprocError as error:
             return str(error)
@@ -217,6 +218,10 @@ def _look_ahead(
     fit = finish(stream_fit(pose(past, model, fixed, model.names), stopping=_STOPPING))[1]
     futures = finish(stream_futures(fit, window, settings))[1]
     least = -math.inf if target.magnitude is None else target.magnitude - (futures.reference or 0)
+    if futures.best_law.share_from(least) == 0:
+        raise ModelError(
+            f"No simulated event reaches M {target.magnitude}. Raise the largest magnitude."
+        )
     runs = [(run.times.size, np.sum(run.marks >= least - SLACK), run.cut) for run in futures]
     counts, large, cuts = np.array(runs).T
 
@@ -246,11 +251,11 @@ def _target(data: Selection, first: Span, magnitude: float | str | None) -> _Tar
     count = int(data.times.searchsorted(first[0], "right"))
     steps = (first[0] - data.start) / (first[1] - first[0])
     known = np.empty(0) if data.magnitudes is None else data.magnitudes[:count]
-    known = np.sort(known[np.isfinite(known)])
+    known = np.sort(known) if np.isfinite(known).all() else known[:0]
     if magnitude is not None:
         chosen, lowest = finite_number(magnitude, "The magnitude"), data.reference_magnitude
-        if lowest is None or chosen < lowest - SLACK:
-            raise ModelError("The magnitude to bet on must be at least the selection's threshold.")
+        if lowest is None or not known.size or chosen < lowest - SLACK:
+            raise ModelError("To bet on a magnitude, select events by a threshold at or below it.")
         return _Target(chosen, 1)
     if not known.size or known[0] == known[-1]:
         return _Target(None, int(scipy.special.pdtrik(0.5, count / steps)) + 1)

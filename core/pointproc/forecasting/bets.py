@@ -32,6 +32,8 @@ def score(
     predictions: Origin,
     fit: Fit | None = None,
     *,
+    date_order: str | None = None,
+    time_zone: str | None = None,
     runs: int = RUNS,
     seed: Seed = None,
     plug_in: bool = False,
@@ -47,29 +49,29 @@ def score(
     event in a range, with `start`, `end`, and perhaps `min_magnitude`, `max_magnitude` and
     `probability`. The outcome is then from the fit's catalog, and the reference from runs of the
     fit that know all events up to the bet's start. The other arguments are as for `forecast`, but
-    that magnitudes go up to 9.5 by default.
+    that magnitudes go up to 9.5 by default; and as for `read_catalog`.
 
     >>> bets = {"probability": ["yes", 0.1], "reference": [0.25, 0.5], "occurred": [1, 0]}
     >>> score(bets).scores
     array([3. , 0.8])
     """
+    from pointproc.io.predictions import read_predictions
+
     workers = Workers(threads, scheduler)
     settings = Settings(runs, seed, plug_in, b_value, max_magnitude, max_events, workers)
-    return finish(stream_score(predictions, fit, settings))[1]
+    bets = read_predictions(predictions, date_order, time_zone)
+    return finish(stream_score(bets, fit, settings))[1]
 
 
 def stream_score(
-    origin: Origin, fit: Fit | None, settings: Settings
+    bets: "Predictions", fit: Fit | None, settings: Settings
 ) -> Generator[None, None, Score]:
-    from pointproc.io.predictions import read_predictions
-
-    bets = read_predictions(origin)
     if bets.references is not None and bets.occurred is not None:
         return settle(bets.probabilities, bets.references, bets.occurred, bets.lines, bets.notes)
     if fit is None:
         raise ModelError(
             "Bets on ranges take their reference and outcome from a model and a catalog. "
-            "Fit one first, or give --catalog and --model."
+            "Fit one first; on the command line, give --catalog."
         )
     require_fit(fit)
     rows, notes = _decided(bets, fit)
@@ -102,7 +104,8 @@ def stream_score(
             "reference depends on the number of runs."
         )
     lines, told = tuple(bets.lines[row] for row in rows), (*bets.notes, *notes, *futures.notes)
-    return settle(bets.probabilities[rows], references, occurred, lines, told)
+    settled = settle(bets.probabilities[rows], references, occurred, lines, told)
+    return replace(settled, _ranges=tuple(map(bets.describe, rows)))
 
 
 def _decided(bets: "Predictions", fit: Fit) -> tuple[Indices, list[str]]:
@@ -120,6 +123,9 @@ def _decided(bets: "Predictions", fit: Fit) -> tuple[Indices, list[str]]:
     if threshold is None:
         bets.refuse(np.isfinite(bets.magnitudes).sum(axis=1) > 0, "the catalog has no magnitudes")
     else:
+        if data.magnitudes is not None and np.isnan(data.magnitudes).any():
+            cause = "some fitted events have no magnitude. Give the fit a threshold"
+            bets.refuse(np.isfinite(bets.magnitudes).sum(axis=1) > 0, cause)
         lowest = np.nan_to_num(bets.magnitudes[:, 0], neginf=threshold)
         bets.refuse(
             lowest < threshold - SLACK, f"it reaches below the fit's threshold of {threshold:g}"
@@ -164,10 +170,13 @@ def _chance(
         return bool(hits.size), trials * marks.share_within(*limits), events.cut
 
     hits, expected, cuts = np.array((yield from futures.summarised(summary, workers, ""))).T
-    if futures.best_law.share_within(*limits) == 0:
+    if (share := futures.best_law.share_within(*limits)) == 0:
         return 0.0, 0
-    is_rare = hits.mean() < 0.2 and expected.any()
-    return expected.mean() if is_rare else by_succession(hits), int(cuts.sum())
+    chance = expected.mean() if hits.mean() < 0.2 else by_succession(hits)
+    if (seen := expected[expected > 0]).size < 0.05 * futures.runs:
+        # Few runs have any event, but the chance of one is known without them.
+        chance = -np.expm1(-futures.direct) * (seen.mean() if seen.size else share)
+    return max(float(chance), 1e-100), int(cuts.sum())
 
 
 def by_succession(hits: Vector | Mask) -> float:

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from pointproc.forecasting.backtest import Backtest
-from pointproc.forecasting.forecast import Forecast
+from pointproc.forecasting.forecast import Forecast, window_hints
 from pointproc.forecasting.gambling import Score
 from pointproc.forecasting.returns import ReturnPeriods
 from pointproc.numerics.arrays import Vector
@@ -19,23 +19,33 @@ def fan(forecast: Forecast) -> Figure:
     """With what then happened, where the catalog goes on."""
     times, (low, lower, median, upper, high) = forecast.times, forecast.quantiles
     series = [
-        Series("95%", times, low, "band", "model", high),
-        Series("50%", times, lower, "band", "model", upper),
+        Series("middle 50% and 95%", times, low, "band", "model", high),
+        Series("", times, lower, "band", "model", upper),
         Series("median", times, median, role="model"),
     ]
     if forecast.expected <= high[-1]:
         series.append(Series("expected", times, forecast._means, "dashes", "model"))
     data = forecast._data
-    if (known := min(forecast.end, data.catalog.times[-1])) > data.end:
+    if (known := min(forecast.end, data.catalog.times[-1])) > times[0] + (
+        times[-1] - times[0]
+    ) / 50:
         grid = np.linspace(data.end, known, 600)
         counts = data._until(known).times.searchsorted(grid, "right") - data.n_events
         series.append(Series("what happened", grid, counts.astype(float)))
     what = "" if data.reference_magnitude is None else f" of M ≥ {data.reference_magnitude:.3g}"
     axis: AxisKind = "whole"
-    if high[-1] > 4 * max(upper[-1], 10):  # The rare large runs would flatten the likely ones.
+    if high[-1] > 6 * max(median[-1], 10):  # The rare large runs would flatten the likely ones.
         axis = "log"
         series = [replace(s, y=s.y.clip(1)) if s.style == "band" else s for s in series]
-    return Figure("Forecast", "", f"Cumulative events{what}", tuple(series), "", "time", axis)
+    return Figure(
+        "Forecast",
+        "",
+        f"Cumulative events{what}",
+        tuple(series),
+        " ".join(window_hints(data)),
+        "time",
+        axis,
+    )
 
 
 def return_figure(found: ReturnPeriods) -> Figure:

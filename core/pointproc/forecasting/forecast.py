@@ -20,7 +20,7 @@ from pointproc.numerics.replicates import Seed, Workers, seed_sequence
 from pointproc.progress import checkpoint, finish
 from pointproc.simulation.events import Events
 from pointproc.simulation.marks import Marks
-from pointproc.text import chance_text, number_text, table_text
+from pointproc.text import chance_text, counted, number_text, table_text
 
 COLUMNS = {
     "within": "From the end of the window",
@@ -82,9 +82,8 @@ class Forecast:
 
     def __str__(self) -> str:
         start, end = (time_text(time, self._data.catalog.dated) for time in (self.start, self.end))
-        title = (
-            f"{self._futures.model.name} forecast from {start} to {end}, {self.counts.size:,} runs"
-        )
+        runs = counted(self.counts.size, "run")
+        title = f"{self._futures.model.name} forecast from {start} to {end}, {runs}"
         return "\n".join([title, "", table_text([[*COLUMNS], *self._rows()]), "", *self.notes])
 
     def catalogs(self) -> Iterator[Catalog]:
@@ -110,6 +109,7 @@ class Forecast:
         notes = ["The model has no places, so the saved ones are those of random selected events."]
         if catalog.longitudes is None:
             notes = ["The catalog has no places, so the saved ones are nan."]
+        notes.append(f"The runs have {int(self.counts.sum()):,} events in all.")
         return notes + ["Times are saved as days from 1970-01-01."] * (not catalog.dated)
 
     def _columns(self) -> Iterator[dict[str, Vector]]:
@@ -132,7 +132,12 @@ class Forecast:
                 "any" if row.magnitude is None else f"≥ {row.magnitude:.3g}",
                 f"{row.expected:,.0f}" if row.expected >= 100 else number_text(row.expected, 3),
                 f"{row.median:,}",
-                f"{row.low:,} to {row.high:,}",
+                f"{row.low:,} to {row.high:,}"
+                + "+"
+                * (
+                    self.capped > 0.025 * self.counts.size
+                    and row.duration == self.table[-1].duration
+                ),
                 chance_text(row.probability, 1 / self.counts.size),
             ]
             for row in self.table
@@ -156,8 +161,8 @@ def forecast(
 
     The parameters and the b-value vary between runs as far as the data allow, unless `plug_in`.
     `b_value` defaults to the window's, and `max_magnitude` to one above the largest so far. A run
-    stops at `max_events`, by default ten times a plain extrapolation and at least 20,000. The runs
-    go to a Dask `scheduler` if its address is given, and else to `threads`.
+    stops at `max_events`, by default 3 to 10 times a plain extrapolation and at least 20,000. The
+    runs go to a Dask `scheduler` if its address is given, and else to `threads`.
 
     >>> import pointproc as pp
     >>> fit = pp.fit(pp.example_catalog().select(min_magnitude=3), "omori")
@@ -168,6 +173,21 @@ def forecast(
     workers = Workers(threads, scheduler)
     settings = Settings(runs, seed, plug_in, b_value, max_magnitude, max_events, workers)
     return finish(stream_forecast(fit, horizon, settings))[1]
+
+
+def window_hints(data: Selection) -> list[str]:
+    """Where the window's end may not be the present that the user has in mind."""
+    last, dated, gap = data.catalog.times[-1], data.catalog.dated, data.duration / data.n_events
+    if data._criteria.end is None and last > data.end + gap / 20:
+        return [
+            "The forecast starts at the last selected event, and knows nothing of the quiet since. "
+            f"To start where the catalog ends, set the end to {time_text(last, dated)}."
+        ]
+    if data.end > last + max(10 * gap, data.duration / 20):
+        return [
+            f"The catalog's last event is at {time_text(last, dated)}; the rest counts as quiet."
+        ]
+    return []
 
 
 def usual_horizon(data: Selection) -> float:

@@ -1,16 +1,14 @@
 """Simulated continuations of a fit, on which forecasts, return periods and bets all rest."""
 
-import math
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import numpy as np
 
-from pointproc.catalog.magnitudes import b_value, bin_width
-from pointproc.catalog.selection import Selection
-from pointproc.checks import finite_number, whole_number
+from pointproc.checks import whole_number
 from pointproc.errors import ModelError
+from pointproc.forecasting.magnitude_law import magnitude_law
 from pointproc.inference.fit import Fit
 from pointproc.inference.posterior import stream_draws
 from pointproc.models.contract import Model
@@ -26,7 +24,6 @@ from pointproc.text import counted
 T = TypeVar("T")
 
 _LEAST_CAP = 20_000
-_LARGEST_KNOWN = 9.5
 _DRAW_BUDGET = 4_000_000  # Events times parameter draws.
 
 
@@ -59,6 +56,7 @@ class Futures:
     cap: int
     seed: np.random.SeedSequence
     notes: tuple[str, ...]
+    direct: float = 0.0  # ∫λ over the window at the estimate, if no event came in it.
 
     def batch(self, index: int, seed: np.random.SeedSequence) -> Iterator[Events]:
         draw = prepare(self.model.process(self.draws[index], self.origin), self.past, self.window)
@@ -83,22 +81,29 @@ class Futures:
 
     def over(self, fit: Fit, window: Span, max_events: int | None) -> "Futures":
         """The same draws for another window, after all the catalog's events up to its start."""
-        data = fit.data._until(max(window[0], fit.data.end))
+        is_empty = window[0] <= fit.data.times[0]  # A selection cannot be, so it then stays whole.
+        data = fit.data if is_empty else fit.data._until(window[0])
         process = self.model.process(self.model.vector(fit.params), self.origin)
         require_no_failure(process, window, data.catalog.dated)
+        with np.errstate(all="ignore"):
+            areas = self.model.bind(data).curves(
+                self.model.vector(fit.params), np.array([*window])
+            )[1]
+        direct = float(np.nan_to_num(areas[-1]))
         if max_events is None:
             expected = fit.n_events / fit.data.duration * (window[1] - window[0])
             # A main shock may just have struck.
             if isinstance(process, Triggering | PowerLaw) and not getattr(process, "rises", False):
-                with np.errstate(all="ignore"):
-                    direct = self.model.bind(data).curves(
-                        self.model.vector(fit.params), np.array(window)
-                    )
-                expected = max(expected, np.nan_to_num(direct[1][-1]))
-            cap = int(float(f"{min(max(10 * expected, _LEAST_CAP), MAX_EVENTS):.2g}"))
-        else:
-            cap = whole_number(max_events, "max_events", 1, MOST_EVENTS)
-        return replace(self, past=past_of(self.model, data, window[0]), window=window, cap=cap)
+                expected = max(expected, direct)
+            most = min(
+                max(10 * expected, _LEAST_CAP), max(3 * expected, 10 * _LEAST_CAP), MAX_EVENTS
+            )
+            max_events = int(float(f"{most:.2g}"))
+        cap, past = (
+            whole_number(max_events, "max_events", 1, MOST_EVENTS),
+            past_of(self.model, data, window[0]),
+        )
+        return replace(self, past=past, window=window, cap=cap, direct=direct)
 
     def cap_notes(self, cuts: Iterable[bool]) -> list[str]:
         if not (capped := sum(cuts)):
@@ -120,7 +125,8 @@ def stream_futures(
     rng, model = np.random.default_rng(for_parameters), fit._model.pinned(data)
     count = min(runs, max(min(runs // 4, _DRAW_BUDGET // data.indices.size, 1000), 40))
     count = min(runs // 50 + 1, 200) if settings.plug_in else count
-    law, n_magnitudes, notes = _magnitude_law(data, settings, headroom)
+    magnitudes = magnitude_law(data, settings.b_value, settings.max_magnitude, headroom)
+    law, n_magnitudes, notes = magnitudes.marks, magnitudes.n_events, [*magnitudes.notes]
     draws, rates = np.tile(model.vector(fit.params), (count, 1)), np.full(count, law.rate)
     if settings.plug_in:
         notes.append("The estimates are taken as exact, so the ranges are too narrow.")
@@ -143,36 +149,3 @@ def require_fit(fit: Fit) -> None:
         raise ModelError(f"Expected a Fit, not {type(fit).__name__}.")
     if not fit.converged:
         raise ModelError("The fit did not converge, so it cannot forecast.")
-
-
-def _magnitude_law(
-    data: Selection, settings: Settings, headroom: float
-) -> tuple[Marks, int, list[str]]:
-    """The law, the number of events that its b-value rests on if it was estimated, and a note.
-
-    It has the catalog's own steps, since the parameters were fitted to rounded magnitudes.
-    """
-    if (reference := data.reference_magnitude) is None:
-        return Marks(), 0, []
-    assert data.magnitudes is not None and data.magnitudes_with_history is not None
-    known = data.magnitudes[np.isfinite(data.magnitudes)]
-    width = bin_width(known) if known.size else 0.0
-    found = b_value(known, reference, width)
-    b, count, source = found.value, found.n_events, f"from {counted(found.n_events, 'event')}"
-    if settings.b_value is not None:
-        b, count, source = finite_number(settings.b_value, "b_value"), 0, "as given"
-    elif math.isnan(b):
-        b, count, source = 1.0, 0, "for want of an estimate"
-    seen = float(np.nanmax(data.magnitudes_with_history))
-    largest = data._criteria.limit("max_magnitude")
-    if settings.max_magnitude is not None:
-        largest = finite_number(settings.max_magnitude, "The largest magnitude")
-    elif largest is None:
-        largest = min(seen + headroom, _LARGEST_KNOWN if seen <= _LARGEST_KNOWN else seen + 1)
-    if not (1e-6 <= b <= 1e6 and found.min_magnitude <= largest <= reference + 100):
-        raise ModelError(
-            "The b-value must be above 0, and the largest magnitude at least "
-            f"{found.min_magnitude:g}."
-        )
-    law = Marks(b * math.log(10), found.min_magnitude - reference, largest - reference, width)
-    return law, count, [f"Magnitudes have b = {b:.3g}, {source}, and go up to {largest:.3g}."]

@@ -1,7 +1,6 @@
 """The gambling score (Zhuang, 2010), and how likely so high a one is by chance."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from pointproc.progress import checkpoint
 from pointproc.text import chance_text, counted, number_text, table_text
 
 COLUMNS = {
-    "bet": "",
+    "line": "Of the bet in its table",
     "probability": "The prediction; yes is 1 and no is 0",
     "reference": "The probability under the reference model",
     "occurred": "",
@@ -38,19 +37,28 @@ class Score:
     occurred: Mask
     lines: tuple[int, ...]
     notes: tuple[str, ...]
+    _ranges: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Score of {self.gambling_score:.4g}, p = {self.p_value:.2g}>"
 
     def __str__(self) -> str:
-        table = table_text([[*COLUMNS], *self._rows()])
+        table = table_text([[*self._columns], *self._rows()])
         return "\n".join([table, "", self._verdict, *self.notes])
+
+    @property
+    def _chance(self) -> str:
+        return "below 0.1%" if self.p_value <= 1e-3 else chance_text(self.p_value)
+
+    @property
+    def _columns(self) -> dict[str, str]:
+        return COLUMNS | ({"on": "The range, as it was understood"} if self._ranges else {})
 
     @property
     def _verdict(self) -> str:
         return (
             f"Gambling score {self.gambling_score:+.4g} on {counted(self.scores.size, 'bet')}. "
-            f"Under the reference, the chance of as much is {chance_text(self.p_value)}."
+            f"Under the reference, the chance of as much is {self._chance}."
         )
 
     def _rows(self, most: int | None = None) -> list[list[str]]:
@@ -62,8 +70,11 @@ class Score:
                 "yes" if hit else "no",
                 f"{won:+.3f}",
                 number_text(chance, 2),
+                *self._ranges[row : row + 1],
             ]
-            for line, p, p0, hit, won, chance in zip(self.lines[:most], *columns, strict=False)
+            for row, (line, p, p0, hit, won, chance) in enumerate(
+                zip(self.lines[:most], *columns, strict=False)
+            )
         ]
 
 
@@ -87,17 +98,14 @@ def settle(
 
 def _upper_tail(swings: Vector, chances: Vector, seen: float) -> float:
     """P(Σ swingᵢ Bᵢ ≥ seen) for independent Bernoulli Bᵢ: exact while the sums are few enough."""
-    slack = 1e-9 * float(np.median(abs(swings)) + 1e-3)
-    sums: Vector = np.zeros(1)
-    masses: Any = np.ones(1)
+    grain = 1e-9 * float(abs(swings).min(where=swings != 0, initial=1.0))
+    sums, masses = np.zeros(1), np.ones(1)
     for done, (swing, chance) in enumerate(zip(swings, chances, strict=True), 1):
         checkpoint()
-        every = np.append(sums, sums + swing)
-        _, first, codes = np.unique((every / slack).round(), return_index=True, return_inverse=True)
-        sums, masses = (
-            every[first],
-            np.bincount(codes, np.append(masses * (1 - chance), masses * chance)),
-        )
+        order = np.argsort(every := np.append(sums, sums + swing), kind="stable")
+        every, shares = every[order], np.append(masses * (1 - chance), masses * chance)[order]
+        firsts = np.flatnonzero(np.diff(every, prepend=-np.inf) > grain + 1e-14 * abs(every))
+        sums, masses = every[firsts], np.add.reduceat(shares, firsts)
         if sums.size > _EXACT_OUTCOMES or sums.size * done > 10 * _EXACT_OUTCOMES:
             break
     # The remaining bets are drawn, and each draw is completed by the exact part.
@@ -107,6 +115,6 @@ def _upper_tail(swings: Vector, chances: Vector, seen: float) -> float:
     for swing, chance in zip(swings[done:], chances[done:], strict=True):
         checkpoint()
         drawn += swing * (rng.random(trials) < chance)
-    tolerance = slack * (done + 1) + 1e-12 * abs(seen)
+    tolerance = (grain + 1e-14 * abs(seen)) * (swings.size + 1)
     tail = float(tails[sums.searchsorted(seen - drawn - tolerance)].mean())
     return min(max(tail, 1 / trials if rest else 0), 1.0)

@@ -43,9 +43,18 @@ class ReturnPeriods:
     _dated: bool = field(repr=False)
 
     def magnitude(self, period: float | str) -> float:
-        """The magnitude that is reached once in this period on average; NaN below the threshold."""
+        """The magnitude that is reached once in this period on average.
+
+        It is NaN below the threshold, and stops at the last of `magnitudes`.
+        """
         time = np.log(to_duration(period, self._dated, "return period"))
         return float(np.interp(time, np.log(self.periods), self.magnitudes, left=np.nan))
+
+    def _answer(self, period: float | str) -> str:
+        if np.isnan(size := self.magnitude(period)):
+            return "a magnitude below the threshold"
+        is_held = bool(size > self.magnitudes[-1] - 0.4)
+        return f"M {size:.2f}" + ", held down by the largest magnitude allowed" * is_held
 
     def _rows(self) -> list[list[str]]:
         shown = np.flatnonzero(abs(self.magnitudes - self.magnitudes.round()) < 1e-6)

@@ -11,16 +11,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from pointproc.catalog.region import Region, to_region
-from pointproc.catalog.times import to_days
+from pointproc.catalog.times import time_text, to_days
 from pointproc.errors import CatalogError, SelectionError
 from pointproc.io.cells import Cells, has, is_missing, replaced
 from pointproc.io.event_times import TimeReader
-from pointproc.io.named_table import by_role, from_columns, read_named
+from pointproc.io.named_table import by_role, from_columns, read_named, role_of
 from pointproc.io.numbers import read_numbers
+from pointproc.io.options import ReadOptions
 from pointproc.io.registry import naming
 from pointproc.io.table import Faults, Table
 from pointproc.numerics.arrays import Mask, Matrix, Vector
-from pointproc.text import listed
+from pointproc.text import excerpt, listed
 
 _MAGNITUDE = "m|mag|magnitude"
 _SPELLINGS = {
@@ -29,9 +30,12 @@ _SPELLINGS = {
     "occurred": "occurr?ed|outcome|observed|happened",
     "start": "(t|time)?start(time|date)?|from|begin|tmin",
     "end": "(t|time)?end(time|date)?|to|until|tmax",
-    "min_magnitude": f"(min(imum)?)?({_MAGNITUDE})|({_MAGNITUDE})min",
-    "max_magnitude": f"max(imum)?({_MAGNITUDE})|({_MAGNITUDE})max",
+    "min_magnitude": f"(min(imum)?)?({_MAGNITUDE})|({_MAGNITUDE})(min|from|low)",
+    "max_magnitude": f"max(imum)?({_MAGNITUDE})|({_MAGNITUDE})(max|to|high)",
     "region": "region|polygon",
+}
+_PLACES = {
+    "place": ".*(latitude|longitude|radius).*|(min|max)?(lat|lon|lng)(min|max|\\d)?|circle|box"
 }
 
 
@@ -53,22 +57,38 @@ class Predictions:
     def place(self, row: int) -> str:
         return f"{self.where} {self.lines[row]}"
 
+    def describe(self, row: int) -> str:
+        start, end = (time_text(time, self.dated) for time in self.windows[row])
+        limits = [
+            f"M {sign} {m:g}"
+            for sign, m in zip("≥≤", self.magnitudes[row], strict=True)
+            if np.isfinite(m)
+        ]
+        return ", ".join(
+            [f"{start} to {end}", *limits, *["in its region"] * bool(self.regions[row])]
+        )
+
     def refuse(self, rows: Mask, cause: str) -> None:
         if rows.any():
             raise CatalogError(f"{self.place(int(rows.argmax()))}: {cause}.")
 
 
-def read_predictions(origin: str | os.PathLike[str] | Mapping[str, Any]) -> Predictions:
+def read_predictions(
+    origin: str | os.PathLike[str] | Mapping[str, Any],
+    date_order: str | None = None,
+    time_zone: str | None = None,
+) -> Predictions:
+    options = ReadOptions(date_order=date_order, time_zone=time_zone)
     if not isinstance(origin, str | os.PathLike):
         if not hasattr(origin, "keys"):
             raise CatalogError(f"Expected a file or columns by name, not {type(origin).__name__}.")
-        return _interpret(from_columns(origin))
+        return _interpret(from_columns(origin), options)
     with naming(str(origin)):
-        found = _interpret(read_named(Path(origin), _SPELLINGS))
+        found = _interpret(read_named(Path(origin), _SPELLINGS), options)
     return replace(found, where=f"{origin}: {found.where}")
 
 
-def _interpret(table: Table) -> Predictions:
+def _interpret(table: Table, options: ReadOptions) -> Predictions:
     (cells, headers), faults, count = by_role(table, _SPELLINGS), Faults(table), table.lines.size
     given = ("probability", "reference", "occurred")
     has_ranges = {"start", "end"} <= cells.keys() and "reference" not in cells
@@ -77,7 +97,8 @@ def _interpret(table: Table) -> Predictions:
             f"The table has no {listed(lacking)}. It needs the columns {listed(given)}; or start "
             "and end, with magnitudes and a probability if wanted."
         )
-    notes = list(table.notes)
+    notes, unused = list(table.notes), [n for n in table.names if n not in headers.values()]
+    notes += [f"Not used: {excerpt(', '.join(unused), 80)}."] * bool(unused)
     values = {
         role: _share(role, cells[role], "%" in headers[role], faults)
         for role in given[: 1 if has_ranges else 3]
@@ -86,7 +107,12 @@ def _interpret(table: Table) -> Predictions:
     windows, limits, dated = np.empty((count, 2)), np.tile([-np.inf, np.inf], (count, 1)), False
     regions: tuple[Region | None, ...] = ()
     if has_ranges:
-        windows, dated = _windows(cells, faults, notes)
+        if places := [name for name in unused if role_of(name, _PLACES)]:
+            raise CatalogError(
+                f"The column '{excerpt(places[0])}' seems to give a place. Give it as a column "
+                'region, with corners as in "13,42 14,42 14,43".'
+            )
+        windows, dated = _windows(cells, options, faults, notes)
         for side, role in enumerate(["min_magnitude", "max_magnitude"]):
             if role in cells:
                 read = read_numbers({"magnitude": cells[role]}, faults)["magnitude"]
@@ -129,15 +155,19 @@ def _share(role: str, cells: Cells, in_percent: bool, faults: Faults) -> Vector:
     return values
 
 
-def _windows(cells: Mapping[str, Cells], faults: Faults, notes: list[str]) -> tuple[Matrix, bool]:
-    ends = []
-    for role in ("start", "end"):
-        clock = TimeReader({"time": cells[role]}, None, None, None, faults, notes, {})
-        ends.append(clock.read(read_numbers(clock.numeric_columns(), faults)))
-    if ends[0].dtype != ends[1].dtype:
-        raise CatalogError("The starts and ends must be all dates or all numbers.")
-    dated = ends[0].dtype.kind == "M"
-    windows = np.column_stack([to_days(times) if dated else times for times in ends])
+def _windows(
+    cells: Mapping[str, Cells], options: ReadOptions, faults: Faults, notes: list[str]
+) -> tuple[Matrix, bool]:
+    """Starts and ends are read as one column, so either can show the order of day and month."""
+    both = pa.chunked_array([cells["start"], cells["end"]]).combine_chunks()
+    twice = Faults(replace(faults.table, lines=np.tile(faults.table.lines, 2)))
+    clock = TimeReader(
+        {"time": both}, options.date_order, options.time_zone, None, twice, notes, {}
+    )
+    times = clock.read(read_numbers(clock.numeric_columns(), twice))
+    twice.refuse_any()
+    dated = times.dtype.kind == "M"
+    windows = (to_days(times) if dated else times).reshape(2, -1).T
     faults.add(windows[:, 1] <= windows[:, 0], "end", cells["end"], "is not after the start")
     return windows, dated
 

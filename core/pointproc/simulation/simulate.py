@@ -182,11 +182,13 @@ def _window(
     if history and opens < history.end:
         raise ModelError(f"The start is before the history's end, {time_text(history.end, dated)}.")
     closes = opens + 2 * FOREVER if end is None else to_time(end, dated, "end")
-    if not opens < closes <= opens + 2 * FOREVER:
+    if closes <= opens:
         raise ModelError(
             f"The end ({time_text(closes, dated)}) must be after the start "
-            f"({time_text(opens, dated)}), and less than {FOREVER:g} after it."
+            f"({time_text(opens, dated)})."
         )
+    if closes > opens + 2 * FOREVER:
+        raise ModelError(f"A run can last {FOREVER:g} at most.")
     return opens, closes
 
 

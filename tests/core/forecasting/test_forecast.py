@@ -198,3 +198,16 @@ def test_a_recovery_study_knows_the_poisson_estimators_law():
     )
     assert 0 < risky.capped == 20 - risky.failures - risky.samples["p"].size
     assert "cap of 180" in risky.notes[0]
+
+
+def test_missing_small_events_do_not_make_large_ones_likely():
+    catalog = pp.simulate("poisson", {"mu": 40}, end=100, seed=1, min_magnitude=3)
+    seen = catalog.magnitudes > 4.5 - catalog.times / 50
+    for data, warned in [
+        (catalog.select(min_magnitude=2), False),
+        (pp.Catalog(catalog.times[seen], catalog.magnitudes[seen]).select(min_magnitude=3), True),
+    ]:
+        forecast = pp.forecast(pp.fit(data, "poisson"), 1, runs=400, seed=1)
+        by_size = {row.magnitude: row.expected for row in forecast.table}
+        assert by_size[4] / forecast.expected == pytest.approx(0.1, abs=0.02)
+        assert ("seem to be missing" in forecast.notes[0]) == warned

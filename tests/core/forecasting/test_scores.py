@@ -166,3 +166,28 @@ def test_the_commands_simulate_forecast_and_backtest(command, tmp_path):
     printed = json.loads(command("backtest", path, *flags, "--step", 40)[1])
     assert printed["gains"] == pp.backtest(fit, step=40, runs=50, seed=1).gains.tolist()
     assert command("forecast", path, *flags, "--horizon", 1, "--max-iterations", 1)[0] == 1
+
+
+def test_long_odds_do_not_swamp_the_significance_of_the_rest():
+    bets = table([1] * 11 + [0.6] * 10, [1e-9] * 11 + [0.5] * 10, [0] * 11 + [1] * 10)
+    assert pp.score(bets).p_value == pytest.approx(0.5**10, rel=1e-4)
+
+
+def test_a_bet_too_short_for_any_run_to_have_an_event(clustered):
+    fit = pp.fit(clustered, "hawkes", fixed=HAWKES)
+    bets = {"start": [150, 150], "end": [150 + 1e-7] * 2, "mag_from": [4, 7]}
+    rate = 0.5 + 0.8 * np.exp(clustered.times[clustered.times < 150] - 150).sum()
+    references = pp.score(bets, fit, runs=100, seed=1, b_value=1).references
+    np.testing.assert_allclose(references, rate * 1e-7 * np.array([1e-1, 1e-4]), rtol=0.01)
+
+
+def test_bets_are_not_scored_as_something_else(ridgecrest, file_of):
+    fit = pp.fit(ridgecrest, "poisson")
+    result = pp.score(file_of("start,end,size\n10/07/2019,13/07/2019,7\n"), fit, runs=10)
+    assert "Not used: size." in result.notes
+    assert "2019-07-10 00:00:00 to 2019-07-13 00:00:00" in str(result)
+    with pytest.raises(pp.CatalogError, match="'lat' seems to give a place"):
+        pp.score(file_of("start,end,lat\n2019-07-10,2019-07-11,35\n"), fit)
+    patchy = pp.fit(pp.Catalog([1, 2, 3, 4], [3, np.nan, 4, 3]), "poisson")
+    with pytest.raises(pp.CatalogError, match="no magnitude"):
+        pp.score({"start": [1], "end": [2], "magnitude": [4]}, patchy)
