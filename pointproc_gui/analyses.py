@@ -7,7 +7,8 @@ from typing import Any
 
 from PySide6.QtCore import QObject
 
-from pointproc import Figure, Fit, Profile, Selection
+from pointproc import Figure, Fit, Iterate, Profile, Selection
+from pointproc.clustering.figures import family
 from pointproc.diagnostics.comparison import stream_comparison
 from pointproc.diagnostics.curves import model_curves
 from pointproc.diagnostics.figures import stream_figures
@@ -49,6 +50,30 @@ class Analyses(QObject):
             "truth": _Analysis(
                 Lane.TRUTH, fit, state.true_curves, self._true_curves, "Fit", (state.time_span,)
             ),
+            "background": _Analysis(
+                Lane.BACKGROUND,
+                state.round,
+                state.background_map,
+                self._background,
+                "Fit",
+                follows=True,
+            ),
+            "clusters": _Analysis(
+                Lane.CLUSTERS,
+                fit,
+                state.clusters,
+                simulating.clusters,
+                "Clusters",
+                (state.cluster_seed,),
+            ),
+            "family": _Analysis(
+                Lane.FAMILY,
+                state.chosen_event,
+                state.family,
+                self._family,
+                "Clusters",
+                (state.clusters,),
+            ),
             "preview": _Analysis(
                 Lane.SIMULATE, scenario, state.preview, simulating.preview, "Simulate", follows=True
             ),
@@ -71,6 +96,7 @@ class Analyses(QObject):
                 Lane.SCORE, state.predictions, state.score, simulating.score, "Score", (fit, runs)
             ),
         }
+        fit.changed.connect(lambda: state.chosen_event.set(None))
         self._compared: tuple[object, object] | None = None
         for name, analysis in self._all.items():
             for value in (analysis.source, *analysis.also):
@@ -102,7 +128,7 @@ class Analyses(QObject):
         if isinstance(source, Selection) and (source.catalog, source._criteria) == self._compared:
             return  # Zooming selects the same events anew.
         is_shown = analysis.view == self._state.view.value
-        if not (analysis.follows and is_shown):
+        if source is None or not (analysis.follows and is_shown):
             self._worker.cancel(analysis.lane)
             analysis.target.set(None)
         if is_shown:
@@ -123,6 +149,12 @@ class Analyses(QObject):
         return jobs.once(
             lambda: model_curves(run.problem, values, span) if run and values else None
         )
+
+    def _background(self, iterate: Iterate) -> Iterator[Any]:
+        return jobs.background_map(iterate, self._state.dated)
+
+    def _family(self, row: int, clusters: Any) -> Iterator[Any]:
+        return jobs.once(lambda: family(clusters[0], row) if isinstance(clusters, tuple) else None)
 
     def _bootstrap(self, fit: Fit, runs: int, seed: int) -> Iterator[Any]:
         return simulating.bootstrap(fit, runs, seed, self._state.runs.value.workers)

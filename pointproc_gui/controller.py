@@ -108,7 +108,14 @@ class Controller(QObject):
         self._metronome.stop()
         self._worker.cancel(Lane.SELECT, Lane.TIMELINE, Lane.FIT, Lane.CURVES, Lane.SURFACE)
         state.activity.set(Activity.IDLE)
-        results = (state.fit, state.run, state.model_curves, state.surface, state.data_curves)
+        results = (
+            state.round,
+            state.fit,
+            state.run,
+            state.model_curves,
+            state.surface,
+            state.data_curves,
+        )
         for value in (*results, state.selection, state.timeline, state.time_span):
             value.set(None)
 
@@ -153,6 +160,9 @@ class Controller(QObject):
         if is_new and (before is None or before.problem.parameters != run.problem.parameters):
             state.surface.set(None)
         state.run.set(run)
+        last, shown = run.iterates[-1], state.round.value
+        if last.round == 1 or run.result or not (shown and shown._model is last._model):
+            state.round.set(last if last.round > 1 else None)
         state.fit.set(None if update.data_curves else run.result)
         if is_new:
             state.error.set("")

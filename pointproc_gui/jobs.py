@@ -6,18 +6,21 @@ from dataclasses import dataclass, replace
 from typing import TypeVar
 
 import pointproc as pp
-from pointproc import Catalog, Finding, Fit, Iterate, Selection
+from pointproc import Catalog, Figure, Finding, Fit, Iterate, Selection
 from pointproc.catalog.timeline import Timeline, timeline
 from pointproc.diagnostics.curves import DataCurves, ModelCurves, data_curves, model_curves
 from pointproc.errors import SelectionError
+from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.fit import pose, stream_fit
 from pointproc.inference.orders import stream_model, wants_best_order
 from pointproc.inference.surface import Surface, surface
 from pointproc.models.registry import get_model
 from pointproc.numerics.arrays import Span
+from pointproc.numerics.jit import prepare_kernels
 from pointproc.optimize.problem import Stopping
 from pointproc.optimize.registry import OPTIMIZERS
 from pointproc.progress import checkpoint, quietly, relayed
+from pointproc.space.maps import background_figure
 from pointproc_gui.state import Inputs, Run
 from pointproc_gui.worker import Gate
 
@@ -62,11 +65,14 @@ def fit(
     began, waited = time.perf_counter(), 0.0
     stopping = Stopping(inputs.tolerance, max_starts=_STARTS_WHILE_DRAGGING if hasty else None)
     iterates: list[Iterate] = []
+    problem: Coordinates
 
     def show(iterate: Iterate) -> Iterator[FitUpdate | Gate | None]:
-        nonlocal waited
+        nonlocal waited, problem
         iterates.append(iterate)
-        checkpoint(None if streamed else "Fitting…")
+        if iterate.round > 1 and iterate._model is not problem.model:
+            problem = pose(problem.likelihood.data, iterate._model, fixed, iterate.params)
+        checkpoint(None if streamed or iterate._model else "Fitting…")
         paused = time.perf_counter()
         yield from (
             (Gate(), FitUpdate(Run(inputs, problem, tuple(iterates)))) if streamed else [None]
@@ -85,6 +91,9 @@ def fit(
             yield from show(iterate)
     else:
         model = get_model(inputs.model, **inputs.options)
+        if model.spatial:
+            yield from prepare_kernels("space")
+            began = time.perf_counter()
         problem = pose(data, model, fixed, model.names)
         result = yield from relayed(stream_fit(problem, initial, inputs.optimizer, stopping), show)
     run = Run(inputs, problem, result.iterates, result, time.perf_counter() - began - waited)
@@ -93,7 +102,15 @@ def fit(
 
 
 def curves(run: Run, step: int, span: Span | None) -> Iterator[ModelCurves]:
-    yield model_curves(run.problem, run.iterates[step].params, span)
+    problem, iterate = run.problem, run.iterates[step]
+    if iterate._model not in (None, problem.model):  # An earlier round had another background.
+        problem = pose(problem.likelihood.data, iterate._model, problem.fixed, iterate.params)
+    yield model_curves(problem, iterate.params, span)
+
+
+def background_map(iterate: Iterate, dated: bool) -> Iterator[Figure]:
+    figure = background_figure(iterate._model.background, iterate.params["mu"], dated)
+    yield replace(figure, title=f"Background, round {iterate.round}")
 
 
 def map_surface(

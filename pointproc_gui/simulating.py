@@ -5,8 +5,9 @@ from functools import wraps
 from pathlib import Path
 from typing import Any
 
-from pointproc import Fit
+from pointproc import Fit, ModelError, decluster
 from pointproc.cli.model_options import FutureFlags
+from pointproc.clustering import figures as families
 from pointproc.diagnostics import simulated
 from pointproc.forecasting import backtest as backtesting
 from pointproc.forecasting import bets, figures, returns
@@ -14,8 +15,10 @@ from pointproc.forecasting.forecast import stream_forecast, usual_horizon
 from pointproc.forecasting.futures import Settings
 from pointproc.inference.intervals import stream_bootstrap
 from pointproc.inference.recovery import stream_recovery
+from pointproc.models.registry import MODELS
 from pointproc.numerics.jit import prepare_kernels
 from pointproc.numerics.replicates import Workers
+from pointproc.progress import relayed
 
 Job = Callable[..., Iterator[Any]]
 
@@ -32,6 +35,8 @@ def _with_kernels(job: Job) -> Job:
 @_with_kernels
 def preview(scenario: simulated.Scenario) -> Iterator[Any]:
     yield from prepare_kernels()
+    if MODELS[scenario.model].spatial:
+        yield from prepare_kernels("space")
     yield simulated.preview(scenario)
 
 
@@ -53,7 +58,9 @@ def forecast(fit: Fit, flags: FutureFlags, horizon: str | None) -> Iterator[Any]
     if fit.converged:
         length = horizon or usual_horizon(fit.data)
         result = yield from stream_forecast(fit, length, flags.settings(Settings.runs))
-        yield result, figures.fan(result)
+        yield result, [fan := figures.fan(result)]
+        if fit._model.spatial:
+            yield result, [fan, result.map()]
 
 
 @_with_kernels
@@ -73,3 +80,16 @@ def score(path: Path, fit: Fit | None, flags: FutureFlags) -> Iterator[Any]:
     from pointproc.io.predictions import read_predictions
 
     yield (yield from bets.stream_score(read_predictions(path), fit, flags.settings(bets.RUNS)))
+
+
+@_with_kernels
+def clusters(fit: Fit, seed: int) -> Iterator[Any]:
+    """A model that has none gets the reason, which is no error of the user's."""
+    yield from prepare_kernels("clustering")
+    try:
+        found = decluster(fit, seed)
+    except ModelError as error:
+        yield str(error)
+        return
+    stream = families.stream_figures(found._parentage, seed)
+    yield found, (yield from relayed(stream, lambda ready: [ready and (found, ready)]))

@@ -13,6 +13,7 @@ from pointproc import (
     Bootstrap,
     Catalog,
     ChangePoint,
+    Declustering,
     Figure,
     Finding,
     Fit,
@@ -32,6 +33,7 @@ from pointproc.catalog.epicentres import MapScene
 from pointproc.catalog.timeline import Timeline
 from pointproc.cli.model_options import FutureFlags
 from pointproc.cli.options import SelectionFlags
+from pointproc.clustering.figures import Family
 from pointproc.diagnostics.curves import DataCurves, ModelCurves
 from pointproc.diagnostics.simulated import Preview, Scenario
 from pointproc.inference.coordinates import Coordinates
@@ -156,6 +158,9 @@ class State(QObject):
         self.predictions = Value[Path | None](self, None)
         self.truth = Value[tuple[Catalog, Truth] | None](self, None)  # Behind a simulated catalog.
 
+        self.cluster_seed = Value(self, 1)
+        self.chosen_event = Value[int | None](self, None)  # A row of the declustering.
+
         self.findings = Value[tuple[Finding, ...] | None](self, None)
         self.map_scene = Value[MapScene | None](self, None)
         self.counts = Value[PeriodCounts | None](self, None)
@@ -176,10 +181,14 @@ class State(QObject):
         self.scan = Value[tuple[str, Scan | ChangePoint] | None](self, None)
         self.race = Value[dict[str, Fit] | None](self, None)
         self.comparison = Value[tuple[Ranked, ...] | None](self, None)
+        self.round = Value[Iterate | None](self, None)  # The newest with another background.
+        self.background_map = Value[Figure | None](self, None)
+        self.clusters = Value[tuple[Declustering, dict[str, Figure]] | str | None](self, None)
+        self.family = Value[Family | None](self, None)
         self.true_curves = Value[ModelCurves | None](self, None)
         self.preview = Value[Preview | None](self, None)
         self.recovery = Value[tuple[Recovery, list[Figure]] | None](self, None)
-        self.forecast = Value[tuple[Forecast, Figure] | None](self, None)
+        self.forecast = Value[tuple[Forecast, list[Figure]] | None](self, None)
         self.return_periods = Value[ReturnPeriods | None](self, None)
         self.backtest = Value[tuple[Backtest, list[Figure]] | None](self, None)
         self.score = Value[Score | None](self, None)
@@ -218,7 +227,8 @@ class State(QObject):
         )
         same_model = (model.name, model.names) == (truth.model.name, truth.model.names)
         same_terms = data.start == 0 and data.min_magnitude == truth.reference
-        return truth.values if data.catalog is catalog and same_model and same_terms else {}
+        is_same = data.catalog is catalog and same_model and same_terms
+        return model.in_own_terms(truth.values) if is_same else {}
 
     @property
     def shown_step(self) -> int:

@@ -30,6 +30,7 @@ from pointproc_gui.state import State, watch
 from pointproc_gui.theme import system_theme
 from pointproc_gui.views.backtest import BacktestView
 from pointproc_gui.views.catalog.view import CatalogView
+from pointproc_gui.views.clusters import ClustersView
 from pointproc_gui.views.compare import CompareView
 from pointproc_gui.views.diagnostics import DiagnosticsView
 from pointproc_gui.views.fit.view import FitView
@@ -54,6 +55,7 @@ _VIEWS: dict[str, Callable[[State], QWidget]] = {
     "Uncertainty": UncertaintyView,
     "Scans": ScansView,
     "Race": RaceView,
+    "Clusters": ClustersView,
     "Simulate": SimulateView,
     "Forecast": ForecastView,
     "Back-test": BacktestView,

@@ -3,14 +3,14 @@
 import numpy as np
 
 import pointproc as pp
-from pointproc.models.registry import MODELS
+from pointproc.models.registry import TEMPORAL
 
 
 def coverage(model, learning, horizon, catalogs, runs=400):
     """With the parameters' uncertainty, and without."""
-    params = dict(MODELS[model].example)
+    params = dict(TEMPORAL[model].example)
     options = {"trend": {"order": 2}, "omori": {"main_shock": 0}}.get(model, {})
-    law = {"max_magnitude": 3} if MODELS[model].marked else {}
+    law = {"max_magnitude": 3} if TEMPORAL[model].marked else {}
     hits = []
     for seed in range(catalogs):
         catalog = pp.simulate(model, params, end=learning + horizon, seed=seed, **law)

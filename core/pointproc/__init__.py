@@ -15,6 +15,8 @@ from pointproc.catalog.magnitude_statistics import (
 )
 from pointproc.catalog.magnitudes import BValue
 from pointproc.catalog.selection import Selection
+from pointproc.clustering.declustering import Declustering, decluster
+from pointproc.clustering.figures import cluster_figures
 from pointproc.diagnostics.comparison import Ranked, compare
 from pointproc.diagnostics.figures import diagnose
 from pointproc.diagnostics.residuals import ResidualTest, residual_test, transformed_times
@@ -45,7 +47,7 @@ from pointproc.inference.scans import (
 )
 from pointproc.io.files import download, example_catalog, read_catalog, write_catalog
 from pointproc.models.step import StepLaw, step_law
-from pointproc.numerics.figure import Figure, Series
+from pointproc.numerics.figure import Figure, Raster, Series
 from pointproc.optimize.problem import Iterate
 from pointproc.simulation.simulate import ClusterLength, cluster_length, simulate
 
@@ -60,6 +62,7 @@ __all__ = [
     "ChangePoint",
     "ClusterError",
     "ClusterLength",
+    "Declustering",
     "DownloadError",
     "Figure",
     "Finding",
@@ -72,6 +75,7 @@ __all__ = [
     "PointprocError",
     "Profile",
     "Ranked",
+    "Raster",
     "Recovery",
     "ResidualTest",
     "ReturnPeriods",
@@ -85,9 +89,11 @@ __all__ = [
     "backtest",
     "bootstrap",
     "change_point_scan",
+    "cluster_figures",
     "cluster_length",
     "compare",
     "completeness_through_time",
+    "decluster",
     "diagnose",
     "download",
     "example_catalog",

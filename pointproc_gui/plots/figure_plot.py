@@ -6,25 +6,29 @@ from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QGraphicsPathItem, QGridLayout, QSizePolicy, QWidget
 
 from pointproc import Figure, Series
+from pointproc_gui.plots import colours
 from pointproc_gui.plots.axes import Scale
-from pointproc_gui.plots.plot import Plot, curve, log10, padded
+from pointproc_gui.plots.plot import Plot, curve, log10, on_click, padded
 from pointproc_gui.state import State
 from pointproc_gui.theme import Theme, faded
 from pointproc_gui.widgets.labels import label
 from pointproc_gui.widgets.splitter import GAP
 
-_GLYPHS = {"line": "━", "dashes": "┅", "dots": "●", "band": "■", "bars": "┃"}
+_GLYPHS = {"line": "━", "dashes": "┅", "dots": "●", "rings": "○", "band": "■", "bars": "┃"}
 
 
 class FigurePlot(Plot):
+    picked = Signal(int)  # The row of an event whose dot was clicked.
+
     def __init__(self, state: State) -> None:
         super().__init__(state, "", left_width=44)
         self.figure = Figure("")
         self._items: list[Any] = []
+        self._overlay: Sequence[Series] = ()
         self.add_controls()
         self.legend.setWordWrap(True)
         self.note = label(style="muted", wrap=True)
@@ -33,6 +37,7 @@ class FigurePlot(Plot):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             text.setFont(self.small_font())
         self.body.addWidget(self.note)
+        self.view.sigResized.connect(lambda: self.reset_view() if self.figure.extent else None)
         self.watch_theme()
 
     def show_figure(self, figure: Figure) -> None:
@@ -42,7 +47,7 @@ class FigurePlot(Plot):
         self.note.setVisible(bool(self.note.text()))
         self.set_hint("" if figure.series else figure.note or " ")
         dates = self.state.dated and figure.x_axis == "time"
-        scales = {"log": Scale.LOG, "whole": Scale.WHOLE}
+        scales = {scale.name.lower(): scale for scale in Scale}
         time_label = "Date (UTC)" if dates else "Time (the catalog's unit)"
         x_scale = Scale.DATE if dates else scales.get(figure.x_axis, Scale.LINEAR)
         self.x_axis.describe(time_label if figure.x_axis == "time" else figure.x_label, x_scale)
@@ -50,13 +55,29 @@ class FigurePlot(Plot):
         self.paint_with(self.state.theme.value)
         self.reset_view()
 
+    def lay_over(self, series: Sequence[Series]) -> None:
+        """Draw these on top of the figure, and leave the view where it is."""
+        if series or self._overlay:
+            self._overlay = series
+            self.paint_with(self.state.theme.value)
+
+    def read_out_at(self, x: float, y: float) -> str:
+        raster = self.figure.raster
+        return super().read_out_at(x, y) + (colours.value_text(raster, x, y) if raster else "")
+
     def paint_with(self, theme: Theme) -> None:
         while self._items:
             self.view.removeItem(self._items.pop())
         entries = []
-        for series in self.figure.series:
+        if raster := self.figure.raster:
+            self._items.append(self.add(colours.image(raster, theme)))
+            entries.append(colours.raster_legend(raster, theme))
+        for series in (*self.figure.series, *self._overlay):
             colour = theme.colour_of(series.role)
             self._items.append(self.add(self._item(series, colour)))
+            if series.shade is not None:
+                entries.append(colours.shade_legend(series.name, theme))
+                continue
             shade = f"#66{colour[1:]}" if series.style == "band" else colour
             entries += [(_GLYPHS[series.style], shade, series.name.replace(" ", "&nbsp;"))] * bool(
                 series.name
@@ -65,7 +86,16 @@ class FigurePlot(Plot):
         self.legend.setVisible(bool(self.figure.series))
 
     def reset_view(self) -> None:
-        if placed := [self._placed(series) for series in self.figure.series]:
+        extent = self.figure.extent
+        self.view.setAspectLocked(
+            bool(extent), math.cos(math.radians(np.mean(extent[1]))) if extent else 1
+        )
+        if extent:
+            self.view.setLimits(
+                xMin=None, xMax=None, yMin=None, yMax=None, minXRange=1e-4, minYRange=1e-4
+            )
+            self.view.setRange(xRange=extent[0], yRange=extent[1], padding=0.02)
+        elif placed := [self._placed(series) for series in self.figure.series]:
             heights = [y for _, *ys in placed for y in ys]
             self.view.setLimits(xMin=None, xMax=None, yMin=None, yMax=None)
             for name, values in (("x", [x for x, *_ in placed]), ("y", heights)):
@@ -93,6 +123,17 @@ class FigurePlot(Plot):
     def _item(self, series: Series, colour: str) -> Any:
         x, y, upper = self._placed(series)
         known = np.isfinite(x + y + upper)
+        if series.style == "rings":
+            return pg.ScatterPlotItem(
+                x[known], y[known], size=13, pen=pg.mkPen(colour, width=2), brush=None
+            )
+        if series.shade is not None and (rows := series.rows) is not None:
+            brushes = colours.shade_brushes(series.shade[known], self.state.theme.value)
+            dots = pg.ScatterPlotItem(
+                x[known], y[known], size=7 if x.size < 1500 else 5, pen=None, brush=brushes
+            )
+            on_click(dots, lambda index: self.picked.emit(int(rows[known][index])))
+            return dots
         if series.style == "dots":
             size = 5 if known.sum() < 100 else 3
             return pg.ScatterPlotItem(
@@ -108,16 +149,16 @@ class FigurePlot(Plot):
             ends = np.ravel([y[known], upper[known]], "F")
             return pg.PlotCurveItem(np.repeat(x[known], 2), ends, connect="pairs", pen=colour)
         style = Qt.PenStyle.DashLine if series.style == "dashes" else Qt.PenStyle.SolidLine
-        width = 1.5 if x.size < 400 and series.style == "line" else 1
+        width = 1.5 if x.size < 400 and series.style == "line" and not self.figure.extent else 1
         return curve(x=x, y=y, pen=pg.mkPen(colour, width=width, style=style), antialias=True)
 
 
 class FigureGrid(QWidget):
     """As many plots as there are figures, or one that says what to do."""
 
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, rows: int | None = None) -> None:
         super().__init__()
-        self._state = state
+        self._state, self._rows = state, rows
         self.plots: list[FigurePlot] = []
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
@@ -125,7 +166,7 @@ class FigureGrid(QWidget):
 
     def show_figures(self, figures: Sequence[Figure], otherwise: str) -> None:
         figures = figures or [Figure("", note=otherwise)]
-        rows = 1 if len(figures) < 3 else 2 if len(figures) < 11 else 3
+        rows = self._rows or (1 if len(figures) < 3 else 2 if len(figures) < 11 else 3)
         columns = math.ceil(len(figures) / rows)
         while len(self.plots) < len(figures):
             self.plots.append(FigurePlot(self._state))

@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from pointproc import Ranked
 from pointproc.diagnostics.comparison import COLUMNS, row_texts
-from pointproc.models.registry import MODELS
+from pointproc.models.registry import TEMPORAL
 from pointproc_gui.state import State, model_inputs, watch
 from pointproc_gui.widgets.buttons import button
 from pointproc_gui.widgets.card import Card
@@ -41,9 +41,9 @@ class CompareView(View):
     def _show(self) -> None:
         rows = self._state.comparison.value or ()
         self.start.setEnabled(self._state.selection.value is not None)
-        done = f"{len(rows)} of {len(MODELS)}; click a row to open that fit"
+        done = f"{len(rows)} of {len(TEMPORAL)}; click a row to open that fit"
         self.note.setText(
-            done if rows else "fits every model to the selection, each at its best order"
+            done if rows else "fits every temporal model to the selection, each at its best order"
         )
         self.table.show_rows(
             [*COLUMNS.items(), ("", "")], [[*row_texts(row), _status(row)] for row in rows]

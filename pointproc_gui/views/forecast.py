@@ -19,7 +19,7 @@ from pointproc_gui.widgets.table import TextTable
 
 class ForecastView(View):
     def __init__(self, state: State) -> None:
-        self.form, self.grid = RunsForm(state, "Forecast"), FigureGrid(state)
+        self.form, self.grid = RunsForm(state, "Forecast"), FigureGrid(state, rows=1)
         numbers, remarks = Card("Expected events"), Card("Notes")
         below = across((numbers, 62), (remarks, 38))
         super().__init__(self.form.beside(down((self.grid, 52), (below, 48))))
@@ -60,7 +60,7 @@ class ForecastView(View):
 
     def _show(self) -> None:
         state, fit, long = self._state, self._state.fit.value, self._state.return_periods.value
-        forecast, fan = state.forecast.value or (None, None)
+        forecast, drawn = state.forecast.value or (None, [])
         is_ready = bool(fit and fit.converged)
         self.save.setEnabled(forecast is not None)
         self.long.setEnabled(is_ready)
@@ -71,7 +71,7 @@ class ForecastView(View):
         self.notes.setText("\n".join(forecast.notes if forecast else ()))
         self.periods.setVisible(long is not None)
         self.periods.show_rows([*returns.COLUMNS.items()], long._rows() if long else [])
-        figures = [*([fan] if fan else []), *([return_figure(long)] if long else [])]
+        figures = [*drawn, *([return_figure(long)] if long else [])]
         advice = "A forecast continues a fit that has converged. Press Fit first."
         self.grid.show_figures(figures, "The forecast appears here." if is_ready else advice)
         self._show_size()

@@ -12,6 +12,7 @@ NAMES = [
     "rivals",
     "analyses",
     "simulation",
+    "space",
     "reading",
     "window",
     "startup",

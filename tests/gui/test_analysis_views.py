@@ -5,7 +5,7 @@ import threading
 import pytest
 
 import pointproc as pp
-from pointproc.models.registry import MODELS
+from pointproc.models.registry import TEMPORAL
 from pointproc.optimize.registry import OPTIMIZERS
 from tests.gui.mouse import Drag
 from tests.gui.test_catalog_views import show
@@ -19,7 +19,7 @@ def test_compare_fills_its_table_and_a_row_opens_that_fit(user):
     view = show(user, "Compare")
     user.click(view.start)
     user.settle()
-    assert view.table.rowCount() == len(MODELS)
+    assert view.table.rowCount() == len(TEMPORAL)
     index, row = next(
         (i, r) for i, r in enumerate(user.state.comparison.value) if r.model == "trend"
     )
@@ -27,7 +27,7 @@ def test_compare_fills_its_table_and_a_row_opens_that_fit(user):
     user.settle()
     assert user.state.view.value == "Fit"
     assert (user.result.order, user.result.loglik) == (row.fit.order, pytest.approx(row.fit.loglik))
-    assert view.table.rowCount() == len(MODELS)
+    assert view.table.rowCount() == len(TEMPORAL)
     user.type(user.window.data_panel.end, "2019-07-10")
     user.settle()
     assert view.table.rowCount() == 0

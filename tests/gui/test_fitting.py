@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pointproc as pp
-from pointproc.models.registry import MODELS
+from pointproc.models.registry import TEMPORAL
 from pointproc.progress import checkpoint
 from pointproc_gui import jobs
 from pointproc_gui.state import Activity
@@ -39,7 +39,7 @@ def test_the_example_opens_fitted(user, ridgecrest):
     assert user.state.surface.value.drops.min() == pytest.approx(0, abs=0.05)
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", TEMPORAL)
 def test_open_a_file_pick_a_model_and_fit(newcomer, tmp_path, model):
     catalog = simulated("etas", 400)
     pp.write_catalog(catalog, tmp_path / "mine.csv")

@@ -5,7 +5,7 @@ import pytest
 from PySide6.QtWidgets import QFileDialog
 
 import pointproc as pp
-from pointproc.models.registry import MODELS
+from pointproc.models.registry import TEMPORAL
 from tests.gui.test_analysis_views import titles
 from tests.gui.test_catalog_views import show
 
@@ -36,7 +36,7 @@ def test_a_slider_redraws_the_run_that_python_gives(newcomer):
 
 
 def test_every_model_can_be_simulated_and_fitted_with_its_truth_marked(newcomer):
-    for name, model in MODELS.items():
+    for name, model in TEMPORAL.items():
         view = show(newcomer, "Simulate")
         newcomer.choose(view.controls.model, name)
         newcomer.settle()

@@ -150,6 +150,17 @@ class Catalog:
             notes=(*self.notes, note),
         )
 
+    def _with_columns(self, columns: Mapping[str, Any], note: str) -> "Catalog":
+        """A column that has one of the new names is kept under another."""
+        renamed = {}
+        for name, values in self._columns.items():
+            while name in columns or (name in renamed):
+                name = f"original_{name}"
+            renamed[name] = values
+        changed = self._changed(None, note)
+        object.__setattr__(changed, "_columns", renamed | dict(columns))
+        return changed
+
     def _labels(self, role: str) -> tuple[list[str], Indices] | None:
         """The distinct labels in the column with this role, and each event's among them."""
         if (name := name_for(role, self._columns)) is None:

@@ -1,6 +1,7 @@
 """Circles on the globe, and polygons whose edges are straight in longitude and latitude."""
 
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -105,16 +106,22 @@ def bounding_box(outline: tuple[Vector, Vector]) -> tuple[Span, Span]:
     return (float(lon.min()), float(lon.max())), (float(lat.min()), float(lat.max()))
 
 
+def polygon(region: Region) -> Any:
+    """As a shapely polygon."""
+    import shapely
+
+    shape = shapely.Polygon(np.column_stack(region_outline(region)))
+    if not shape.is_valid:
+        raise SelectionError("The region's edges cross or overlap; list its corners in order.")
+    return shape
+
+
 def inside(region: Region, longitudes: Vector, latitudes: Vector) -> Mask:
     """Which points lie in the region or on its edge."""
     import shapely
 
-    lon, lat = region_outline(region)
-    polygon = shapely.Polygon(np.column_stack([lon, lat]))
-    if not polygon.is_valid:
-        raise SelectionError("The region's edges cross or overlap; list its corners in order.")
-    shapely.prepare(polygon)
-    shifted = wrapped(longitudes, lon.min())
+    shapely.prepare(shape := polygon(region))
+    shifted = wrapped(longitudes, shape.bounds[0])
     located: Mask = np.isfinite(shifted) & np.isfinite(latitudes)
-    located[located] = shapely.intersects_xy(polygon, shifted[located], latitudes[located])
+    located[located] = shapely.intersects_xy(shape, shifted[located], latitudes[located])
     return located

@@ -110,6 +110,16 @@ class Selection:
         moved = self._changed(start=OnAxis(self.start), end=OnAxis(end))
         return replace(moved, _reference=self.reference_magnitude)
 
+    @cached_property
+    def _anywhere(self) -> Selection:
+        """With the events outside the region too, if they have coordinates."""
+        catalog, window = self.catalog, {"start": OnAxis(self.start), "end": OnAxis(self.end)}
+        assert catalog.longitudes is not None and catalog.latitudes is not None
+        wide = self._changed(region=None, circle=None, **window)
+        located = np.isfinite(catalog.longitudes[wide.indices] + catalog.latitudes[wide.indices])
+        rows, earlier = frozen(wide.indices[located]), int(located[: wide.n_history].sum())
+        return replace(wide, indices=rows, n_history=earlier, _reference=self.reference_magnitude)
+
     def _take(self, values: Vector) -> Vector:
         unbroken = self.indices[-1] + 1 == self.indices.size
         return values[: self.indices.size] if unbroken else frozen(values[self.indices])

@@ -9,9 +9,11 @@ import typer
 from pointproc.catalog.catalog import Catalog
 from pointproc.cli.options import File, ReadFlags, SelectionFlags
 from pointproc.cli.output import account, print_notes
+from pointproc.errors import CatalogError
 from pointproc.io.files import write_catalog
 
 Out = Annotated[str, typer.Argument(metavar="OUT", help='The new file, or "-" to print it.')]
+Output = Annotated[str, typer.Option(metavar="OUT", help='A file, or "-" to print.')]
 Format = Annotated[
     str | None,
     typer.Option(
@@ -26,6 +28,11 @@ def convert(
     """Write a catalog, or a selection from it, in time order and in UTC."""
     write_or_print(selection.apply(reading.read(file)).to_catalog(), out, format)
     return 0
+
+
+def require_file_for_json(as_json: bool, out: str) -> None:
+    if as_json and out == "-":
+        raise CatalogError("With --json, the catalog needs a file: give --output.")
 
 
 def write_or_print(catalog: Catalog, out: str, format: str | None, audited: bool = True) -> None:

@@ -10,6 +10,7 @@ import pointproc
 from pointproc.cli.backtest import backtest
 from pointproc.cli.compare import compare
 from pointproc.cli.convert import convert
+from pointproc.cli.decluster import decluster
 from pointproc.cli.download import download
 from pointproc.cli.fit import fit
 from pointproc.cli.forecast import forecast
@@ -20,7 +21,18 @@ from pointproc.cli.score import score
 from pointproc.cli.simulate import simulate
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-for command in (info, convert, download, fit, compare, simulate, forecast, backtest, score):
+for command in (
+    info,
+    convert,
+    download,
+    fit,
+    compare,
+    simulate,
+    forecast,
+    backtest,
+    score,
+    decluster,
+):
     app.command()(with_groups(command))
 
 

@@ -19,6 +19,7 @@ from pointproc.optimize.registry import OPTIMIZERS
 from pointproc.progress import finish
 
 ModelName = Annotated[str, typer.Option("--model", metavar="M", help=f"{', '.join(MODELS)}.")]
+SeedOption = Annotated[int | None, typer.Option(metavar="S", help="Makes the result repeatable.")]
 
 _fitting, _runs = partial(option, "Fit"), partial(option, "Runs")
 
@@ -31,6 +32,9 @@ class FitFlags:
     main_shock: Annotated[
         str | None, _fitting("--main-shock", "T", "For omori; by default the largest event.")
     ] = None
+    min_bandwidth: Annotated[
+        float | None, _fitting("--min-bandwidth", "DEG", "For etas-space; by default 0.05.")
+    ] = None
     optimizer: Annotated[str, _fitting("--optimizer", "O", ", ".join(OPTIMIZERS))] = "newton"
     initial: Annotated[list[str] | None, _fitting("--set", "K=V", "A starting value.")] = None
     fixed: Annotated[list[str] | None, _fitting("--fix", "K=V", "Hold a parameter.")] = None
@@ -42,7 +46,11 @@ class FitFlags:
     )
 
     def fit(self, data: Selection, model: str) -> Fit:
-        options = {"order": self.order, "main_shock": self.main_shock}
+        options = {
+            "order": self.order,
+            "main_shock": self.main_shock,
+            "min_bandwidth": self.min_bandwidth,
+        }
         values = assignments("--set", self.initial), assignments("--fix", self.fixed)
         stopping = Stopping(self.tolerance, self.max_iterations)
         return finish(stream_model(data, model, options, *values, self.optimizer, stopping))[1]

@@ -5,11 +5,10 @@ from typing import Annotated
 
 import typer
 
-from pointproc.cli.convert import write_or_print
-from pointproc.cli.model_options import ModelName
+from pointproc.cli.convert import Output, require_file_for_json, write_or_print
+from pointproc.cli.model_options import ModelName, SeedOption
 from pointproc.cli.options import Json, ReadFlags, assignments
 from pointproc.cli.output import print_json
-from pointproc.errors import ModelError
 from pointproc.simulation.methods import METHODS
 from pointproc.simulation.simulate import MAX_EVENTS, Truth, draw_catalog
 
@@ -30,6 +29,9 @@ def simulate(
     method: Annotated[
         str | None, typer.Option(metavar="X", help=f"{', '.join(METHODS)}; by default the fastest.")
     ] = None,
+    region: Annotated[
+        str | None, typer.Option(metavar='"LON,LAT ..."', help="For etas-space, or of the history.")
+    ] = None,
     order: Annotated[str | None, typer.Option(metavar="N", help="By default the least.")] = None,
     b_value: Annotated[float | None, typer.Option(metavar="B", help="By default 1.")] = None,
     min_magnitude: Annotated[float | None, typer.Option(metavar="M", help="By default 0.")] = None,
@@ -37,18 +39,17 @@ def simulate(
         float | None, typer.Option(metavar="M", help="By default 9.5.")
     ] = None,
     max_events: Annotated[int, typer.Option(metavar="N", help="The cap.")] = MAX_EVENTS,
-    seed: Annotated[int | None, typer.Option(metavar="S", help="Makes it repeatable.")] = None,
-    output: Annotated[str, typer.Option(metavar="OUT", help='A file, or "-" to print.')] = "-",
+    seed: SeedOption = None,
+    output: Output = "-",
     as_json: Json = False,
 ) -> int:
     """Draw a catalog from a model with given parameters."""
-    if as_json and output == "-":
-        raise ModelError("With --json, the catalog needs a file: give --output.")
+    require_file_for_json(as_json, output)
     params = assignments("--set", values)
     threshold = params.get("min_magnitude") if min_magnitude is None else min_magnitude
-    past = reading.read(history).select(None, start, threshold) if history else None  # type: ignore[arg-type]
+    past = reading.read(history).select(None, start, threshold, region) if history else None  # type: ignore[arg-type]
     law = {"b_value": b_value, "min_magnitude": min_magnitude, "max_magnitude": max_magnitude}
-    truth = Truth.of(model, params, order, past, **law)
+    truth = Truth.of(model, params, order, past, None if past else region, **law)
     catalog, _ = draw_catalog(truth, start, end, count, past, seed, method, max_events)
     write_or_print(catalog, output, None, audited=False)
     if as_json:

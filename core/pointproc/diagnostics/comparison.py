@@ -7,12 +7,12 @@ from dataclasses import dataclass, replace
 from pointproc.catalog.catalog import Catalog, as_selection
 from pointproc.catalog.selection import Selection
 from pointproc.diagnostics.residuals import ResidualTest, residual_test
-from pointproc.errors import PointprocError
+from pointproc.errors import ModelError, PointprocError
 from pointproc.inference.fit import Fit
 from pointproc.inference.orders import stream_model
 from pointproc.inference.verdict import Remark
 from pointproc.models.abilities import Searched
-from pointproc.models.registry import MODELS, get_model, option_names
+from pointproc.models.registry import MODELS, TEMPORAL, get_model, option_names
 from pointproc.progress import checkpoint, quietly, relayed
 
 
@@ -32,7 +32,7 @@ class Ranked:
 
 
 def compare(data: Selection | Catalog, models: Sequence[str] | None = None) -> tuple[Ranked, ...]:
-    """Fit these models, or all, each at its best order. The rows come best first.
+    """Fit these models, or all temporal ones, each at its best order. The rows come best first.
 
     The search for a period is charged as extra parameters, in that fit's `n_params`, AIC and BIC.
     """
@@ -45,12 +45,16 @@ def stream_comparison(
 ) -> Iterator[tuple[Ranked, ...] | None]:
     """Yields the table each time it grows."""
     asked = [models] if isinstance(models, str) else [] if models is None else list(models)
-    names = list(dict.fromkeys(get_model(name).name for name in asked or MODELS))
+    names = list(dict.fromkeys(get_model(name).name for name in asked or TEMPORAL))
     rows: list[Ranked] = []
     for index, name in enumerate(names):
         checkpoint(f"Comparing: {MODELS[name].title}", index / len(names))
         options = {"order": "auto"} if "order" in option_names(name) else {}
         try:
+            if MODELS[name].spatial:
+                raise ModelError(
+                    "Its log L covers places too, so it is not ranked with the others."
+                )
             steps = quietly(stream_model(data, name, options))
             fit = _charged((yield from relayed(steps, lambda _: [None])))
             warnings = [

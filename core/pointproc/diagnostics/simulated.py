@@ -19,8 +19,10 @@ from pointproc.models.process import Triggering
 from pointproc.models.registry import MODELS, model_for
 from pointproc.numerics.figure import AxisKind, Figure, Series
 from pointproc.progress import finish
+from pointproc.simulation.methods import METHODS
 from pointproc.simulation.perfect import squeeze
-from pointproc.simulation.simulate import MAGNITUDE_LAW, Truth, draw_catalog
+from pointproc.simulation.simulate import MAGNITUDE_LAW, Truth, draw_catalog, frame_in
+from pointproc.space.maps import map_figure
 from pointproc.text import counted, number_text
 
 CAP = 200_000
@@ -59,7 +61,8 @@ class Scenario:
             values["max_magnitude"] = max(
                 float(data.magnitudes.max()), data.reference_magnitude + 1
             )
-        return cls(fit.model, values, data.duration)._treed()
+        units = fit._model.in_own_terms(dict.fromkeys(values, 1.0))
+        return cls(fit.model, {k: v / units[k] for k, v in values.items()}, data.duration)._treed()
 
     @property
     def truth(self) -> Truth:
@@ -73,6 +76,12 @@ class Scenario:
     @property
     def branches(self) -> bool:
         return issubclass(MODELS[self.model], Linear)
+
+    @property
+    def methods(self) -> tuple[str, ...]:
+        return (
+            ("branching",) if MODELS[self.model].spatial else METHODS[: 4 if self.branches else 2]
+        )
 
     def _treed(self) -> "Scenario":
         return replace(self, method="branching" if self.branches else None)
@@ -93,8 +102,9 @@ def preview(scenario: Scenario) -> Preview:
     catalog, is_cut = draw_catalog(truth, 0, scenario.end, None, None, *run)
     end = float(catalog.times[-1]) if is_cut else scenario.end
     figures = [_events(catalog, end), Figure("Intensity", note="It cannot be drawn for this run.")]
+    model = truth.model if truth.model.spatial else model_to_fit(truth)
     with suppress(PointprocError):  # As when there are no events.
-        problem = pose(catalog.select(0, end, truth.reference), model_to_fit(truth), truth.values)
+        problem = pose(truth.select(catalog, end), model, truth.values)
         curves = model_curves(problem, truth.values, None)
         series = (Series("", curves.times, curves.intensity, role="model"),)
         note = "Events before time 0 add to this." * (scenario.method == "perfect")
@@ -103,6 +113,19 @@ def preview(scenario: Scenario) -> Preview:
         spectrum = periodogram_figure(fit, model_spectrum(fit))
         plain = tuple(each for each in spectrum.series if "%" not in each.name)  # No test levels.
         figures.append(replace(spectrum, title="Spectrum", series=plain, note=""))
+    if (
+        (frame := frame_in(truth.model))
+        and catalog.longitudes is not None
+        and catalog.latitudes is not None
+    ):
+        rows = some_rows(len(catalog))
+        figures.append(
+            map_figure(
+                frame,
+                "Epicentres",
+                Series("", catalog.longitudes[rows], catalog.latitudes[rows], "dots"),
+            )
+        )
     if scenario.branches:
         figures.append(_family_tree(catalog, end))
     return Preview(scenario, catalog, end, tuple(figures), _cluster_length(truth))

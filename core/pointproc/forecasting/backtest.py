@@ -137,7 +137,8 @@ def stream_backtest(
     require_fit(fit)
     data, dated = fit.data, fit.data.catalog.dated
     other = get_model(against)
-    rivals = [(fit._model, fit._fixed_values), (other, other.usual_values)]
+    data = other.framed(data)
+    rivals = [(fit._model.afresh(), fit._fixed_values), (other, other.usual_values)]
     windows = _windows(data, start, step)
     target = _target(data, windows[0], magnitude)
     local = replace(settings, workers=Workers())

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pointproc.catalog.magnitudes import SLACK
+from pointproc.catalog.region import polygon
 from pointproc.catalog.times import time_text
 from pointproc.errors import CatalogError, ModelError
 from pointproc.forecasting.futures import Futures, Settings, require_fit, stream_futures
@@ -18,6 +19,7 @@ from pointproc.numerics.replicates import Seed, Workers
 from pointproc.progress import checkpoint, finish, quietly
 from pointproc.simulation.events import Events
 from pointproc.simulation.marks import Marks
+from pointproc.space.frame import Frame
 from pointproc.text import counted
 
 if TYPE_CHECKING:
@@ -46,10 +48,10 @@ def score(
     """The gambling score of a table of predictions: a file, or its columns by name.
 
     It has `probability` (or yes and no), `reference` and `occurred`. Or it bets on at least one
-    event in a range, with `start`, `end`, and perhaps `min_magnitude`, `max_magnitude` and
-    `probability`. The outcome is then from the fit's catalog, and the reference from runs of the
-    fit that know all events up to the bet's start. The other arguments are as for `forecast`, but
-    that magnitudes go up to 9.5 by default; and as for `read_catalog`.
+    event in a range, with `start`, `end`, and perhaps `min_magnitude`, `max_magnitude`, `region`
+    and `probability`. The outcome is then from the fit's catalog, and the reference from runs of
+    the fit that know all events up to the bet's start. The other arguments are as for `forecast`,
+    but that magnitudes go up to 9.5 by default; and as for `read_catalog`.
 
     >>> bets = {"probability": ["yes", 0.1], "reference": [0.25, 0.5], "occurred": [1, 0]}
     >>> score(bets).scores
@@ -83,7 +85,13 @@ def stream_score(
     for index, (window, limits) in enumerate(zip(windows, bets.magnitudes[rows], strict=True)):
         checkpoint("Pricing the bets…", index / rows.size)
         own = replace(futures.over(fit, window, settings.max_events), seed=seeds[index])
-        references[index], cuts = yield from quietly(_chance(own, limits, settings.workers))
+        region = bets.regions[rows[index]]
+        part = futures.frame.part(region) if futures.frame and region else None
+        if region and part and part.shape.area < 0.99 * polygon(region).area:
+            if not part.shape.area:
+                raise CatalogError(f"{bets.place(rows[index])}: its region is outside the fit's.")
+            notes.append(f"{bets.place(rows[index])}: only the part in the fit's region counts.")
+        references[index], cuts = yield from quietly(_chance(own, limits, part, settings.workers))
         if not 0 < references[index] < 1:
             raise CatalogError(
                 f"{bets.place(rows[index])}: the reference probability is 0, as no simulated "
@@ -93,6 +101,8 @@ def stream_score(
         inside = (window[0] < later.times) & (later.times <= window[1])
         if later.magnitudes is not None and np.isfinite(limits).any():
             inside &= _within(later.magnitudes, limits)
+        if part:
+            inside &= part.holds(part.places_of(later)[:, later.n_history :])
         occurred[index], capped = inside.any(), capped + cuts
     if capped:
         notes.append(
@@ -131,7 +141,7 @@ def _decided(bets: "Predictions", fit: Fit) -> tuple[Indices, list[str]]:
             lowest < threshold - SLACK, f"it reaches below the fit's threshold of {threshold:g}"
         )
     bets.refuse(
-        np.array([region is not None for region in bets.regions]),
+        np.array([bool(region) and not fit._model.spatial for region in bets.regions]),
         "a region needs a space-time model",
     )
 
@@ -155,7 +165,7 @@ def _within(magnitudes: Vector, limits: Span | Vector) -> Mask:
 
 
 def _chance(
-    futures: Futures, magnitudes: Vector, workers: Workers
+    futures: Futures, magnitudes: Vector, part: Frame | None, workers: Workers
 ) -> Generator[None, None, tuple[float, int]]:
     """The chance of at least one event in the range, and the number of capped runs.
 
@@ -164,18 +174,23 @@ def _chance(
     """
     limits = magnitudes - (futures.reference or 0)
 
-    def summary(events: Events, marks: Marks) -> tuple[bool, float, bool]:
+    def summary(events: Events, marks: Marks) -> tuple[bool, float, bool, bool]:
+        has_any, events = bool(events.times.size), events.within(part)
         hits = np.flatnonzero(_within(events.marks, limits))
         trials = hits[0] + 1 if hits.size else events.marks.size
-        return bool(hits.size), trials * marks.share_within(*limits), events.cut
+        return bool(hits.size), trials * marks.share_within(*limits), events.cut, has_any
 
-    hits, expected, cuts = np.array((yield from futures.summarised(summary, workers, ""))).T
+    hits, expected, cuts, busy = np.array((yield from futures.summarised(summary, workers, ""))).T
     if (share := futures.best_law.share_within(*limits)) == 0:
         return 0.0, 0
     chance = expected.mean() if hits.mean() < 0.2 else by_succession(hits)
-    if (seen := expected[expected > 0]).size < 0.05 * futures.runs:
+    if busy.mean() < 0.05 or not expected.any():
         # Few runs have any event, but the chance of one is known without them.
-        chance = -np.expm1(-futures.direct) * (seen.mean() if seen.size else share)
+        chance = (
+            -np.expm1(-futures.direct)
+            * (expected.sum() or share)
+            / (busy.sum() + (not expected.any()))
+        )
     return max(float(chance), 1e-100), int(cuts.sum())
 
 

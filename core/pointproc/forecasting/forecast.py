@@ -8,6 +8,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+import scipy
 
 from pointproc.catalog.catalog import Catalog
 from pointproc.catalog.selection import Selection
@@ -15,11 +16,14 @@ from pointproc.catalog.times import LAST_DAY, duration_text, from_days, time_tex
 from pointproc.errors import CatalogError, ModelError
 from pointproc.forecasting.futures import Futures, Settings, require_fit, stream_futures
 from pointproc.inference.fit import Fit
+from pointproc.models.etas_space import EtasSpace
 from pointproc.numerics.arrays import Indices, Matrix, Vector, frozen
+from pointproc.numerics.figure import Figure
 from pointproc.numerics.replicates import Seed, Workers, seed_sequence
 from pointproc.progress import checkpoint, finish
-from pointproc.simulation.events import Events
+from pointproc.simulation.events import BACKGROUND, Events
 from pointproc.simulation.marks import Marks
+from pointproc.space.maps import Grid, map_figure
 from pointproc.text import chance_text, counted, number_text, table_text
 
 COLUMNS = {
@@ -87,11 +91,30 @@ class Forecast:
         return "\n".join([title, "", table_text([[*COLUMNS], *self._rows()]), "", *self.notes])
 
     def catalogs(self) -> Iterator[Catalog]:
-        """The runs, drawn anew from their seeds. Places are those of random selected events."""
+        """The runs, drawn anew. What the model lacks of a place is from a random selected event."""
         for columns in self._columns():
             times = columns.pop("times")
             dated = self._data.catalog.dated
             yield Catalog(from_days(times) if dated else times, name="Forecast", **columns)  # type: ignore[arg-type]
+
+    def map(self) -> Figure:
+        """For etas-space, the expected events per area. Triggered ones are smoothed by a cell."""
+        futures = self._futures
+        if not isinstance(model := futures.model, EtasSpace) or futures.frame is None:
+            raise ModelError("Only an etas-space forecast has a map.")
+        grid, waiting = Grid(futures.frame, 90), [np.empty((2, 0))]
+        counts = grid.counts(waiting[0])
+        for index, events in enumerate(futures, 1):
+            checkpoint("Mapping the forecast…", index / futures.runs)
+            assert events.places is not None
+            waiting.append(events.places[:, events.parents != BACKGROUND])
+            if index % 50 == 0 or index == futures.runs:
+                counts, waiting = counts + grid.counts(np.hstack(waiting)), waiting[:1]
+        density = scipy.ndimage.gaussian_filter(counts, 1.0) / futures.runs / grid.cell_area
+        density += (
+            grid.smoothed(model.background) * futures.draws[:, 0].mean() * (self.end - self.start)
+        )
+        return map_figure(grid.frame, "Expected events", raster=grid.density(density, "events"))
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save the runs in pyCSEP's format. Times that are not dates count as days from 1970."""
@@ -107,7 +130,9 @@ class Forecast:
     def _export_notes(self) -> list[str]:
         catalog = self._data.catalog
         notes = ["The model has no places, so the saved ones are those of random selected events."]
-        if catalog.longitudes is None:
+        if self._futures.frame:
+            notes = ["Depths are those of random selected events."] * (catalog.depths is not None)
+        elif catalog.longitudes is None:
             notes = ["The catalog has no places, so the saved ones are nan."]
         notes.append(f"The runs have {int(self.counts.sum()):,} events in all.")
         return notes + ["Times are saved as days from 1970-01-01."] * (not catalog.dated)
@@ -121,6 +146,8 @@ class Forecast:
             checkpoint("Drawing the catalogs…", index / self.counts.size)
             chosen = rows[rng.integers(rows.size, size=events.times.size)]
             columns = {key: values[chosen] for key, values in places.items() if values is not None}
+            if (frame := self._futures.frame) and events.places is not None:
+                columns |= {key: v.round(5) for key, v in frame.to_globe(events.places).items()}
             if reference is not None:
                 columns["magnitudes"] = (events.marks + reference).round(6)
             yield columns | {"times": events.times}

@@ -7,18 +7,24 @@ from typing import TypeVar
 import numpy as np
 
 from pointproc.checks import whole_number
-from pointproc.errors import ModelError
-from pointproc.forecasting.magnitude_law import magnitude_law
-from pointproc.inference.fit import Fit
+from pointproc.inference.fit import Fit, require_converged
 from pointproc.inference.posterior import stream_draws
 from pointproc.models.contract import Model
 from pointproc.models.process import PowerLaw, Triggering
 from pointproc.numerics.arrays import Matrix, Span
 from pointproc.numerics.replicates import Seed, Workers, replicate, seed_sequence
 from pointproc.simulation.events import Events
+from pointproc.simulation.magnitude_law import magnitude_law
 from pointproc.simulation.marks import Marks
 from pointproc.simulation.methods import prepare
-from pointproc.simulation.simulate import MAX_EVENTS, MOST_EVENTS, past_of, require_no_failure
+from pointproc.simulation.simulate import (
+    MAX_EVENTS,
+    MOST_EVENTS,
+    frame_in,
+    past_of,
+    require_no_failure,
+)
+from pointproc.space.frame import Frame
 from pointproc.text import counted
 
 T = TypeVar("T")
@@ -56,13 +62,14 @@ class Futures:
     cap: int
     seed: np.random.SeedSequence
     notes: tuple[str, ...]
+    frame: Frame | None = None  # Where events count, if they have places.
     direct: float = 0.0  # ∫λ over the window at the estimate, if no event came in it.
 
     def batch(self, index: int, seed: np.random.SeedSequence) -> Iterator[Events]:
         draw = prepare(self.model.process(self.draws[index], self.origin), self.past, self.window)
         rng = np.random.default_rng(seed)
         for _ in range(index, self.runs, len(self.draws)):
-            yield draw(rng, self.laws[index], self.cap)
+            yield draw(rng, self.laws[index], self.cap).within(self.frame)
 
     def __iter__(self) -> Iterator[Events]:
         for index, seed in enumerate(seed_sequence(self.seed).spawn(len(self.draws))):
@@ -91,7 +98,9 @@ class Futures:
             )[1]
         direct = float(np.nan_to_num(areas[-1]))
         if max_events is None:
-            expected = fit.n_events / fit.data.duration * (window[1] - window[0])
+            expected = (
+                self.model.sources(fit.data).n_events / fit.data.duration * (window[1] - window[0])
+            )
             # A main shock may just have struck.
             if isinstance(process, Triggering | PowerLaw) and not getattr(process, "rises", False):
                 expected = max(expected, direct)
@@ -123,7 +132,7 @@ def stream_futures(
     data, runs = fit.data, whole_number(settings.runs, "runs", 1, 1_000_000)
     for_parameters, for_runs = seed_sequence(settings.seed).spawn(2)
     rng, model = np.random.default_rng(for_parameters), fit._model.pinned(data)
-    count = min(runs, max(min(runs // 4, _DRAW_BUDGET // data.indices.size, 1000), 40))
+    count = min(runs, max(min(runs // 4, _DRAW_BUDGET // model.bind(data).cost, 1000), 40))
     count = min(runs // 50 + 1, 200) if settings.plug_in else count
     magnitudes = magnitude_law(data, settings.b_value, settings.max_magnitude, headroom)
     law, n_magnitudes, notes = magnitudes.marks, magnitudes.n_events, [*magnitudes.notes]
@@ -140,12 +149,9 @@ def stream_futures(
             )
     laws = tuple(replace(law, rate=rate) for rate in rates.tolist())
     given = draws, laws, law, data.reference_magnitude, runs, 0, for_runs, tuple(notes)
-    futures = Futures(model, data.start, past_of(model, data), window, *given)
+    futures = Futures(model, data.start, past_of(model, data), window, *given, frame_in(model))
     return futures.over(fit, window, settings.max_events)
 
 
 def require_fit(fit: Fit) -> None:
-    if not isinstance(fit, Fit):
-        raise ModelError(f"Expected a Fit, not {type(fit).__name__}.")
-    if not fit.converged:
-        raise ModelError("The fit did not converge, so it cannot forecast.")
+    require_converged(fit, "it cannot forecast")

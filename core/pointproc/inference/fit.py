@@ -11,10 +11,11 @@ from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import TimeLike
 from pointproc.errors import ModelError, SelectionError
 from pointproc.inference.coordinates import Coordinates, coordinates
+from pointproc.inference.rounds import search_in_rounds
 from pointproc.inference.search import search
 from pointproc.inference.uncertainty import uncertainty
 from pointproc.inference.verdict import Remark, judge
-from pointproc.models.abilities import Linear, Nested
+from pointproc.models.abilities import Alternating, Linear, Nested
 from pointproc.models.contract import Model, Ordered
 from pointproc.models.registry import model_for
 from pointproc.numerics.arrays import Matrix, Vector, frozen
@@ -119,6 +120,13 @@ class Fit:
         return "\n".join([*lines, *self.notes])
 
 
+def require_converged(fit: Fit, consequence: str) -> None:
+    if not isinstance(fit, Fit):
+        raise ModelError(f"Expected a Fit, not {type(fit).__name__}.")
+    if not fit.converged:
+        raise ModelError(f"The fit did not converge, so {consequence}.")
+
+
 def loglik(
     data: Selection | Catalog,
     model: str,
@@ -126,13 +134,20 @@ def loglik(
     *,
     order: int | None = None,
     main_shock: TimeLike | None = None,
+    min_bandwidth: float | None = None,
 ) -> float:
     """log L = Σ log λ(tᵢ) − ∫ λ of the event times, or −∞ if λ is 0 at an event.
 
-    The order defaults to the one that has these parameters.
+    The order defaults to the one that has these parameters. For etas-space it is that of the
+    times and places, with the background that agrees with these parameters.
     """
-    chosen = model_for(model, params, order=order, main_shock=main_shock)
-    return chosen.bind(as_selection(data)).value(chosen.vector(params))
+    chosen = model_for(
+        model, params, order=order, main_shock=main_shock, min_bandwidth=min_bandwidth
+    )
+    vector, likelihood = chosen.vector(params), chosen.bind(chosen.framed(as_selection(data)))
+    if isinstance(likelihood, Alternating):
+        likelihood = likelihood.settled(vector)[0]
+    return likelihood.value(vector)
 
 
 def pose(
@@ -146,7 +161,7 @@ def pose(
     Parameters that are usually fixed stay so, unless they are among the `freed`.
     """
     usual = {name: v for name, v in model.usual_values.items() if name not in (freed or ())}
-    data, held = as_selection(data), usual | model.checked(fixed)
+    data, held = model.framed(as_selection(data)), usual | model.checked(fixed)
     free = len(model.parameters) - len(held)
     if data.n_events < free + (free > 1):
         raise SelectionError(
@@ -169,14 +184,13 @@ def stream_fit(
     """
     model, data = problem.model, problem.likelihood.data
     iterates: list[Iterate] = []
-    run = search(
-        problem,
-        model.checked(initial),
-        get_optimizer(optimizer),
-        stopping,
-        _own_starts(problem, stopping, lower),
-    )
-    found = yield from recorded(run, iterates)
+    how = model.checked(initial), get_optimizer(optimizer), stopping
+    starts = _own_starts(problem, stopping, lower)
+    if isinstance(problem.likelihood, Alternating) and not problem.likelihood.is_settled:
+        problem, found = yield from recorded(search_in_rounds(problem, *how, starts), iterates)
+        model = problem.model
+    else:
+        found = yield from recorded(search(problem, *how, starts), iterates)
 
     params, errors = iterates[-1].params, uncertainty(problem, found.best)
     free = [model.names.index(parameter.name) for parameter in problem.parameters]

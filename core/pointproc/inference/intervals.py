@@ -3,7 +3,7 @@
 import math
 from collections.abc import Generator, Iterator
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import scipy
@@ -11,7 +11,7 @@ import scipy
 from pointproc.catalog.catalog import Catalog
 from pointproc.errors import ModelError, PointprocError
 from pointproc.inference.coordinates import coordinates
-from pointproc.inference.fit import Fit, pose, stream_fit
+from pointproc.inference.fit import Fit, pose, require_converged, stream_fit
 from pointproc.inference.refit import refit
 from pointproc.models.abilities import Linear
 from pointproc.numerics.arrays import Span, Vector
@@ -20,7 +20,7 @@ from pointproc.optimize.problem import Stopping
 from pointproc.progress import checkpoint, finish, quietly
 from pointproc.simulation.marks import Marks
 from pointproc.simulation.methods import prepare
-from pointproc.simulation.simulate import past_of
+from pointproc.simulation.simulate import frame_in, past_of
 from pointproc.text import counted, unknown_name
 
 RATIO = "branching_ratio"
@@ -83,7 +83,7 @@ def profiled_names(fit: Fit) -> list[str]:
 
 
 def stream_profile(fit: Fit, name: str, level: float = 0.95) -> Generator[None, None, Profile]:
-    _require_maximum(fit)
+    require_converged(fit, "it has no intervals")
     if name not in profiled_names(fit):
         raise ModelError(unknown_name("free parameter", name, profiled_names(fit)))
     walk, z = _Walk(fit, name), _normal_quantile(level)
@@ -197,16 +197,17 @@ def bootstrap(
 def stream_bootstrap(
     fit: Fit, runs: int, seed: Seed, level: float = 0.95, workers: Workers = HERE
 ) -> Generator[None, None, Bootstrap]:
-    _require_maximum(fit)
+    require_converged(fit, "it has no intervals")
     _normal_quantile(level)
     if not (isinstance(runs, int | np.integer) and 10 <= runs <= 100_000):
         raise ModelError("A bootstrap takes from 10 to 100,000 runs.")
     data, model = fit.data, fit._model.pinned(fit.data)
     params, fixed = model.vector(fit.params), fit._fixed_values
     # An event that opens the window is what the window was chosen for, so every run has it too.
-    past, marks = past_of(model, data, data.start), past_of(model, data).marks
-    pool = marks[past.times.size :] if past.times.size < marks.size else marks
-    window, limit = (data.start, data.end), _LARGEST_GROWTH * data.n_events + 1000
+    past, frame = past_of(model, data, data.start), frame_in(model)
+    marks = model.marks(data) if model.marked else np.zeros(data.indices.size)
+    pool = marks[min(data.times_with_history.searchsorted(data.start, "right"), marks.size - 1) :]
+    window, limit = (data.start, data.end), _LARGEST_GROWTH * model.sources(data).n_events + 1000
     draw, law = prepare(model.process(params, data.start), past, window), Marks(pool=pool)
     names = [name for name in fit.params if name not in fixed] + [RATIO] * isinstance(model, Linear)
 
@@ -215,7 +216,10 @@ def stream_bootstrap(
             return None
         try:
             times = np.append(past.times, events.times)
-            again = Catalog(times, np.append(past.marks, events.marks)).select(*window, 0.0)
+            places = frame.to_globe(np.hstack([past.places, events.places])) if frame else {}  # type: ignore[list-item]
+            catalog = Catalog(times, np.append(past.marks, events.marks), **places)  # type: ignore[arg-type]
+            area = {key: getattr(data._criteria, key) for key in ("region", "circle") if frame}
+            again = replace(catalog.select(*window, **area), _reference=0.0)
             outcome = refit(problem := pose(again, model, fixed, fit.params), [fit.params])
         except PointprocError:
             return None
@@ -249,8 +253,3 @@ def _normal_quantile(level: float) -> float:
     if not 0 < level < 1:
         raise ModelError("The level must lie between 0 and 1, as 0.95 does.")
     return float(scipy.special.ndtri((1 + level) / 2))
-
-
-def _require_maximum(fit: Fit) -> None:
-    if not fit.converged:
-        raise ModelError("The fit did not converge, so it has no intervals.")

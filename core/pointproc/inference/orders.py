@@ -27,6 +27,7 @@ def fit(
     optimizer: str = "newton",
     order: int | str | None = None,
     main_shock: TimeLike | None = None,
+    min_bandwidth: float | None = None,
     initial: Mapping[str, float] | None = None,
     fixed: Mapping[str, float] | None = None,
     tolerance: float = _DEFAULT.tolerance,
@@ -36,14 +37,14 @@ def fit(
 
     No starting values are needed. `initial` gives some or all of them, and so frees one that is
     usually fixed. `fixed` holds parameters at given values. The fit stops when less than
-    `tolerance` is left to gain in log L. `order`, a number or "auto", and `main_shock` are for the
-    models that have one.
+    `tolerance` is left to gain in log L. `order`, a number or "auto", `main_shock` and
+    `min_bandwidth` are for the models that have one.
 
     >>> fit(Catalog(times=[1, 2, 4, 8]).select(start=0, end=10), "poisson").params
     {'mu': 0.4}
     """
     options, stopping = (
-        {"order": order, "main_shock": main_shock},
+        {"order": order, "main_shock": main_shock, "min_bandwidth": min_bandwidth},
         Stopping(tolerance, max_iterations),
     )
     return finish(stream_model(data, model, options, initial, fixed, optimizer, stopping))[1]

@@ -6,9 +6,10 @@ few trials count, further rounds adapt the proposal to them (Cornuet et al., 201
 """
 
 import math
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 import scipy
@@ -17,6 +18,7 @@ from pointproc.errors import ModelError
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.fit import Fit, pose
 from pointproc.numerics.arrays import Matrix, Vector
+from pointproc.numerics.quadratic import Quadratic
 from pointproc.progress import checkpoint
 
 # In the optimiser's coordinates. It matters only where the data say little: there it keeps a
@@ -25,6 +27,7 @@ _PRIOR_SPREAD = 2.0
 _FREEDOM = 4  # The proposal's tails must be heavier than the likelihood's.
 _FEWEST_TRIALS = 150
 _MOST_ROUNDS = 4
+_BUDGET = 30_000_000  # Trials times events.
 
 
 @dataclass(frozen=True)
@@ -69,12 +72,15 @@ def stream_draws(
     proposal = _Proposal(centre, directions / np.sqrt(curvatures.clip(0) + _PRIOR_SPREAD**-2))
 
     trials, used = max(count, _FEWEST_TRIALS), []
+    # So many events make the likelihood as good as normal, and each evaluation slow.
+    is_large = trials * problem.likelihood.cost > _BUDGET
+    loglik = partial(_near_peak, centre, peak) if is_large else problem.value
     found = [(centre, estimate, peak.value - 100)]  # In case no trial is possible.
     for _ in range(_MOST_ROUNDS):
         drawn = proposal.draw(20 * trials, rng)
         is_inside = ((problem.lower <= drawn) & (drawn <= problem.upper)).all(axis=1)
         inside = np.flatnonzero(is_inside)[:trials]
-        found += yield from _evaluated(problem, drawn[inside])
+        found += yield from _evaluated(problem, loglik, drawn[inside])
         used.append((proposal, inside[-1] + 1 if inside.size == trials else len(drawn)))
         points, rows, logs = map(np.array, zip(*found, strict=True))
         logs -= np.sum((points - centre) ** 2, axis=1) / (2 * _PRIOR_SPREAD**2)
@@ -87,14 +93,19 @@ def stream_draws(
     return rows[chosen.clip(max=len(rows) - 1)], worth
 
 
+def _near_peak(centre: Vector, peak: Quadratic, point: Vector) -> float:
+    step = point - centre
+    return peak.value + min(float(step @ (peak.gradient + peak.hessian @ step / 2)), 0)
+
+
 def _evaluated(
-    problem: Coordinates, points: Matrix
+    problem: Coordinates, loglik: Callable[[Vector], float], points: Matrix
 ) -> Generator[None, None, list[tuple[Vector, Vector, float]]]:
     """The possible ones among the points, each with its parameters and log L."""
     found = []
     for index, point in enumerate(points):
         with suppress(ModelError), np.errstate(all="ignore"):
-            if math.isfinite(value := problem.value(point)):
+            if math.isfinite(value := loglik(point)):
                 found.append((point, problem.params_at(point), value))
         if index % 20 == 0:
             checkpoint("Drawing parameters…", index / len(points))

@@ -1,16 +1,15 @@
 """A recovery study: simulate from known parameters, fit, and see how near the estimates come."""
 
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
 from pointproc.checks import finite_number, whole_number
 from pointproc.errors import ModelError, PointprocError
 from pointproc.inference.fit import pose, stream_fit
 from pointproc.models.contract import Model
-from pointproc.models.registry import option_names
+from pointproc.models.registry import option_names, with_options
 from pointproc.numerics.arrays import Vector
 from pointproc.numerics.replicates import Seed, Workers, replicate
 from pointproc.optimize.problem import Stopping
@@ -51,6 +50,8 @@ def recovery(
     params: Mapping[str, float],
     *,
     end: float,
+    region: Sequence[tuple[float, float]] | None = None,
+    min_bandwidth: float | None = None,
     runs: int = 100,
     seed: Seed = None,
     method: str | None = None,
@@ -61,16 +62,18 @@ def recovery(
     """Simulate from 0 to `end` and fit from the model's own starting values, `runs` times.
 
     `params` may hold the magnitudes' law, as for `simulate`. A parameter that is usually fixed is
-    fixed at its true value.
+    fixed at its true value. For etas-space, μ stands for the background rate in the `region`.
     """
-    truth, workers = Truth.of(model, params), Workers(threads, scheduler)
+    truth, workers = Truth.of(model, params, region=region), Workers(threads, scheduler)
+    if min_bandwidth is not None:
+        truth = replace(truth, model=with_options(truth.model, min_bandwidth=min_bandwidth))
     return finish(stream_recovery(truth, end, runs, seed, method, workers, max_events))[1]
 
 
 def model_to_fit(truth: Truth) -> Model:
     """A simulated main shock is at time 0, and is not among the events."""
     has_one = "main_shock" in option_names(truth.model.name)
-    return replace(truth.model, **{"main_shock": 0.0} if has_one else {})
+    return replace(truth.model.afresh(), **{"main_shock": 0.0} if has_one else {})
 
 
 def stream_recovery(
@@ -95,11 +98,13 @@ def stream_recovery(
         if (events := draw(np.random.default_rng(child), truth.marks, limit)).cut:
             return "capped"
         try:
-            data: Selection = truth.catalog(events).select(*window, truth.reference)
+            data = truth.select(truth.catalog(events), window[1])
             fit = finish(stream_fit(pose(data, model, fixed), stopping=_STOPPING))[1]
         except PointprocError:
             return "failed"
-        return [(fit.params[n], fit.stderr[n]) for n in true] if fit.converged else "failed"
+        units = fit._model.in_own_terms(dict.fromkeys(fit.params, 1.0))
+        found = [(fit.params[name] / units[name], fit.stderr[name] / units[name]) for name in true]
+        return found if fit.converged else "failed"
 
     results = yield from replicate(run, runs, seed, workers, "Recovery study", in_kernels=False)
     capped, failures = results.count("capped"), results.count("failed")

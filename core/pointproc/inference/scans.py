@@ -91,7 +91,7 @@ def _scan(
     for index, (position, criteria) in enumerate(places):
         checkpoint(f"Scanning: {index + 1} of {len(places)}", index / len(places))
         try:
-            problem = _like(fit, data._changed(**criteria))
+            problem = _like(fit, data._changed(**criteria), afresh=True)
             steps = quietly(stream_fit(problem, stopping=Stopping(1e-6)))
             found[position] = yield from relayed(steps, lambda _: [None])
         except PointprocError as error:
@@ -183,8 +183,9 @@ def _largest_by_chance(shares: Vector, dimensions: int) -> Vector:
     return largest
 
 
-def _like(fit: Fit, data: Selection) -> Coordinates:
-    return pose(data, fit._model.pinned(fit.data), fit._fixed_values, fit.params)
+def _like(fit: Fit, data: Selection, afresh: bool = False) -> Coordinates:
+    model = fit._model.pinned(fit.data)
+    return pose(data, model.afresh() if afresh else model, fit._fixed_values, fit.params)
 
 
 def _between(data: Selection, start: float, end: float) -> Selection:

@@ -58,7 +58,7 @@ def surface(
     """
     from scipy.interpolate import make_interp_spline
 
-    side = int(np.clip(math.sqrt(_EVENT_BUDGET / fit.data.indices.size), 9, 25))
+    side = int(np.clip(math.sqrt(_EVENT_BUDGET / problem.likelihood.cost), 9, 25))
     side = side if len(names) == 2 else 25
     plans = [_plan(problem, fit, name, spans[i] if spans else None) for i, name in enumerate(names)]
     grids = [plan.grid(side) for plan in plans]

@@ -69,6 +69,7 @@ def judge(
     remarks += [
         Remark(text, "warning") for text in problem.likelihood.remarks(params, problem.fixed)
     ]
+    remarks += map(Remark, problem.likelihood.findings(params))
     remarks += _on_other_maxima(found, iterates)
     if branching:
         remarks.append(_on_branching(*branching))
@@ -83,6 +84,8 @@ def _arrival(problem: Coordinates, found: Search, iterates: Sequence[Iterate]) -
     if len(iterates) == 1:
         return Remark("Converged at once: the starting values are the maximum.", "good")
     text = f"Converged in {counted(len(iterates) - 1, 'iteration')}"
+    if iterates[-1].round > 1:
+        text += f" over {iterates[-1].round} rounds with the background"
     if len(found.heights) > 1:
         agreeing = sum(abs(iterates[-1].loglik - height) < _DISTINCT for height in found.heights)
         text += f"; {agreeing} of {len(found.heights)} starting points led here"

@@ -1,6 +1,6 @@
 """What only some models can do. Code that needs an ability asks for it with `isinstance`."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol, runtime_checkable
 
@@ -55,6 +55,26 @@ class Nested(Protocol):
 
     def starts_from(self, lower: Mapping[str, float]) -> Iterator[Vector]:
         """Starts from that order's estimate. One equals it, so a higher order never fits worse."""
+
+
+@runtime_checkable
+class Alternating(Protocol):
+    """A likelihood with a part that is smoothed from the data, unless `model` holds it already."""
+
+    data: Selection
+    model: Any
+    is_settled: bool
+
+    @property
+    def is_rough(self) -> bool: ...
+
+    def roughened(self) -> Any:
+        """A faster likelihood for the early rounds, if that is worth having."""
+
+    def settled(
+        self, params: Vector, free: Collection[str] = ..., precision: float = ..., exact: bool = ...
+    ) -> tuple[Any, Vector]:
+        """With that part agreeing with the parameters, of which the `free` may follow it."""
 
 
 @runtime_checkable

@@ -69,6 +69,7 @@ class Model(ABC):
     summary: ClassVar[str]
     formula: ClassVar[str]  # With ^{...} and _{...} for superscripts and subscripts.
     marked: ClassVar[bool] = False  # Whether λ depends on the magnitudes.
+    spatial: ClassVar[bool] = False  # Whether it is a density in space too.
     example: ClassVar[Mapping[str, float]]  # Parameters that show its character from time 0 to 100.
 
     @property
@@ -86,6 +87,22 @@ class Model(ABC):
     def pinned(self, data: Selection) -> "Model":
         """With whatever it chooses from the data made an option, so that other data share it."""
         return self
+
+    def afresh(self) -> "Model":
+        """Without what a fit has left in it, to be fitted to other data."""
+        return self
+
+    def in_own_terms(self, values: Mapping[str, float]) -> dict[str, float]:
+        """Parameters that a run was simulated with, as a fit that gave this model counts them."""
+        return dict(values)
+
+    def framed(self, data: Selection) -> Selection:
+        """The selection, with any limit that the model needs and the user has left open."""
+        return data
+
+    def sources(self, data: Selection) -> Selection:
+        """The events that act on λ, which may be more than the selection's."""
+        return data
 
     def marks(self, data: Selection) -> Vector:
         """The magnitudes above the reference, with the history's."""
@@ -160,6 +177,15 @@ class Likelihood(ABC):
     def notes(self) -> tuple[str, ...]:
         """Choices that the model made for these data, which the user should know of."""
         return ()
+
+    @property
+    def cost(self) -> int:
+        """What an evaluation takes, in events of a temporal model."""
+        return self.data.indices.size
+
+    def findings(self, params: Vector) -> Iterator[str]:
+        """What an estimate means, where only this model can say."""
+        yield from ()
 
     def remarks(self, params: Vector, fixed: Mapping[str, float]) -> Iterator[str]:
         """Warnings about an estimate that only this model can give."""

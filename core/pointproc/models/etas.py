@@ -23,6 +23,15 @@ from pointproc.numerics.power_law import (
 )
 from pointproc.numerics.threads import map_chunks, split
 
+GROWTH = Parameter(
+    "alpha",
+    "α",
+    "1/mag",
+    "Growth of productivity with magnitude",
+    at_zero="large events trigger no more than small ones",
+    at_infinity="only the largest event triggers, as in the omori model",
+)
+
 _CHUNK = 16_384
 _START_BUDGET = 16_000  # Events times starts. Beyond a few thousand events, the first start wins.
 
@@ -66,14 +75,7 @@ class Etas(Model):
             at_zero=NO_TRIGGERING,
         ),
         DELAY,
-        Parameter(
-            "alpha",
-            "α",
-            "1/mag",
-            "Growth of productivity with magnitude",
-            at_zero="large events trigger no more than small ones",
-            at_infinity="only the largest event triggers, as in the omori model",
-        ),
+        GROWTH,
         DECAY,
     )
     marked = True

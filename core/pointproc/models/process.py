@@ -6,14 +6,26 @@ import numpy as np
 
 from pointproc.models.response import OmoriResponse, Response
 from pointproc.numerics.arrays import Vector
+from pointproc.space.background import Background
+
+
+@dataclass(frozen=True)
+class Scatter:
+    """Immigrants fall by the background. Offspring have P(r² > z) = (1 + z/(d e^(γm)))^(1−q)."""
+
+    background: Background
+    d: float
+    q: float
+    gamma: float
 
 
 @dataclass(frozen=True)
 class Triggering:
-    """λ = background + Σ e^(γmᵢ) g(t − tᵢ)."""
+    """λ = background + Σ e^(γmᵢ) g(t − tᵢ), over the whole plane if events have places."""
 
     background: float
     response: Response | OmoriResponse
+    scatter: Scatter | None = None
 
 
 @dataclass(frozen=True)

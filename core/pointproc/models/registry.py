@@ -8,6 +8,7 @@ from pointproc.errors import ModelError
 from pointproc.models.amr import Amr
 from pointproc.models.contract import Model, Ordered
 from pointproc.models.etas import Etas
+from pointproc.models.etas_space import EtasSpace
 from pointproc.models.hawkes import Hawkes
 from pointproc.models.hawkes_laguerre import HawkesLaguerre
 from pointproc.models.hawkes_marked import HawkesMarked
@@ -30,27 +31,33 @@ _ALL = (
     HawkesMarked,
     Omori,
     Etas,
+    EtasSpace,
     SelfCorrectingStep,
     SelfCorrecting,
     StressRelease,
     Amr,
 )
 MODELS: dict[str, type[Model]] = {model.name: model for model in _ALL}
+TEMPORAL = {name: model for name, model in MODELS.items() if not model.spatial}
 
 
 def option_names(name: str) -> list[str]:
-    return [field.name for field in fields(MODELS[name])]
+    return [field.name for field in fields(MODELS[name]) if not field.name.startswith("_")]
 
 
 def get_model(name: str, **options: Any) -> Model:
     """The model called `name`. An option that is None keeps its default."""
     if not isinstance(name, str) or name not in MODELS:
         raise ModelError(unknown_name("model", name, MODELS))
+    return with_options(MODELS[name](), **options)
+
+
+def with_options(model: Model, **options: Any) -> Model:
     given = {key: value for key, value in options.items() if value is not None}
     for key in given:
-        if key not in option_names(name):
-            raise ModelError(f"The {name} model has no {key.replace('_', ' ')} to choose.")
-    return MODELS[name](**given)
+        if key not in option_names(model.name):
+            raise ModelError(f"The {model.name} model has no {key.replace('_', ' ')} to choose.")
+    return replace(model, **given)
 
 
 def model_for(name: str, params: object, **options: Any) -> Model:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.exponential_sums import power_law_sum
+from pointproc.numerics.power_law import power_law_integral
 
 
 @dataclass(frozen=True)
@@ -51,6 +52,13 @@ class OmoriResponse:
     c: float
     p: float
     gamma: float
+
+    def at(self, lags: Vector) -> Vector:
+        return np.exp(self.log_k - self.p * np.log(lags + self.c))
+
+    def area(self, horizon: float) -> float:
+        """∫g up to the horizon."""
+        return float(self.at(np.zeros(1))[0] * power_law_integral(self.c, horizon, self.p))
 
     def as_exponentials(self, horizon: float) -> Response:
         """To a relative error of about 10⁻⁸, for lags up to the horizon."""

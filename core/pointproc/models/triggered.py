@@ -44,7 +44,8 @@ class TriggeredLikelihood(Likelihood):
         super().__init__(data)
         if data.times_with_history[0] == data.end:
             raise ModelError("Every event is at the window's end, so none can trigger another.")
-        self.mean_rate = data.n_events / data.duration
+        self.extent = data.duration  # The expected number of background events, over μ.
+        self.mean_rate = data.n_events / self.extent
         self._last_exposure: tuple[bytes, Vector, Quadratic] | None = None
 
     @abstractmethod
@@ -92,7 +93,7 @@ class TriggeredLikelihood(Likelihood):
         count, log_exposure = self.data.n_events, self.log_exposure(params).value
         a = float(params[0]) / self.mean_rate
         b = _exp(math.log(params[1]) + log_exposure - math.log(count)) if params[1] else 0.0
-        sums = self._sums(params[2:], math.log(self.data.duration) - log_exposure, a, b, full)
+        sums = self._sums(params[2:], math.log(self.extent) - log_exposure, a, b, full)
         value = float(sums[0]) + count * (math.log(self.mean_rate) - a - b)
         return (value if sums[1] == 0 and math.isfinite(value) else -math.inf), b, sums
 

@@ -96,7 +96,7 @@ def sums_of_rows(rows: Matrix, shapes: int, gain: float, a: float, b: float, ful
     block, sums = new_sums(shapes)
     for begin in range(0, rows.shape[1], BLOCK):
         count = min(BLOCK, rows.shape[1] - begin)
-        for j in range(rows.shape[0]):
+        for j in range(rows.shape[0] if full else 1):
             for i in range(count):
                 block[j + 1, i] = gain * rows[j, begin + i]
         accumulate(block, count, shapes, a, b, full, sums)

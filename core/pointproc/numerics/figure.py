@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from pointproc.numerics.arrays import Vector
+from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
 
-AxisKind = Literal["linear", "log", "whole", "time"]
+AxisKind = Literal["linear", "log", "whole", "time", "longitude", "latitude"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -13,14 +13,32 @@ class Series:
     """Values against `x`. A "band" and "bars" (of error) reach from `y` up to `upper`.
 
     `role` says what it stands for, and so its colour. A series without a name needs no legend.
+    Dots may have a `shade` from 0 to 1 instead, and the `rows` of the events that they show.
     """
 
     name: str
     x: Vector
     y: Vector
-    style: Literal["line", "dashes", "dots", "band", "bars"] = "line"
+    style: Literal["line", "dashes", "dots", "rings", "band", "bars"] = "line"
     role: str = "data"
     upper: Vector | None = None
+    shade: Vector | None = None
+    rows: Indices | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Raster:
+    """`values[i, j]` fills the i-th cell along x and the j-th along y, and is NaN where empty.
+
+    The colours run over `limits`, on a `scale` that is "linear", "log" or "diverging".
+    """
+
+    values: Matrix
+    x: Span
+    y: Span
+    label: str
+    limits: Span
+    scale: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +52,8 @@ class Figure:
     note: str = ""
     x_axis: AxisKind = "linear"
     y_axis: AxisKind = "linear"
+    raster: Raster | None = None
+    extent: tuple[Span, Span] | None = None  # What to show, if not all the series.
 
     def __getitem__(self, name: str) -> Series:
         return {series.name: series for series in self.series}[name]

@@ -21,7 +21,11 @@ from pointproc.progress import checkpoint
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_LATER_STAGES = ("simulation",)  # Folders whose kernels a first fit need not wait for.
+_LATER_STAGES = (
+    "simulation",
+    "space",
+    "clustering",
+)  # Folders whose kernels a first fit need not wait for.
 
 KERNELS: list["Kernel[..., Any]"] = []
 _HELPERS: list[Callable[..., Any]] = []

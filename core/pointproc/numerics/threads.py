@@ -35,7 +35,7 @@ if hasattr(os, "register_at_fork"):  # A forked child inherits the pool without 
     os.register_at_fork(after_in_child=_pool.cache_clear)
 
 
-def map_chunks(work: Callable[[T], R], chunks: Sequence[T]) -> list[R]:
+def map_chunks(work: Callable[[T], R], chunks: Sequence[T], message: str | None = None) -> list[R]:
     """Apply `work`, which should spend its time in a kernel, to each chunk."""
     checkpoint()
     if len(chunks) < 2:
@@ -45,7 +45,7 @@ def map_chunks(work: Callable[[T], R], chunks: Sequence[T]) -> list[R]:
         results = []
         for future in futures:
             results.append(future.result())
-            checkpoint()
+            checkpoint(message, len(results) / len(chunks))
         return results
     finally:
         for future in futures:

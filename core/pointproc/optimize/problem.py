@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Callable, Generator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from numbers import Real
-from typing import Protocol
+from typing import Any, Protocol
 
 from pointproc.errors import ModelError
 from pointproc.numerics.arrays import Vector
@@ -33,6 +33,7 @@ class Iterate:
     `gradient_norm` and `step` are in the optimiser's own coordinates, which have no units.
     `damping` is 0 for a pure Newton step. `gain` is how much higher log L is still expected to go.
     What a method does not know is NaN. `restart` marks a jump to the path from another start.
+    `round` counts up where a fit alternates with something else, which changes log L.
     """
 
     params: dict[str, float]
@@ -43,6 +44,8 @@ class Iterate:
     evaluations: int
     gain: float
     restart: bool = False
+    round: int = 1
+    _model: Any = field(default=None, repr=False, compare=False)  # As it was in this round.
 
 
 @dataclass(frozen=True)

@@ -5,15 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pointproc.numerics.arrays import Indices, Sheet, Span, Vector
+from pointproc.numerics.arrays import Indices, Matrix, Sheet, Span, Vector
 from pointproc.progress import checkpoint
+from pointproc.space.frame import Frame
 
 FOREVER = 1e30  # The length of a run that stops only at a count. Kernels cannot take infinity.
 BACKGROUND = -1
 EARLIER = -2
 
 _FIRST_BLOCK = 1024
-_LARGEST_BLOCK = 131_072
+_LARGEST_BLOCK = 32_768
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +29,15 @@ class Events:
     marks: Vector
     parents: Indices | None = None
     cut: bool = False
+    places: Matrix | None = None  # Rows of x and y on a frame's plane.
+
+    def within(self, frame: Frame | None) -> "Events":
+        """Those in a region. Of their parents, only whether they had one is kept."""
+        if frame is None or self.places is None or self.parents is None:
+            return self
+        kept = frame.holds(self.places)
+        parents = np.where(self.parents[kept] == BACKGROUND, BACKGROUND, EARLIER)
+        return Events(self.times[kept], self.marks[kept], parents, self.cut, self.places[:, kept])
 
     @classmethod
     def from_rows(cls, rows: Sheet, origin: float, window: Span, cut: bool) -> "Events":
@@ -45,11 +55,18 @@ def gather(fill: Callable[[Sheet], tuple[int, bool]], rows: int, limit: int) -> 
 
     It returns how many it wrote and whether it is done. The result says whether it was cut short.
     """
-    blocks, total, room, done = [], 0, _FIRST_BLOCK, False
+    block = np.empty((rows, min(_FIRST_BLOCK, limit)))
+    total, done = fill(block)
+    if done or total == limit:
+        checkpoint()
+        return block[:, :total], not done
+    # Memory that is never written costs nothing, and one block that is reused stays in the cache.
+    every = np.empty((rows, limit))
+    every[:, :total] = block[:, :total]
     while not done and total < limit:
         checkpoint()
-        block = np.empty((rows, min(room, limit - total)))
+        if (room := min(4 * block.shape[1], _LARGEST_BLOCK, limit - total)) != block.shape[1]:
+            block = np.empty((rows, room))
         count, done = fill(block)
-        blocks.append(block[:, :count])
-        total, room = total + count, min(4 * room, _LARGEST_BLOCK)
-    return np.concatenate(blocks, axis=1), not done
+        every[:, total : total + count], total = block[:, :count], total + count
+    return every[:, :total], not done

@@ -12,6 +12,7 @@ from pointproc.simulation.branching import BranchingRuns
 from pointproc.simulation.events import Events
 from pointproc.simulation.marks import Marks
 from pointproc.simulation.perfect import PerfectRuns
+from pointproc.simulation.places import ScatteredRuns
 from pointproc.simulation.sequential import CurveRuns, TriggeredRuns
 from pointproc.text import unknown_name
 
@@ -25,6 +26,8 @@ def methods_for(process: Process) -> tuple[str, ...]:
     """The fastest comes first."""
     if not isinstance(process, Triggering):
         return METHODS[:2]
+    if process.scatter:
+        return ("branching",)
     if isinstance(process.response, OmoriResponse) or process.response.rates.size > 1:
         return ("branching", "thinning", "inversion", "perfect")
     if process.response.weights.size == 1:
@@ -44,6 +47,10 @@ def prepare(process: Process, past: Events, window: Span, method: str | None = N
                 "and etas. This model has no branching form; use thinning or inversion."
             )
         return CurveRuns(process, past, window, method == "inversion")
+    if process.scatter:
+        if method != "branching":
+            raise ModelError("A space-time model is simulated by branching only.")
+        return ScatteredRuns(BranchingRuns(process, past, window), process.scatter, past)
     if method == "branching":
         return BranchingRuns(process, past, window)
     if method == "perfect":

@@ -2,18 +2,20 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from pointproc.catalog.catalog import Catalog, as_selection
+from pointproc.catalog.region import Region, region_through, to_region
 from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import LAST_DAY, TimeLike, from_days, time_text, to_time
 from pointproc.checks import finite_number, whole_number
 from pointproc.errors import ModelError
 from pointproc.models.contract import Model
+from pointproc.models.etas_space import EtasSpace, SpaceLikelihood
 from pointproc.models.process import PowerLaw, Process, Triggering
 from pointproc.models.registry import model_for
 from pointproc.numerics.arrays import Matrix, Span, Vector
@@ -22,8 +24,10 @@ from pointproc.simulation.events import EARLIER, FOREVER, NO_EVENTS, Events
 from pointproc.simulation.marks import Marks
 from pointproc.simulation.methods import prepare
 from pointproc.simulation.perfect import squeeze
+from pointproc.space.frame import Frame
 
 MAGNITUDE_LAW = {"b_value": 1.0, "min_magnitude": 0.0, "max_magnitude": 9.5}
+USUAL_REGION = ((0, 0), (5, 0), (5, 5), (0, 5))
 MAX_EVENTS = 5_000_000
 MOST_EVENTS = 20_000_000  # As many as a catalog holds.
 
@@ -44,6 +48,7 @@ class Truth:
         params: Mapping[str, Any],
         order: int | str | None = None,
         history: Selection | None = None,
+        region: Any = None,
         **law: Any,
     ) -> "Truth":
         """The magnitudes' law may be among the `params`. Without it only marked models have any."""
@@ -53,7 +58,7 @@ class Truth:
             params = {key: value for key, value in params.items() if key not in MAGNITUDE_LAW}
         model = model_for(name, params, order=order)
         vector, inherited = model.vector(params), history.reference_magnitude if history else None
-        model = model.pinned(history) if history else model
+        model = _placed(model.pinned(history) if history else model, vector, history, region)
         if not (model.marked or law or inherited is not None):
             return cls(model, vector, Marks(), None)
         law = MAGNITUDE_LAW | ({} if inherited is None else {"min_magnitude": inherited}) | law
@@ -68,24 +73,54 @@ class Truth:
     def values(self) -> dict[str, float]:
         return dict(zip(self.model.names, self.params.tolist(), strict=True))
 
+    def select(self, catalog: Catalog, end: float) -> Selection:
+        """A run from time 0, in the terms that the parameters refer to."""
+        return catalog.select(0, end, self.reference, self.region)
+
+    @property
+    def region(self) -> Region | None:
+        frame = frame_in(self.model)
+        return region_through(frame.rings[0].T[:-1]) if frame else None
+
     def catalog(self, events: Events, dated: bool = False, notes: tuple[str, ...] = ()) -> Catalog:
         if dated and events.times.size and events.times[-1] > LAST_DAY:
             raise ModelError("The simulation ran past the year 9999. Give it an end.")
+        frame = frame_in(self.model)
         return Catalog(
             from_days(events.times) if dated else events.times,
             None if self.reference is None else events.marks + self.reference,
+            **(frame.to_globe(events.places) if frame and events.places is not None else {}),
             columns=None if events.parents is None else {"parent": events.parents.clip(EARLIER)},
             name=f"Simulated {self.model.title}",
             notes=notes,
         )
 
 
+def _placed(model: Model, params: Vector, history: Selection | None, region: Any) -> Model:
+    """A space-time model with a background: the history's, or else an even one."""
+    if region is not None and (history or not model.spatial):
+        raise ModelError("A region is for etas-space from an empty past. A history has its own.")
+    if not isinstance(model, EtasSpace):
+        return model
+    if history is None:
+        return model.evenly_over(Frame.of(to_region(USUAL_REGION if region is None else region)))
+    likelihood = model.bind(model.framed(history))
+    assert isinstance(likelihood, SpaceLikelihood)
+    return likelihood.settled(params)[0].model
+
+
+def frame_in(model: Model) -> Frame | None:
+    return model.background.frame if isinstance(model, EtasSpace) else None
+
+
 def past_of(model: Model, data: Selection, until: float = math.inf) -> Events:
-    """The selected events up to a time, with the history."""
+    """The events up to a time that act on λ, with the history."""
+    data, frame = model.sources(data), frame_in(model)
     times = data.times_with_history
     marks = model.marks(data) if model.marked else np.zeros(times.size)
     count = int(times.searchsorted(until, "right"))
-    return Events(times[:count], marks[:count])
+    places = frame.places_of(data)[:, :count] if frame else None
+    return Events(times[:count], marks[:count], places=places)
 
 
 def require_no_failure(process: Process, window: Span, dated: bool) -> None:
@@ -104,6 +139,7 @@ def simulate(
     start: TimeLike | None = None,
     count: int | None = None,
     history: Selection | Catalog | None = None,
+    region: Sequence[tuple[float, float]] | None = None,
     seed: Seed = None,
     method: str | None = None,
     order: int | None = None,
@@ -121,6 +157,9 @@ def simulate(
     also the reference magnitude. A model that does not use them has none, unless their law is
     given.
 
+    For etas-space from an empty past, μ events per unit of time fall evenly on the `region`, by
+    default 0 to 5° in both directions. Their offspring outside it are in the result too.
+
     `method` is "thinning", "inversion", "branching" or "perfect", by default the fastest. The last
     two add a column "parent" with a row, −1 for the background, or −2 for an event before the
     start. A run that reaches `max_events` stops there, with a note and a warning.
@@ -131,7 +170,7 @@ def simulate(
     """
     data = None if history is None else as_selection(history)
     law = {"b_value": b_value, "min_magnitude": min_magnitude, "max_magnitude": max_magnitude}
-    truth = Truth.of(model, params, order, data, **law)
+    truth = Truth.of(model, params, order, data, region, **law)
     catalog, is_cut = draw_catalog(truth, start, end, count, data, seed, method, max_events)
     if is_cut:
         warnings.warn(catalog.notes[0], stacklevel=2)

@@ -1,5 +1,7 @@
 """The table of iterates. The plots show whichever row is selected."""
 
+from collections.abc import Sequence
+
 from PySide6.QtCore import QSignalBlocker
 
 from pointproc import Iterate
@@ -10,7 +12,7 @@ from pointproc_gui.widgets.labels import ElidedLabel
 from pointproc_gui.widgets.table import TextTable
 
 _LEADING = [
-    ("#", "The iteration; ↷ marks a jump to a better starting point"),
+    ("#", "The iteration; ↷ marks a jump to a better starting point, and ↻ a new background"),
     ("log L", "The log-likelihood"),
 ]
 _TRAILING = [
@@ -45,7 +47,7 @@ class IterateTable(Card):
         self.note.setText(advice if run else "none yet")
         parameters = run.problem.model.parameters if run else ()
         headers = [*_LEADING, *((p.symbol, p.meaning) for p in parameters), *_TRAILING]
-        rows = [_row(*item) for item in enumerate(run.iterates if run else ())]
+        rows = [_row(index, run.iterates) for index in range(len(run.iterates))] if run else []
         with QSignalBlocker(self.table):
             self.table.show_rows(headers, rows)
             if rows:
@@ -53,10 +55,12 @@ class IterateTable(Card):
                 self.table.scrollTo(self.table.model().index(step, self.table.columnAt(1)))
 
 
-def _row(index: int, iterate: Iterate) -> list[str]:
+def _row(index: int, iterates: Sequence[Iterate]) -> list[str]:
+    iterate = iterates[index]
+    mark = "↷ " * iterate.restart + "↻ " * (iterate.round > iterates[max(index - 1, 0)].round)
     measures = (iterate.gain, iterate.gradient_norm, iterate.step, iterate.damping)
     return [
-        f"{'↷ ' if iterate.restart else ''}{index}",
+        f"{mark}{index}",
         f"{iterate.loglik:.4f}" if abs(iterate.loglik) < 1e10 else f"{iterate.loglik:.4g}",
         *(number_text(value, 4) for value in iterate.params.values()),
         *(number_text(value, 2) for value in measures),

@@ -15,7 +15,6 @@ from pointproc.diagnostics.simulated import Scenario
 from pointproc.inference.recovery import model_to_fit
 from pointproc.models.contract import Parameter
 from pointproc.models.registry import MODELS, option_names
-from pointproc.simulation.methods import METHODS
 from pointproc.simulation.simulate import MOST_EVENTS
 from pointproc_gui.state import State, watch
 from pointproc_gui.widgets.form import Form
@@ -92,9 +91,12 @@ class Controls(Form):
         truth = preview.scenario.truth
         model = model_to_fit(truth)
         held = {name: repr(truth.values[name]) for name in model.usual_values}
+        region = " ".join(f"{lon:g},{lat:g}" for lon, lat in truth.region or ()) or None
         inputs = {
             "model": model.name,
-            "selection": SelectionFlags("0", time_text(preview.end, False), truth.reference),
+            "selection": SelectionFlags(
+                "0", time_text(preview.end, False), truth.reference, region
+            ),
             "options": {key: str(getattr(model, key)) for key in option_names(model.name)},
             "values": held,
             "fixed": frozenset(held),
@@ -111,7 +113,7 @@ class Controls(Form):
         scenario = self._state.scenario.value
         parameters = (*scenario.parameters, *(p for p in _LAW if p.name in scenario.values))
         if parameters != self._shown:
-            self._build(parameters, scenario.branches)
+            self._build(parameters, scenario.methods)
         for name, slider in self.sliders.items():
             slider.show_value(scenario.values[name])
         self.model.setCurrentIndex(self.model.findData(scenario.model))
@@ -120,7 +122,7 @@ class Controls(Form):
         self.fields["end"].show_value(f"{scenario.end:.6g}")
         self.fields["cap"].show_value(str(scenario.max_events))
 
-    def _build(self, parameters: tuple[Parameter, ...], branches: bool) -> None:
+    def _build(self, parameters: tuple[Parameter, ...], methods: tuple[str, ...]) -> None:
         self._shown, self.sliders = parameters, {}
         rows = QFormLayout(page := QWidget())
         page.setObjectName("page")
@@ -135,5 +137,5 @@ class Controls(Form):
             self.sliders[parameter.name] = slider
         self._area.setWidget(page)
         self.method.clear()
-        for method in METHODS if branches else METHODS[:2]:
+        for method in methods:
             self.method.addItem(method, method)

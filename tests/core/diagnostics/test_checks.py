@@ -6,7 +6,7 @@ from scipy import stats
 
 import pointproc as pp
 from pointproc.diagnostics.second_order import model_spectrum
-from pointproc.models.registry import MODELS
+from pointproc.models.registry import TEMPORAL
 from pointproc.optimize.registry import OPTIMIZERS
 from tests import direct
 from tests.interval_coverage import CASES
@@ -69,7 +69,7 @@ def test_compare_ranks_the_true_model_first_and_explains_the_absent(command, tmp
     assert (status, fits[0]["model"], len(fits) + len(skipped)) == (
         0,
         "self-correcting",
-        len(MODELS),
+        len(TEMPORAL),
     )
     assert [fit["aic"] for fit in fits] == sorted(fit["aic"] for fit in fits)
     assert sum(fit["weight"] for fit in fits) == pytest.approx(1)

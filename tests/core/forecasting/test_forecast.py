@@ -8,7 +8,7 @@ from scipy import stats
 
 import pointproc as pp
 from pointproc.inference.posterior import stream_draws
-from pointproc.models.registry import MODELS
+from pointproc.models.registry import TEMPORAL
 from pointproc.progress import finish
 from tests import direct, forecast_coverage
 from tests.samples import ETAS, HAWKES
@@ -77,9 +77,9 @@ def test_ranges_cover_at_their_rate_and_plug_in_ranges_fall_short():
     assert forecast_coverage.coverage("hawkes", 150, 20, 30, runs=80)[0] > 0.85
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", TEMPORAL)
 def test_what_comes_after_the_window_changes_nothing(name):
-    catalog = pp.simulate(name, MODELS[name].example, end=100, seed=1, max_magnitude=3)
+    catalog = pp.simulate(name, TEMPORAL[name].example, end=100, seed=1, max_magnitude=3)
     times, magnitudes = np.append(0, catalog.times), np.append(4, catalog.magnitudes) + 2
     later = times > 99
     changed = pp.Catalog([*times[~later], 99.2, 150], [*magnitudes[~later], 0.5, 8])

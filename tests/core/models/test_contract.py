@@ -11,11 +11,11 @@ from scipy import integrate
 import pointproc as pp
 from pointproc.inference.fit import pose
 from pointproc.models import etas, hawkes
-from pointproc.models.registry import MODELS, get_model
+from pointproc.models.registry import TEMPORAL, get_model
 from tests import direct
 from tests.samples import awkward
 
-pytestmark = pytest.mark.parametrize("name", MODELS)
+pytestmark = pytest.mark.parametrize("name", TEMPORAL)
 DATA = awkward()
 factors = st.lists(st.floats(-1, 1), min_size=8, max_size=8)
 

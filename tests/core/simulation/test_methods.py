@@ -5,7 +5,7 @@ import pytest
 from scipy import stats
 
 import pointproc as pp
-from pointproc.models.registry import MODELS
+from pointproc.models.registry import TEMPORAL
 from pointproc.simulation.events import NO_EVENTS
 from pointproc.simulation.methods import methods_for, prepare
 from pointproc.simulation.simulate import Truth, past_of
@@ -15,7 +15,7 @@ from tests.samples import ETAS, HAWKES
 LINEAR = ["hawkes", "hawkes-sum", "hawkes-laguerre", "hawkes-marked", "etas"]
 FROM_A_PAST = [
     (name, method)
-    for name in MODELS
+    for name in TEMPORAL
     for method in ["thinning", "inversion", *["branching"] * (name in LINEAR)]
 ]
 
@@ -79,9 +79,9 @@ def test_etas_for_any_p(change, method):
     assert stats.kstest(np.diff(rescaled, prepend=0), "expon").pvalue > 0.002
 
 
-@pytest.mark.parametrize("name", MODELS)
+@pytest.mark.parametrize("name", TEMPORAL)
 def test_the_methods_agree_in_distribution(name):
-    truth = Truth.of(name, params := MODELS[name].example)
+    truth = Truth.of(name, params := TEMPORAL[name].example)
     methods = set(methods_for(truth.model.process(truth.params, 0.0))) - {"perfect"}
     samples = [
         counts(name, params, (0, 12), m, 1500, seed=i) for i, m in enumerate(sorted(methods))
@@ -101,7 +101,7 @@ def test_perfect_has_the_stationary_mean_and_variance_where_an_empty_start_has_n
 
 @pytest.mark.parametrize("name", LINEAR[1:])
 def test_perfect_is_like_the_end_of_a_long_run(name):
-    params = MODELS[name].example | ({"p": 2.2, "c": 0.3, "K": 0.07} if name == "etas" else {})
+    params = TEMPORAL[name].example | ({"p": 2.2, "c": 0.3, "K": 0.07} if name == "etas" else {})
     perfect = counts(name, params, (0, 2), "perfect", 2500)
     late = [np.sum(run.times > 148) for run in runs(name, params, (0, 150), None, 2500)]
     assert stats.ks_2samp(perfect, late).pvalue > 0.002
@@ -134,7 +134,7 @@ def test_parents_precede_their_offspring_by_the_responses_law(method):
 
 @pytest.mark.parametrize("name", LINEAR)
 def test_the_squeeze_closes_on_the_length_of_simulated_clusters(name):
-    params = MODELS[name].example | {"mu": 1e-4, "max_magnitude": 3}
+    params = TEMPORAL[name].example | {"mu": 1e-4, "max_magnitude": 3}
     params |= {"p": 1.8, "c": 0.3, "K": 0.07} if name == "etas" else {}
     law = pp.cluster_length(name, params, iterations=60)
     assert np.all(np.diff(law.upper, axis=0) < 1e-9) and np.all(np.diff(law.lower, axis=0) > -1e-4)

@@ -74,7 +74,9 @@ def _estimate(known: Vector, threshold: float, width: float) -> tuple[BValue, st
     ):
         plain = b_value(known, threshold := float(known.min()), width)
     robust = b_positive(known, threshold, width)
-    if not (robust.n_events >= 10 and robust.value - plain.value > _BY_CHANCE * robust.stderr):
+    if not (
+        robust.n_events >= 10 and robust.value - plain.value > max(_BY_CHANCE * robust.stderr, 0.1)
+    ):
         doubt = (
             f"A b-value of {plain.value:.2f} is low, as when small events are missing. {_ADVICE}"
         )

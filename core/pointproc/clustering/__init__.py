@@ -1,0 +1,1 @@
+"""Which events triggered which, and what the families show."""

@@ -1,0 +1,89 @@
+"""Stochastic declustering (Zhuang, Ogata and Vere-Jones, 2002)."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from pointproc.catalog.catalog import Catalog
+from pointproc.checks import whole_number
+from pointproc.clustering.family_kernel import walk_families
+from pointproc.clustering.parentage import Parentage
+from pointproc.inference.fit import Fit
+from pointproc.numerics.arrays import Indices, Vector, frozen
+from pointproc.numerics.replicates import Seed, seed_sequence
+from pointproc.simulation.events import BACKGROUND, EARLIER
+from pointproc.text import counted, listed
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Declustering:
+    """One draw of the family trees, with an entry for each fitted event.
+
+    A parent is a row here, −1 for the background, or −2 for an event before the window or outside
+    the region. Clusters count from 0 in order of their first fitted event. `catalog` has those
+    events with the three as further columns, and `background` the ones that have no parent.
+    """
+
+    background_probability: Vector
+    parents: Indices
+    clusters: Indices
+    catalog: Catalog
+    background: Catalog
+    _parentage: Parentage = field(repr=False)
+    _drawn: Indices = field(repr=False)  # The parent of every event that excites, among those.
+    _roots: Indices = field(repr=False)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Declustering of {len(self.catalog):,} events, {len(self.background):,} background>"
+        )
+
+    def likely_parents(self, row: int, most: int = 10) -> list[tuple[int, float]]:
+        """For the event in this row, the likeliest parents and their probabilities.
+
+        They are given as rows of the catalog that was selected from, since they need not be fitted.
+        """
+        parentage = self._parentage
+        chances = parentage.chances(
+            parentage.targets[whole_number(row, "row", 0, self.parents.size - 1)]
+        )
+        best = np.argsort(-chances, kind="stable")[:most]
+        return [
+            (int(parentage.events.indices[i]), float(chances[i])) for i in best if chances[i] > 0
+        ]
+
+
+def decluster(fit: Fit, seed: Seed = None) -> Declustering:
+    """Draw each event's parent, or the background, in proportion to its share of λ at that event.
+
+    >>> import pointproc as pp
+    >>> found = decluster(pp.fit(pp.example_catalog().select(min_magnitude=3), "etas"), seed=1)
+    >>> len(found.background) < len(found.catalog) / 4
+    True
+    """
+    rng, parentage = np.random.default_rng(seed_sequence(seed)), Parentage(fit)
+    drawn, targets = parentage.draw(1, rng)[0], parentage.targets
+    roots = walk_families(drawn.astype(float), parentage.marks)[0].astype(np.intp)
+    rows = np.full(drawn.size + 1, EARLIER)
+    rows[targets], rows[BACKGROUND] = np.arange(targets.size), BACKGROUND
+    _, firsts, codes = np.unique(roots[targets], return_index=True, return_inverse=True)
+    columns = {
+        "background_probability": frozen(parentage.background[targets]),
+        "parent": frozen(rows[drawn[targets]]),
+        "cluster": frozen(firsts.argsort().argsort()[codes]),
+    }
+    kept = np.flatnonzero(columns["parent"] == BACKGROUND)
+    expected = columns["background_probability"].sum()
+    note = (
+        f"Declustered by {fit.model}: {kept.size:,} of {counted(targets.size, 'event')} were drawn "
+        f"as background, and {expected:,.1f} are expected."
+    )
+    events = fit.data.to_catalog()
+    if taken := [name for name in columns if name in events._columns]:
+        note += f" The catalog's own {listed(taken)} now has 'original_' before its name."
+    catalog = events._with_columns(columns, note)
+    background = catalog._changed(
+        kept, "These are the background events; parent refers to the whole."
+    )
+    shares, parents, clusters = columns.values()
+    return Declustering(shares, parents, clusters, catalog, background, parentage, drawn, roots)

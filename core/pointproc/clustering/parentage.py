@@ -1,0 +1,129 @@
+"""Each event's chance of being background, and of being each earlier event's offspring."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from pointproc.clustering.family_kernel import find_parents, parent_weights
+from pointproc.errors import ModelError
+from pointproc.inference.fit import Fit, require_converged
+from pointproc.models.etas_space import SpaceLikelihood
+from pointproc.models.process import PowerLaw, Triggering
+from pointproc.models.response import OmoriResponse, Response
+from pointproc.numerics.arrays import Indices, Matrix, Vector
+from pointproc.numerics.threads import map_chunks, split
+from pointproc.space import pairs
+
+
+class Parentage:
+    """Its rows are the `events` that excite, of which the `targets` are those that were fitted.
+
+    An event has offspring at `strengths` times the response, of which a share `inside` falls in the
+    region. Times count from the window's start.
+    """
+
+    def __init__(self, fit: Fit) -> None:
+        require_converged(fit, "it cannot tell which events were triggered")
+        self.fit, data, model = fit, fit.data, fit._model.pinned(fit.data)
+        self.events, params = model.sources(data), model.vector(fit.params)
+        self.times = self.events.times_with_history - data.start
+        self.targets = self.events.indices.searchsorted(data.indices[data.n_history :])
+        self.marks = model.marks(self.events) if model.marked else np.zeros(self.times.size)
+        self.process, likelihood = model.process(params, data.start), model.bind(data)
+        self.response, self._log_strengths = self._triggering()
+        self.scene = likelihood.scene if isinstance(likelihood, SpaceLikelihood) else None
+
+        self._law, self._terms, gains = np.empty(0), np.empty((0, 0)), self._log_strengths
+        if isinstance(response := self.response, OmoriResponse):
+            self._law = np.array([response.c, response.p, 0])
+            gains = gains + response.log_k - response.p * math.log(response.c)
+        else:
+            self._terms = np.vstack([response.rates, response.weights])
+        if isinstance(likelihood, SpaceLikelihood):
+            self._sources, self._law[2] = pairs.sources(likelihood.scene, params[2:]), params[6]
+            self._sources[4] = gains + np.log((params[6] - 1) / np.pi * self._sources[5])
+            self.inside = pairs.shares(likelihood.scene, params[2:])[1][0].clip(0, 1)
+            self._steady, self._triggered = params[0] * likelihood.u, likelihood.triggered(params)
+        else:
+            self._sources, self.inside = np.zeros((6, self.times.size)), np.ones(self.times.size)
+            self._sources[0], self._sources[4] = self.times, gains
+            self._steady = params[0] * self.inside
+            without = np.append(0, params[1:])
+            self._triggered = likelihood.curves(without, self.events.times_with_history)[0].clip(0)
+        self._rates = self._steady + self._triggered
+        self._earlier = self.times.searchsorted(self.times)
+
+    def _triggering(self) -> tuple[Response | OmoriResponse, Vector]:
+        if isinstance(process := self.process, Triggering):
+            return process.response, process.response.gamma * self.marks
+        if self.fit.model == "omori" and isinstance(process, PowerLaw):
+            (rows,) = np.nonzero(self.events.times_with_history == process.origin)
+            if not rows.size:
+                raise ModelError(
+                    "To be a parent, the main shock must be among the selected events."
+                )
+            sizes = self.events.magnitudes_with_history
+            main = rows[0 if sizes is None else np.nan_to_num(sizes[rows], nan=-99).argmax()]
+            log_k = math.log(process.size) if process.size else -1e6
+            only_main = np.where(np.arange(self.times.size) == main, 0, -1e6)
+            return OmoriResponse(log_k, process.offset, process.exponent, 0.0), only_main
+        raise ModelError(
+            f"In the {self.fit.model} model no event triggers another, so there are no clusters. "
+            "Use etas, etas-space, omori or a Hawkes model."
+        )
+
+    @cached_property
+    def background(self) -> Vector:
+        """φ. An event that nothing can have triggered is background."""
+        known = (self._triggered > 0) & (self._earlier > 0)
+        return np.where(known, self._steady / self._rates.clip(1e-300), 1.0)
+
+    @property
+    def strengths(self) -> Vector:
+        return np.asarray(np.exp(self._log_strengths.clip(max=700)))
+
+    def chances(self, row: int) -> Vector:
+        """That each earlier event is this one's parent."""
+        weights = parent_weights(
+            self._sources, row, int(self._earlier[row]), self._law, self._terms
+        )
+        return weights / max(self._rates[row], 1e-300)
+
+    def draw(self, count: int, rng: np.random.Generator) -> Indices:
+        """`count` rows of parents, with −1 for the background.
+
+        An event's draws are spread evenly over its shares, so their mean is nearly exact.
+        """
+        shares = (np.arange(count) + rng.random((self.times.size, 1))) / count
+        levels = np.where(
+            shares < self.background[:, None],
+            -1,
+            shares * self._rates[:, None] - self._steady[:, None],
+        )
+        earlier = self._earlier.astype(float)
+
+        def part(chunk: tuple[int, int]) -> Matrix:
+            rows = slice(*chunk)
+            return find_parents(
+                self._sources, chunk[0], earlier[rows], levels[rows], self._law, self._terms
+            )
+
+        size = max(30_000_000 // self.times.size, 20) if self._law.size else 20_000
+        found = np.concatenate(
+            map_chunks(part, split(0, self.times.size, size), "Drawing parents…")
+        )
+        return rng.permuted(found.astype(np.intp), axis=1).T
+
+    def expected_within(self, lags: Matrix) -> Matrix:
+        """∫ of the response up to these lags."""
+        longest = self.fit.data.duration - min(self.times[0], 0)
+        grid = np.geomspace(1e-14 * longest, longest, 1500)
+        areas = np.array([self.response.area(lag) for lag in grid])
+        return np.asarray(np.interp(np.log(lags.clip(1e-300)), np.log(grid), areas, left=0))
+
+    @cached_property
+    def offspring(self) -> Vector:
+        """Each event's expected number in the window, over the whole plane."""
+        ends = self.expected_within(np.array([-self.times, self.fit.data.duration - self.times]))
+        return np.asarray(self.strengths * (ends[1] - ends[0]))

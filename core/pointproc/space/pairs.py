@@ -1,0 +1,129 @@
+"""The space-time ETAS kernel summed over earlier events, and integrated, with its derivatives.
+
+A `shape` is (c, α, p, D, q, γ). Derivatives are by each over its scale, which is c, 1, p − 1, D,
+q − 1 and 1. They come as rows: the value, the first derivatives, and the upper triangle of the
+second.
+"""
+
+import math
+from itertools import combinations_with_replacement, pairwise
+
+import numpy as np
+import scipy
+
+from pointproc.numerics.arrays import Indices, Matrix, Vector
+from pointproc.numerics.threads import map_chunks, split
+from pointproc.space.pair_kernel import FEATURES, TILE, pair_sums
+from pointproc.space.radial_kernel import lomax_sums
+from pointproc.space.scene import Scene
+
+_C, _ALPHA, _P, _D, _Q, _GAMMA = range(6)
+_ROWS = [(), *((k,) for k in range(6)), *combinations_with_replacement(range(6), 2)]
+_PAIRS_IN_A_CHUNK = 3_000_000
+_OPENING = 3.0  # A tile counts as one source from this many of its radii away.
+_NONE = np.empty((0, 0))
+
+
+def log_factor(scene: Scene, shape: Vector) -> float:
+    """Of what `triggering` and `sources` leave out: (p−1)(q−1) e^(α·top)/(πcD)."""
+    c, alpha, p, d, q, _ = shape.tolist()
+    return float(alpha) * scene.top + math.log((p - 1) * (q - 1) / (math.pi * c * d))
+
+
+def sources(scene: Scene, shape: Vector) -> Matrix:
+    """As the kernels take them."""
+    marks, alpha, gamma = scene.marks, shape[_ALPHA], shape[_GAMMA]
+    gains = alpha * (marks - scene.top) - gamma * marks
+    return np.array([scene.times, *scene.places, marks, gains, np.exp(-gamma * marks) / shape[_D]])
+
+
+def triggering(scene: Scene, shape: Vector, events: Indices, full: bool, rough: bool) -> Matrix:
+    """At these events the value, or if `full` all rows. If `rough`, distant tiles are grouped."""
+    every, law = sources(scene, shape), shape[[_C, _P, _Q]]
+    tiles = _grouped(scene, shape, every) if rough else (_NONE, _NONE)
+    earlier = scene.times.searchsorted(scene.times[events])
+    queries, work = np.array([*every[:3, events], earlier]), np.cumsum(earlier + 100)
+    if not events.size:
+        return np.empty((len(_ROWS) if full else 1, 0))
+    count = 2 * math.ceil(work[-1] / _PAIRS_IN_A_CHUNK / 2) if work[-1] > 2e5 else 1
+    edges = np.unique([0, *work.searchsorted(work[-1] * np.arange(1, count) / count), events.size])
+
+    def part(chunk: tuple[int, int]) -> Matrix:
+        return pair_sums(every, queries[:, slice(*chunk)].copy(), law, full, *tiles)
+
+    sums = np.concatenate(map_chunks(part, list(pairwise(edges))))
+    return np.asarray(np.einsum("rk,jk->rj", _to_rows(shape), sums, order="C") if full else sums.T)
+
+
+def _grouped(scene: Scene, shape: Vector, every: Matrix) -> tuple[Matrix, Matrix]:
+    """From afar an event counts as e^(βm), for β = α + γ(q − 1). A group keeps the sum of that."""
+    tiled = every.take(scene.tiles, axis=1)
+    members = tiled.reshape(6, -1, TILE)
+    logs = members[4] - shape[_Q] * np.log(members[5])
+    marks = np.sum(scipy.special.softmax(logs, axis=1) * members[3], axis=1)
+    sharpness, centres = np.exp(-shape[_GAMMA] * marks) / shape[_D], members[:3].mean(axis=2)
+    gains = scipy.special.logsumexp(logs, axis=1) + shape[_Q] * np.log(sharpness)
+    squares = np.sum((members[1:3] - centres[1:, :, None]) ** 2, axis=0)
+    spreads = scene.bandwidths[scene.tiles].reshape(-1, TILE).min(axis=1)
+    reach = _OPENING**2 * (squares.max(axis=1) + spreads**2)
+    return tiled, np.array([*centres, marks, gains, sharpness, reach])
+
+
+def _to_rows(shape: Vector) -> Matrix:
+    """From the products of features to the rows: w'' = w (ln w)'' + w (ln w)'(ln w)'."""
+    p, q = shape[_P], shape[_Q]
+    one, tau, m, late, rho, far, m_rho = np.eye(FEATURES)
+    scores = [p * tau - one, m, one - (p - 1) * late, q * rho - one, one - (q - 1) * far]
+    scores.append(q * m_rho - m)
+    times = np.outer
+    bends = {
+        (_C, _C): -p * times(tau, one - tau) - times(one, scores[_C]),
+        (_C, _P): (p - 1) * times(one, tau),
+        (_P, _P): -times(one, one),
+        (_D, _D): -q * times(rho, one - rho) - times(one, scores[_D]),
+        (_D, _Q): (q - 1) * times(one, rho),
+        (_D, _GAMMA): -q * times(m_rho, one - rho),
+        (_Q, _Q): -times(one, one),
+        (_Q, _GAMMA): (q - 1) * times(one, m_rho),
+        (_GAMMA, _GAMMA): -q * times(m_rho, m - m_rho),
+    }
+    forms = np.array(
+        [times(*[*(scores[k] for k in row), one, one][:2]) + bends.get(row, 0) for row in _ROWS]  # type: ignore[arg-type]
+    )
+    folded = forms + np.triu(forms.transpose(0, 2, 1), 1)
+    return np.asarray(folded[:, *np.triu_indices(FEATURES)])
+
+
+def shares(scene: Scene, shape: Vector) -> tuple[Matrix, Matrix]:
+    """Each event's share of offspring within the window, and within the region, as `lomax_sums`."""
+    c, _, p, d, q, gamma = shape.tolist()
+    lags, scales = (
+        (np.array(scene.window) - scene.times[:, None]).clip(0),
+        d * np.exp(gamma * scene.marks),
+    )
+    in_time = lomax_sums(lags, np.array([[-1.0, 1.0]]), np.full(len(lags), c), p - 1)
+    squares, weights = scene.radial
+
+    def part(chunk: tuple[int, int]) -> Matrix:
+        return lomax_sums(squares, weights[slice(*chunk)], scales[slice(*chunk)], q - 1)
+
+    return in_time, np.hstack(map_chunks(part, split(0, scales.size, 6000)))
+
+
+def exposure(scene: Scene, shape: Vector) -> Vector:
+    """The rows of Σ e^(α(m − top)) × the share in time × the share in space."""
+    m, (t, s) = scene.marks, shares(scene, shape)
+    size = np.exp(shape[_ALPHA] * (m - scene.top))
+    factors: list[dict[tuple[int, ...], Vector]] = [
+        {(): size, (_ALPHA,): size * m, (_ALPHA, _ALPHA): size * m * m},
+        {(): t[0], (_C,): t[1], (_P,): t[2], (_C, _C): t[3] - t[1], (_C, _P): t[4], (_P, _P): t[5]},
+        {(): s[0], (_D,): s[1], (_Q,): s[2], (_D, _D): s[3] - s[1], (_D, _Q): s[4], (_Q, _Q): s[5]},
+    ]
+    factors[2] |= {(_GAMMA,): m * s[1], (_D, _GAMMA): m * s[3], (_Q, _GAMMA): m * s[4]}
+    factors[2][_GAMMA, _GAMMA] = m * m * s[3]
+    return np.array(
+        [
+            np.einsum("i,i,i", *(f[tuple(k for k in row if (k,) in f)] for f in factors))
+            for row in _ROWS
+        ]
+    )
