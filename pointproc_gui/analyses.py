@@ -19,6 +19,8 @@ from pointproc_gui import jobs, simulating
 from pointproc_gui.state import State, Value
 from pointproc_gui.worker import Lane, Worker
 
+_ALWAYS = "any view"
+
 
 @dataclass(frozen=True)
 class _Analysis:
@@ -58,6 +60,17 @@ class Analyses(QObject):
                 "Fit",
                 follows=True,
             ),
+            "correction": _Analysis(
+                Lane.CORRECTION,
+                fit,
+                state.picture,
+                simulating.correction,
+                _ALWAYS,
+                (state.correcting, state.missing, state.correction_seed),
+            ),
+            "bias": _Analysis(
+                Lane.BIAS, state.correction, state.bias, simulating.bias, also=(runs,)
+            ),
             "clusters": _Analysis(
                 Lane.CLUSTERS,
                 fit,
@@ -84,7 +97,7 @@ class Analyses(QObject):
                 state.forecast,
                 simulating.forecast,
                 "Forecast",
-                (runs, state.horizon),
+                (runs, state.horizon, state.correction),
             ),
             "returns": _Analysis(
                 Lane.RETURNS, fit, state.return_periods, simulating.return_periods, also=(runs,)
@@ -97,6 +110,7 @@ class Analyses(QObject):
             ),
         }
         fit.changed.connect(lambda: state.chosen_event.set(None))
+        state.picture.changed.connect(self._on_picture)
         self._compared: tuple[object, object] | None = None
         for name, analysis in self._all.items():
             for value in (analysis.source, *analysis.also):
@@ -127,7 +141,7 @@ class Analyses(QObject):
         analysis, source = self._all[name], self._all[name].source.value
         if isinstance(source, Selection) and (source.catalog, source._criteria) == self._compared:
             return  # Zooming selects the same events anew.
-        is_shown = analysis.view == self._state.view.value
+        is_shown = analysis.view in (_ALWAYS, self._state.view.value)
         if source is None or not (analysis.follows and is_shown):
             self._worker.cancel(analysis.lane)
             analysis.target.set(None)
@@ -149,6 +163,10 @@ class Analyses(QObject):
         return jobs.once(
             lambda: model_curves(run.problem, values, span) if run and values else None
         )
+
+    def _on_picture(self) -> None:
+        found = self._state.picture.value and self._state.picture.value.correction
+        self._state.correction.set(found if found and found.converged else None)
 
     def _background(self, iterate: Iterate) -> Iterator[Any]:
         return jobs.background_map(iterate, self._state.dated)

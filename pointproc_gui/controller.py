@@ -8,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QObject, QTimer
 
 from pointproc import Catalog, Finding, Selection
+from pointproc.cli.missing_options import MissingFlags
 from pointproc.cli.options import SelectionFlags
 from pointproc.diagnostics.curves import DataCurves
 from pointproc.inference.surface import default_axes
@@ -57,6 +58,7 @@ class Controller(QObject):
             self._forget_results()
             state.map_view.set(None)
             state.horizon.set(None)
+            state.missing.set(MissingFlags("auto"))
             state.edit(
                 catalog=catalog,
                 selection=selection or SelectionFlags(),

@@ -5,7 +5,8 @@ from functools import wraps
 from pathlib import Path
 from typing import Any
 
-from pointproc import Fit, ModelError, decluster
+from pointproc import Correction, Fit, ModelError, decluster
+from pointproc.cli.missing_options import MissingFlags
 from pointproc.cli.model_options import FutureFlags
 from pointproc.clustering import figures as families
 from pointproc.diagnostics import simulated
@@ -15,6 +16,9 @@ from pointproc.forecasting.forecast import stream_forecast, usual_horizon
 from pointproc.forecasting.futures import Settings
 from pointproc.inference.intervals import stream_bootstrap
 from pointproc.inference.recovery import stream_recovery
+from pointproc.missing.bias import stream_bias_study
+from pointproc.missing.correction import MODELS as CORRECTABLE
+from pointproc.missing.figures import picture
 from pointproc.models.registry import MODELS
 from pointproc.numerics.jit import prepare_kernels
 from pointproc.numerics.replicates import Workers
@@ -54,13 +58,18 @@ def bootstrap(fit: Fit, runs: int, seed: int, workers: Workers) -> Iterator[Any]
 
 
 @_with_kernels
-def forecast(fit: Fit, flags: FutureFlags, horizon: str | None) -> Iterator[Any]:
+def forecast(
+    fit: Fit, flags: FutureFlags, horizon: str | None, corrected: Correction | None
+) -> Iterator[Any]:
+    """With a correction, the plain forecast goes beside the corrected one."""
     if fit.converged:
-        length = horizon or usual_horizon(fit.data)
-        result = yield from stream_forecast(fit, length, flags.settings(Settings.runs))
-        yield result, [fan := figures.fan(result)]
+        length, settings = horizon or usual_horizon(fit.data), flags.settings(Settings.runs)
+        result, naive = (yield from stream_forecast(fit, length, settings)), None
+        if corrected and corrected.detection:
+            result, naive = (yield from corrected._stream_forecast(length, settings)), result
+        yield result, naive, [fan := figures.fan(result, naive)]
         if fit._model.spatial:
-            yield result, [fan, result.map()]
+            yield result, naive, [fan, result.map()]
 
 
 @_with_kernels
@@ -93,3 +102,16 @@ def clusters(fit: Fit, seed: int) -> Iterator[Any]:
         return
     stream = families.stream_figures(found._parentage, seed)
     yield found, (yield from relayed(stream, lambda ready: [ready and (found, ready)]))
+
+
+def correction(fit: Fit, is_on: bool, flags: MissingFlags, seed: int) -> Iterator[Any]:
+    if not (is_on and fit.converged and fit.model in CORRECTABLE):
+        return
+    for stage in ("simulation", "clustering"):
+        yield from prepare_kernels(stage)
+    found = yield from relayed(flags.stream(fit, seed), lambda so_far: [so_far and picture(so_far)])
+    yield picture(found, is_final=True)
+
+
+def bias(found: Correction, flags: FutureFlags, runs: int) -> Iterator[Any]:
+    yield (yield from stream_bias_study(found, None, None, runs, flags.seed, flags.workers))

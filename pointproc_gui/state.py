@@ -10,9 +10,11 @@ from PySide6.QtCore import QObject, Signal
 
 from pointproc import (
     Backtest,
+    BiasStudy,
     Bootstrap,
     Catalog,
     ChangePoint,
+    Correction,
     Declustering,
     Figure,
     Finding,
@@ -31,6 +33,7 @@ from pointproc import (
 from pointproc.catalog.activity import PeriodCounts, WaitingTimes
 from pointproc.catalog.epicentres import MapScene
 from pointproc.catalog.timeline import Timeline
+from pointproc.cli.missing_options import MissingFlags
 from pointproc.cli.model_options import FutureFlags
 from pointproc.cli.options import SelectionFlags
 from pointproc.clustering.figures import Family
@@ -38,6 +41,7 @@ from pointproc.diagnostics.curves import DataCurves, ModelCurves
 from pointproc.diagnostics.simulated import Preview, Scenario
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.surface import Surface
+from pointproc.missing.figures import Picture
 from pointproc.models.registry import get_model
 from pointproc.numerics.arrays import Indices, Span, Vector
 from pointproc.optimize.problem import Stopping
@@ -158,6 +162,9 @@ class State(QObject):
         self.predictions = Value[Path | None](self, None)
         self.truth = Value[tuple[Catalog, Truth] | None](self, None)  # Behind a simulated catalog.
 
+        self.correcting = Value(self, False)
+        self.missing = Value(self, MissingFlags("auto"))
+        self.correction_seed = Value(self, 1)
         self.cluster_seed = Value(self, 1)
         self.chosen_event = Value[int | None](self, None)  # A row of the declustering.
 
@@ -185,10 +192,13 @@ class State(QObject):
         self.background_map = Value[Figure | None](self, None)
         self.clusters = Value[tuple[Declustering, dict[str, Figure]] | str | None](self, None)
         self.family = Value[Family | None](self, None)
+        self.picture = Value[Picture | None](self, None)  # Of a correction, round by round.
+        self.correction = Value[Correction | None](self, None)  # Once it has settled.
+        self.bias = Value[BiasStudy | None](self, None)
         self.true_curves = Value[ModelCurves | None](self, None)
         self.preview = Value[Preview | None](self, None)
         self.recovery = Value[tuple[Recovery, list[Figure]] | None](self, None)
-        self.forecast = Value[tuple[Forecast, list[Figure]] | None](self, None)
+        self.forecast = Value[tuple[Forecast, Forecast | None, list[Figure]] | None](self, None)
         self.return_periods = Value[ReturnPeriods | None](self, None)
         self.backtest = Value[tuple[Backtest, list[Figure]] | None](self, None)
         self.score = Value[Score | None](self, None)

@@ -36,6 +36,7 @@ from pointproc_gui.views.diagnostics import DiagnosticsView
 from pointproc_gui.views.fit.view import FitView
 from pointproc_gui.views.forecast import ForecastView
 from pointproc_gui.views.magnitudes.view import MagnitudesView
+from pointproc_gui.views.missing import MissingView
 from pointproc_gui.views.race import RaceView
 from pointproc_gui.views.scans import ScansView
 from pointproc_gui.views.score import ScoreView
@@ -56,6 +57,7 @@ _VIEWS: dict[str, Callable[[State], QWidget]] = {
     "Scans": ScansView,
     "Race": RaceView,
     "Clusters": ClustersView,
+    "Missing": MissingView,
     "Simulate": SimulateView,
     "Forecast": ForecastView,
     "Back-test": BacktestView,

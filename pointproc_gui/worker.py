@@ -49,6 +49,7 @@ class Lane(IntEnum):
     TRUTH = auto()
     SIMULATE = auto()
     FIGURES = auto()
+    CORRECTION = auto()
     FAMILY = auto()
     CLUSTERS = auto()
     FORECAST = auto()
@@ -61,6 +62,7 @@ class Lane(IntEnum):
     RETURNS = auto()
     BACKTEST = auto()
     RECOVERY = auto()
+    BIAS = auto()
     EXPORT = auto()
     DOWNLOAD = auto()
 

@@ -46,6 +46,10 @@ from pointproc.inference.scans import (
     window_scan,
 )
 from pointproc.io.files import download, example_catalog, read_catalog, write_catalog
+from pointproc.missing.bias import BiasStudy, bias_study
+from pointproc.missing.correction import correct
+from pointproc.missing.detection import Detection
+from pointproc.missing.result import Correction
 from pointproc.models.step import StepLaw, step_law
 from pointproc.numerics.figure import Figure, Raster, Series
 from pointproc.optimize.problem import Iterate
@@ -56,13 +60,16 @@ __version__ = "0.1.0"
 __all__ = [
     "BValue",
     "Backtest",
+    "BiasStudy",
     "Bootstrap",
     "Catalog",
     "CatalogError",
     "ChangePoint",
     "ClusterError",
     "ClusterLength",
+    "Correction",
     "Declustering",
+    "Detection",
     "DownloadError",
     "Figure",
     "Finding",
@@ -87,12 +94,14 @@ __all__ = [
     "StepLaw",
     "audit",
     "backtest",
+    "bias_study",
     "bootstrap",
     "change_point_scan",
     "cluster_figures",
     "cluster_length",
     "compare",
     "completeness_through_time",
+    "correct",
     "decluster",
     "diagnose",
     "download",

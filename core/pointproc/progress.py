@@ -72,10 +72,10 @@ def recorded(
     return relayed(stream, keep)
 
 
-def finish(stream: Generator[Item, None, Result]) -> tuple[list[Item], Result]:
-    """Run a stream to its end. Returns what it yielded and what it returned."""
+def finish(stream: Generator[Item, None, Result], keep: bool = True) -> tuple[list[Item], Result]:
+    """Run a stream to its end. Returns what it yielded, if asked to `keep` it, and its result."""
     items: list[Item] = []
-    run = recorded(stream, items)
+    run = recorded(stream, items) if keep else stream
     while True:
         try:
             next(run)

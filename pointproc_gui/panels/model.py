@@ -15,6 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from pointproc.missing.correction import MODELS as CORRECTABLE
 from pointproc.models.contract import Model, Ordered
 from pointproc.models.registry import MODELS, get_model, option_names
 from pointproc_gui.state import State, model_inputs, watch
@@ -58,7 +59,11 @@ class ModelPanel(Card):
         area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         area.setWidget(page)
         self.body.addWidget(area, 1)
-        watch(self._show, state.inputs)
+        self.correct = QCheckBox("Correct for missing events")
+        self.correct.setToolTip("Reconstruct them and refit. The Missing view has the details.")
+        self.correct.clicked.connect(state.correcting.set)
+        self.body.addWidget(self.correct)
+        watch(self._show, state.inputs, state.correcting)
 
     @property
     def form(self) -> "ParameterForm":
@@ -95,6 +100,8 @@ class ModelPanel(Card):
             self.order.addItem("Order chosen by AIC", "auto")
             for order in getattr(model, "orders", ()):
                 self.order.addItem(f"Order {order}", str(order))
+        self.correct.setVisible(model.name in CORRECTABLE)
+        self.correct.setChecked(self._state.correcting.value)
         self.order.setVisible(isinstance(model, Ordered))
         if isinstance(model, Ordered):
             self.order.setCurrentIndex(

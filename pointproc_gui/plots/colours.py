@@ -33,7 +33,7 @@ def _steps(theme: Theme, kind: str) -> list[str]:
 
 def _bar(theme: Theme, kind: str, low: str, high: str, label: str) -> Entry:
     blocks = "".join(f"<span style='color:{colour}'>█</span>" for colour in _steps(theme, kind))
-    return "", theme.muted, f"{low}&nbsp;{blocks}&nbsp;{high} {label.replace(' ', '&nbsp;')}"
+    return "", theme.muted, f"{low}&nbsp;{blocks}&nbsp;{high},&nbsp; {label.replace(' ', '&nbsp;')}"
 
 
 def image(raster: Raster, theme: Theme) -> Any:

@@ -13,7 +13,7 @@ from pointproc import PointprocError
 from pointproc.catalog.times import rough_time_text, to_time
 from pointproc_gui.plots.axes import Scale
 from pointproc_gui.plots.cloud_item import CloudItem
-from pointproc_gui.plots.plot import padded
+from pointproc_gui.plots.plot import curve, padded
 from pointproc_gui.plots.time_plot import TimePlot
 from pointproc_gui.state import State, watch
 from pointproc_gui.theme import Theme, faded
@@ -23,6 +23,8 @@ class EventPlot(TimePlot):
     def __init__(self, state: State) -> None:
         super().__init__(state, "Events")
         self.cloud = CloudItem(self)
+        self.missing = self.add(pg.ScatterPlotItem(pen=None, size=4))
+        self.completeness = self.add(curve())
         self._veil = self.add(QGraphicsPathItem())
         self.start_line, self.end_line = self._handle(90), self._handle(90)
         self.threshold_line = self._handle(0)
@@ -32,6 +34,7 @@ class EventPlot(TimePlot):
         self.view.sigRangeChanged.connect(self._draw_veil)
         self.watch_theme()
         self.watch_when_shown(self._show_events, state.timeline)
+        self.watch_when_shown(self._show_missing, state.picture)
         watch(self._place_handles, state.selection, state.inputs, state.timeline, state.dragging)
 
     def paint_with(self, theme: Theme) -> None:
@@ -41,7 +44,19 @@ class EventPlot(TimePlot):
         for line in (self.start_line, self.end_line, self.threshold_line):
             line.setPen(pg.mkPen(theme.text, width=1))
             line.setHoverPen(pg.mkPen(theme.model, width=3))
-        self.set_legend(("◆", theme.text, "drag the lines to select · scroll to zoom"))
+        self.missing.setBrush(faded(theme.model, 0.55))
+        self.completeness.setPen(pg.mkPen(theme.good, width=1))
+        marked = [("●", theme.model, "reconstructed"), ("━", theme.good, "completeness")]
+        shown = marked * bool(
+            self.state.picture.value and self.state.picture.value.correction.detection
+        )
+        self.set_legend(*shown, ("◆", theme.text, "drag the lines to select · scroll to zoom"))
+
+    def _show_missing(self) -> None:
+        picture = self.state.picture.value
+        self.missing.setData(*(picture.missing[:2] if picture else ([], [])))
+        self.completeness.setData(*(picture.completeness if picture else ([], [])))
+        self.paint_with(self.state.theme.value)
 
     def _handle(self, angle: int) -> Any:
         line = self.add(pg.InfiniteLine(angle=angle, movable=True))

@@ -86,7 +86,7 @@ class ClustersView(View):
     def _use(self) -> None:
         """The window, threshold and region stay, so that rates mean the same."""
         if found := self._found:
-            data, chosen = found._parentage.fit.data, self._state.inputs.value.selection
+            data, chosen = found._parentage.data, self._state.inputs.value.selection
             start, end = (time_text(time, data.catalog.dated) for time in (data.start, data.end))
             selection = SelectionFlags(
                 start, end, data.min_magnitude, chosen.region, circle=chosen.circle

@@ -60,14 +60,21 @@ class ForecastView(View):
 
     def _show(self) -> None:
         state, fit, long = self._state, self._state.fit.value, self._state.return_periods.value
-        forecast, drawn = state.forecast.value or (None, [])
+        forecast, naive, drawn = state.forecast.value or (None, None, [])
         is_ready = bool(fit and fit.converged)
         self.save.setEnabled(forecast is not None)
-        self.long.setEnabled(is_ready)
+        self.long.setEnabled(is_ready and not naive)
         usual = duration_text(usual_horizon(fit.data), state.dated) if fit else ""
         self.form.fields["horizon"].setPlaceholderText(usual)
         self.form.fields["horizon"].show_value(state.horizon.value)
-        self.table.show_rows([*COLUMNS.items()], forecast._rows() if forecast else [])
+        headers, rows = [*COLUMNS.items()], forecast._rows() if forecast else []
+        if naive:
+            headers.insert(3, ("uncorrected", "The expected number, had nothing been missing"))
+            rows = [
+                [*row[:3], plain[2], *row[3:]]
+                for row, plain in zip(rows, naive._rows(), strict=True)
+            ]
+        self.table.show_rows(headers, rows)
         self.notes.setText("\n".join(forecast.notes if forecast else ()))
         self.periods.setVisible(long is not None)
         self.periods.show_rows([*returns.COLUMNS.items()], long._rows() if long else [])

@@ -70,8 +70,8 @@ class ScansView(View):
 
 
 def _parameter(scan: pp.Scan, kind: str, whole: pp.Fit, name: str, symbol: str) -> pp.Figure:
-    x = scan.positions
-    values, errors = np.array([(fit.params[name], fit.stderr[name]) for fit in scan.fits]).T
+    x, symbol = scan.positions, "μ ∫u" if whole._model.spatial and name == "mu" else symbol
+    values, errors = np.array([fit._comparable(name) for fit in scan.fits]).T
     firm = np.isfinite(errors)
     typical = values[firm] if firm.any() else values
     is_log = bool(typical.min() > 0 and typical.max() > 30 * typical.min())
@@ -85,7 +85,9 @@ def _parameter(scan: pp.Scan, kind: str, whole: pp.Fit, name: str, symbol: str) 
         values == 0
     )
     series = (
-        pp.Series("this fit", x[[0, -1]], np.full(2, whole.params[name]), "dashes", "model"),
+        pp.Series(
+            "this fit", x[[0, -1]], np.full(2, whole._comparable(name)[0]), "dashes", "model"
+        ),
         pp.Series("", x, low, "bars", upper=high),
         pp.Series("estimate", x[firm], values[firm], "dots"),
         pp.Series("", x[near], values[near], "dots", "guide"),

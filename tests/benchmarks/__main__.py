@@ -13,13 +13,19 @@ NAMES = [
     "analyses",
     "simulation",
     "space",
+    "missing",
     "reading",
     "window",
     "startup",
     "maxima",
     "magnitudes",
 ]
-SLOW = ["intervals", "forecasts"]  # Only by name, as each takes many minutes.
+SLOW = [
+    "intervals",
+    "forecasts",
+    "missing_bias",
+    "missing_drift",
+]  # Only by name, as each takes many minutes.
 
 if unknown := set(sys.argv[1:]) - {*NAMES, *SLOW}:
     sys.exit(f"Unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES + SLOW)}.")

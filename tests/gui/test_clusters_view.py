@@ -69,7 +69,7 @@ def test_a_temporal_declustering_is_saved_and_becomes_the_data(user, tmp_path, m
     )
     data = user.state.selection.value
     assert np.array_equal(data.times, same.background.times)
-    assert data.duration == pytest.approx(same._parentage.fit.data.duration)
+    assert data.duration == pytest.approx(same._parentage.data.duration)
 
     user.choose(user.window.model_panel.choice, "poisson")
     user.press("fit")

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Iterable
 
+RECONSTRUCTED = "reconstructed"  # The column that is 1 for an event that was never observed.
 OTHER = "other"
 CALENDAR_ROLES = ("year", "month", "day", "hour", "minute", "second")
 LABEL_ROLES = ("event_id", "event_type", "magnitude_type", "status")

@@ -8,6 +8,7 @@ import typer
 
 from pointproc.catalog.times import to_duration
 from pointproc.cli.fit import fit_summary
+from pointproc.cli.missing_options import MissingFlags, correction_summary
 from pointproc.cli.model_options import FitFlags, FutureFlags, ModelName
 from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags
 from pointproc.cli.output import account, json_time, print_json, print_notes
@@ -27,6 +28,7 @@ def forecast(
     reading: ReadFlags,
     fitting: FitFlags,
     future: FutureFlags,
+    missing: MissingFlags,
     return_period: Annotated[
         list[str] | None,
         typer.Option(metavar="P", help="Add return periods, and the magnitude that has this one."),
@@ -37,7 +39,7 @@ def forecast(
     as_json: Json = False,
 ) -> int:
     """Fit a model, and forecast from the end of the window."""
-    catalog = reading.read(file)
+    detection, catalog = missing.detection(), reading.read(file)
     for length, role in [
         (horizon, "horizon"),
         *((p, "return period") for p in return_period or ()),
@@ -47,7 +49,23 @@ def forecast(
     settings = future.settings(Settings.runs)
     result = finish(stream_forecast(fit, horizon, settings))[1]
     notes = [*account(catalog), *fit._warnings, *window_hints(fit.data)]
+    extra: dict[str, Any] = {}
+    if detection:
+        corrected, naive = missing.correct(fit, future.seed), result
+        if not corrected.converged:
+            print_notes(corrected.notes)
+            return 1
+        result = finish(corrected._stream_forecast(horizon, settings))[1]
+        plain = {key: getattr(naive, key) for key in ("expected", "low", "high")}
+        extra = {
+            "missing": correction_summary(corrected) | {"params": corrected.params, "naive": plain}
+        }
+        notes += [
+            *corrected.notes,
+            "Uncorrected: {expected:.4g} events, {low} to {high}.".format(**plain),
+        ]
     summary: dict[str, Any] = {
+        **extra,
         "model": model,
         "start": json_time(result.start, catalog.dated),
         "end": json_time(result.end, catalog.dated),
@@ -64,6 +82,8 @@ def forecast(
         result.write(output)
         notes += result._export_notes
     try:
+        if return_period and detection:
+            raise ModelError("Return periods do not allow for missing events, and are left out.")
         if return_period:
             long = replace(settings, runs=min(settings.runs, returns.RUNS))
             found = finish(returns.stream_return_periods(fit, None, long))[1]

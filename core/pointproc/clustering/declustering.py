@@ -61,7 +61,7 @@ def decluster(fit: Fit, seed: Seed = None) -> Declustering:
     >>> len(found.background) < len(found.catalog) / 4
     True
     """
-    rng, parentage = np.random.default_rng(seed_sequence(seed)), Parentage(fit)
+    rng, parentage = np.random.default_rng(seed_sequence(seed)), Parentage.of(fit)
     drawn, targets = parentage.draw(1, rng)[0], parentage.targets
     roots = walk_families(drawn.astype(float), parentage.marks)[0].astype(np.intp)
     rows = np.full(drawn.size + 1, EARLIER)
@@ -80,7 +80,7 @@ def decluster(fit: Fit, seed: Seed = None) -> Declustering:
     )
     events = fit.data.to_catalog()
     if taken := [name for name in columns if name in events._columns]:
-        note += f" The catalog's own {listed(taken)} now has 'original_' before its name."
+        note += f" 'original_' now stands before the catalog's own {listed(taken)}."
     catalog = events._with_columns(columns, note)
     background = catalog._changed(
         kept, "These are the background events; parent refers to the whole."

@@ -6,7 +6,10 @@ Otherwise it is empty, and `terms` has the rates of a response over its rows of 
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
+from numpy.random import Generator
 
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.jit import helper, kernel
@@ -75,6 +78,47 @@ def find_parents(
             total, last = total + block, start
         for rest in range(k, levels.shape[1]):  # Rounding has left the sum a little short.
             parents[j, rest] = oldest
+    return parents
+
+
+@kernel
+def pick_parents(
+    rng: Generator, times: Vector, running: Vector, steady: float, law: Vector
+) -> Vector:
+    """One parent each under Omori's law without places, in time near linear.
+
+    `running` sums the strengths. Earlier events fall into bands of lag, over each of which the
+    response drops by under a factor of 3. A parent is proposed by each band's top, and then
+    thinned.
+    """
+    c, p, parents = law[0], law[1], np.full(times.size, -1.0)
+    growth = min(1.0, 1.5 / p) * math.log(2)
+    bands = int(math.log1p((times[-1] - times[0]) / c) / growth) + 1
+    ends, masses = np.zeros(bands + 1, np.int64), np.empty(bands)
+    lags, tops = np.empty(bands), np.empty(bands)
+    for band in range(bands):
+        lags[band], tops[band] = c * math.expm1(band * growth), math.exp(-p * band * growth)
+    for j in range(times.size):
+        total = 0.0
+        for band in range(bands - 1, -1, -1):
+            while times[j] - times[ends[band]] > lags[band]:
+                ends[band] += 1
+            masses[band] = tops[band] * (running[ends[band]] - running[ends[band + 1]])
+            total += masses[band]
+        while total > 0:
+            level, band = rng.random() * (total + steady), 0
+            while band < bands and level >= masses[band]:
+                level, band = level - masses[band], band + 1
+            if band == bands:
+                break
+            low, high = ends[band + 1], ends[band] - 1
+            level = running[low] + level / tops[band]
+            while low < high:
+                middle = (low + high) >> 1
+                low, high = (middle + 1, high) if running[middle + 1] <= level else (low, middle)
+            if rng.random() * tops[band] < (1 + (times[j] - times[low]) / c) ** -p:
+                parents[j] = low
+                break
     return parents
 
 

@@ -22,6 +22,7 @@ from pointproc.space.maps import Grid, map_figure, rate_figure
 from pointproc.text import chance_text, counted, number_text
 
 _MOST_DOTS = 6000
+_MOST_LINKS = 60
 _DRAWS = 32
 _PAIR_BUDGET = 5e9  # Beyond it one draw stands for the shares, as it can stop early.
 
@@ -30,7 +31,7 @@ def cluster_figures(fit: Fit, seed: Seed = None) -> dict[str, Figure]:
     """By key, where the model has them: "events", "background-count", "productivity", "time-decay",
     "foreshocks" and "bath"; and for etas-space "epicentres", "background-rate", "total-rate",
     "clustering-ratio", "map-residuals" and "distance-decay"."""
-    return finish(stream_figures(Parentage(fit), seed))[1]
+    return finish(stream_figures(Parentage.of(fit), seed))[1]
 
 
 def stream_figures(
@@ -59,7 +60,7 @@ def _positions(parentage: Parentage) -> dict[str, Matrix]:
 
 
 def _events(parentage: Parentage) -> Iterator[tuple[str, Figure]]:
-    targets, sizes = parentage.targets, parentage.fit.data.magnitudes
+    targets, sizes = parentage.targets, parentage.data.magnitudes
     has_sizes = sizes is not None and not np.isnan(sizes).all()
     shown = np.unique(np.linspace(0, targets.size - 1, _MOST_DOTS).astype(int))
     if sizes is not None and has_sizes:
@@ -78,7 +79,7 @@ def _events(parentage: Parentage) -> Iterator[tuple[str, Figure]]:
 
 def _background_count(parentage: Parentage) -> Figure:
     """Under a steady background, Σφ strays from a line as a Brownian bridge with variance Σφ²."""
-    data, shares = parentage.fit.data, parentage.background[parentage.targets]
+    data, shares = parentage.data, parentage.background[parentage.targets]
     running, times = np.append(0, shares.cumsum()), np.linspace(data.start, data.end, 800)
     line, unit = (
         running[-1] * np.linspace(0, 1, times.size),
@@ -86,30 +87,38 @@ def _background_count(parentage: Parentage) -> Figure:
     )
     stray = abs(running[1:] - running[-1] * (data.times - data.start) / data.duration).max()
     series = (
-        Series("steady, 95%", times, line - 1.358 * unit, "band", "model", line + 1.358 * unit),
+        Series(
+            "steady, 95%",
+            times,
+            (line - 1.358 * unit).clip(0),
+            "band",
+            "model",
+            line + 1.358 * unit,
+        ),
         Series("Σφ", times, running[data.times.searchsorted(times, "right")]),
     )
+    outcome = "is not steady" if stray > 1.358 * unit else "may be steady"
     note = (
-        f"{running[-1]:,.1f} of {counted(shares.size, 'event')}. A steady background stays in the "
-        f"band (p = {scipy.special.kolmogorov(stray / unit):.2g})."
+        f"{running[-1]:,.1f} of {counted(shares.size, 'event')}. The background {outcome} "
+        f"(p = {scipy.special.kolmogorov(stray / unit):.2g})."
     )
     return Figure("Background count", "", "Expected background events", series, note, "time")
 
 
 def _maps(parentage: Parentage) -> dict[str, Figure]:
-    """The total rate smooths all events as the background smooths its own share of them."""
+    """The total is the background plus the window's triggered shares, smoothed in the same way."""
     if not (isinstance(process := parentage.process, Triggering) and process.scatter):
         return {}
-    background, data = process.scatter.background, parentage.fit.data
-    grid, mu = Grid(background.frame, 200), parentage.fit.params["mu"]
-    every = replace(background, weights=np.full(background.weights.size, 1 / data.duration))
-    steady, total = grid.smoothed(background), grid.smoothed(every)
+    background, data = process.scatter.background, parentage.data
+    grid, shares = Grid(background.frame, 200), (1 - parentage.background) * (parentage.times >= 0)
+    steady = parentage.params[0] * grid.smoothed(background)
+    total = steady + grid.smoothed(replace(background, weights=shares / data.duration))
     ratio = np.where(total > 1e-7 * total.max(), 1 - steady / total.clip(1e-300), np.nan)
-    style = data.catalog.dated, mu * total[grid.inside].max(initial=0)
+    style = data.catalog.dated, total[grid.inside].max(initial=0)
     raster = grid.raster(ratio, "share that is triggered", (0, 1))
     return {
-        "background-rate": rate_figure(grid, "Background rate", mu * steady, *style),
-        "total-rate": rate_figure(grid, "Total rate", mu * total, *style),
+        "background-rate": rate_figure(grid, "Background rate", steady, *style),
+        "total-rate": rate_figure(grid, "Total rate", total, *style),
         "clustering-ratio": map_figure(grid.frame, "Clustering ratio", raster=raster),
     }
 
@@ -132,11 +141,12 @@ FAMILY_COLUMNS = {
 
 
 def family(found: Declustering, row: int) -> Family:
-    parentage, data = found._parentage, found._parentage.fit.data
+    parentage, data = found._parentage, found._parentage.data
     event, sizes = int(parentage.targets[row]), parentage.events.magnitudes_with_history
     chances, drawn = parentage.chances(event), found._drawn
     likely: Indices = np.argsort(-chances, kind="stable")[:8]
     likely = likely[chances[likely] > 1e-3]
+    likely = likely if drawn[event] in (-1, *likely) else np.append(likely, drawn[event])
 
     def cells(other: int) -> list[str]:
         grain = 1 / 86_400 if data.catalog.dated else data.duration / 1e6
@@ -163,13 +173,25 @@ def family(found: Declustering, row: int) -> Family:
         when, *rest = cells(other)
         rows.append(["✓ " * int(drawn[event] == other) + when, *rest, chance_text(chances[other])])
     members = np.flatnonzero(found._roots == found._roots[event])
-    born = members[drawn[members] >= 0][:_MOST_DOTS]
+    born = members[drawn[members] >= 0]
+    if born.size > _MOST_LINKS:  # They would hide the events, so only its own links are drawn.
+        line = [event]
+        while drawn[line[-1]] >= 0:
+            line.append(drawn[line[-1]])
+        born = np.append(line[:-1], born[drawn[born] == event][:_MOST_LINKS]).astype(np.intp)
     overlays: dict[str, tuple[Series, ...]] = {}
     for key, places in _positions(parentage).items():
         x, y = (np.ravel([v[drawn[born]], v[born], np.nan * born], "F") for v in places)
         overlays[key] = (
             Series("its family", x, y, role="other"),
-            Series("likely parents", places[0, likely], places[1, likely], "rings", "other"),
+            Series(
+                "",
+                places[0, members[:_MOST_DOTS]],
+                places[1, members[:_MOST_DOTS]],
+                "dots",
+                "other",
+            ),
+            Series("likely parents", places[0, likely], places[1, likely], "rings", "4"),
             Series("the event", places[0, [event]], places[1, [event]], "rings", "1"),
         )
     when, size, _ = cells(event)

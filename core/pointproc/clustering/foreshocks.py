@@ -87,7 +87,7 @@ def _among(parents: Indices, rows: Indices) -> Indices:
 def stream_foreshocks(
     parentage: Parentage, draws: Indices, rng: np.random.Generator
 ) -> Generator[None, None, dict[str, Figure]]:
-    data, process, targets = parentage.fit.data, parentage.process, parentage.targets
+    data, process, targets = parentage.data, parentage.process, parentage.targets
     if (
         not isinstance(process, Triggering)
         or data.magnitudes is None
@@ -100,7 +100,7 @@ def stream_foreshocks(
     exact = theory(law, float(reach[targets].mean()), process.response.gamma)
     seen = tallies(((_among(row, targets), marks) for row in draws), size) / len(draws)
 
-    past = past_of(parentage.fit._model, data, data.start)
+    past = past_of(parentage.model, data, data.start)
     simulate, families, capped = prepare(process, past, (data.start, data.end), "branching"), [], 0
     runs, cap = (
         int(np.clip(_SIMULATED / parentage.times.size, 2, 300)),
@@ -128,7 +128,8 @@ def _figures(
 ) -> dict[str, Figure]:
     def means(sums: Matrix, fewest: float) -> Matrix:
         count, marks, values, squares = sums[:, sums[0] >= fewest]
-        spread = np.sqrt((squares / count - (values / count) ** 2).clip(0) / count)
+        # One more event's worth of spread keeps a bin with few, or none alike, from looking exact.
+        spread = np.sqrt(((squares - values**2 / count).clip(0) + 0.3) / count**2)
         return np.array([reference + marks / count, values / count, 1.96 * spread])
 
     def three_ways(values: Vector, kinds: dict[int, tuple[str, str]]) -> tuple[Series, ...]:
@@ -145,7 +146,8 @@ def _figures(
         exact.foreshock, {0: (", background", "data"), 1: (", triggered", "model")}
     )
     meaning = (
-        "A foreshock has a larger descendant. In theory that does not depend on its own origin."
+        "A foreshock has a larger descendant. In theory that does not depend on its own origin. "
+        "The theory treats all times alike, so it is rough for a single sequence."
     )
     gaps, label = three_ways(exact.gap, {2: ("", "data")}), "Mean gap to the largest aftershock"
     return {

@@ -5,9 +5,11 @@ from functools import cached_property
 
 import numpy as np
 
-from pointproc.clustering.family_kernel import find_parents, parent_weights
+from pointproc.catalog.selection import Selection
+from pointproc.clustering.family_kernel import find_parents, parent_weights, pick_parents
 from pointproc.errors import ModelError
 from pointproc.inference.fit import Fit, require_converged
+from pointproc.models.contract import Likelihood, Model
 from pointproc.models.etas_space import SpaceLikelihood
 from pointproc.models.process import PowerLaw, Triggering
 from pointproc.models.response import OmoriResponse, Response
@@ -23,14 +25,15 @@ class Parentage:
     region. Times count from the window's start.
     """
 
-    def __init__(self, fit: Fit) -> None:
-        require_converged(fit, "it cannot tell which events were triggered")
-        self.fit, data, model = fit, fit.data, fit._model.pinned(fit.data)
-        self.events, params = model.sources(data), model.vector(fit.params)
+    def __init__(
+        self, model: Model, params: Vector, data: Selection, likelihood: Likelihood
+    ) -> None:
+        self.model, self.params, self.data, self._likelihood = model, params, data, likelihood
+        self.events = model.sources(data)
         self.times = self.events.times_with_history - data.start
         self.targets = self.events.indices.searchsorted(data.indices[data.n_history :])
         self.marks = model.marks(self.events) if model.marked else np.zeros(self.times.size)
-        self.process, likelihood = model.process(params, data.start), model.bind(data)
+        self.process = model.process(params, data.start)
         self.response, self._log_strengths = self._triggering()
         self.scene = likelihood.scene if isinstance(likelihood, SpaceLikelihood) else None
 
@@ -43,21 +46,41 @@ class Parentage:
         if isinstance(likelihood, SpaceLikelihood):
             self._sources, self._law[2] = pairs.sources(likelihood.scene, params[2:]), params[6]
             self._sources[4] = gains + np.log((params[6] - 1) / np.pi * self._sources[5])
-            self.inside = pairs.shares(likelihood.scene, params[2:])[1][0].clip(0, 1)
-            self._steady, self._triggered = params[0] * likelihood.u, likelihood.triggered(params)
+            self._steady = params[0] * likelihood.u
         else:
-            self._sources, self.inside = np.zeros((6, self.times.size)), np.ones(self.times.size)
+            self._sources = np.zeros((6, self.times.size))
             self._sources[0], self._sources[4] = self.times, gains
-            self._steady = params[0] * self.inside
-            without = np.append(0, params[1:])
-            self._triggered = likelihood.curves(without, self.events.times_with_history)[0].clip(0)
-        self._rates = self._steady + self._triggered
+            self._steady = np.full(self.times.size, params[0])
         self._earlier = self.times.searchsorted(self.times)
+
+    @classmethod
+    def of(cls, fit: Fit) -> "Parentage":
+        require_converged(fit, "it cannot tell which events were triggered")
+        model = fit._model.pinned(fit.data)
+        return cls(model, model.vector(fit.params), fit.data, model.bind(fit.data))
+
+    @cached_property
+    def inside(self) -> Vector:
+        if self.scene:
+            return np.asarray(pairs.shares(self.scene, self.params[2:])[1][0].clip(0, 1))
+        return np.ones(self.times.size)
+
+    @cached_property
+    def _triggered(self) -> Vector:
+        if isinstance(self._likelihood, SpaceLikelihood):
+            return self._likelihood.triggered(self.params)
+        without = np.append(0, self.params[1:])
+        rates: Vector = self._likelihood.curves(without, self.events.times_with_history)[0]
+        return np.asarray(rates.clip(0))
+
+    @cached_property
+    def _rates(self) -> Vector:
+        return self._steady + self._triggered
 
     def _triggering(self) -> tuple[Response | OmoriResponse, Vector]:
         if isinstance(process := self.process, Triggering):
             return process.response, process.response.gamma * self.marks
-        if self.fit.model == "omori" and isinstance(process, PowerLaw):
+        if self.model.name == "omori" and isinstance(process, PowerLaw):
             (rows,) = np.nonzero(self.events.times_with_history == process.origin)
             if not rows.size:
                 raise ModelError(
@@ -69,7 +92,7 @@ class Parentage:
             only_main = np.where(np.arange(self.times.size) == main, 0, -1e6)
             return OmoriResponse(log_k, process.offset, process.exponent, 0.0), only_main
         raise ModelError(
-            f"In the {self.fit.model} model no event triggers another, so there are no clusters. "
+            f"In the {self.model.name} model no event triggers another, so there are no clusters. "
             "Use etas, etas-space, omori or a Hawkes model."
         )
 
@@ -95,6 +118,11 @@ class Parentage:
 
         An event's draws are spread evenly over its shares, so their mean is nearly exact.
         """
+        if count == 1 and self._law.size and not self.scene:
+            top = self._sources[4].max()
+            running = np.append(0, np.exp(self._sources[4] - top).cumsum())
+            steady = math.exp(min(math.log(self.params[0]) - top, 600)) if self.params[0] else 0.0
+            return pick_parents(rng, self.times, running, steady, self._law).astype(np.intp)[None]
         shares = (np.arange(count) + rng.random((self.times.size, 1))) / count
         levels = np.where(
             shares < self.background[:, None],
@@ -117,7 +145,7 @@ class Parentage:
 
     def expected_within(self, lags: Matrix) -> Matrix:
         """∫ of the response up to these lags."""
-        longest = self.fit.data.duration - min(self.times[0], 0)
+        longest = self.data.duration - min(self.times[0], 0)
         grid = np.geomspace(1e-14 * longest, longest, 1500)
         areas = np.array([self.response.area(lag) for lag in grid])
         return np.asarray(np.interp(np.log(lags.clip(1e-300)), np.log(grid), areas, left=0))
@@ -125,5 +153,5 @@ class Parentage:
     @cached_property
     def offspring(self) -> Vector:
         """Each event's expected number in the window, over the whole plane."""
-        ends = self.expected_within(np.array([-self.times, self.fit.data.duration - self.times]))
+        ends = self.expected_within(np.array([-self.times, self.data.duration - self.times]))
         return np.asarray(self.strengths * (ends[1] - ends[0]))

@@ -30,7 +30,7 @@ def reconstructions(
     children, parents, weight = children[parents >= 0], parents[parents >= 0], 1 / len(draws)
     if not parents.size:
         return
-    if parentage.fit._model.marked:
+    if parentage.model.marked:
         yield "productivity", _productivity(parentage, parents, weight)
     lags = parentage.times[children] - parentage.times[parents]
     yield "time-decay", _time_decay(parentage, lags, weight)
@@ -70,12 +70,12 @@ def _compared(
 
 
 def _productivity(parentage: Parentage, parents: Indices, weight: float) -> Figure:
-    marks, reference = parentage.marks, parentage.fit.data.reference_magnitude or 0.0
+    marks, reference = parentage.marks, parentage.data.reference_magnitude or 0.0
     bins = np.floor((marks - marks.min()) / 0.3 + 1e-6).astype(int)
     expected = parentage.offspring * parentage.inside
     totals, seen = np.bincount(bins, expected), np.bincount(bins[parents], minlength=bins.max() + 1)
     middles = reference + np.bincount(bins, expected * marks) / totals.clip(1e-300)
-    area, gamma = parentage.response.area(parentage.fit.data.duration), parentage.response.gamma
+    area, gamma = parentage.response.area(parentage.data.duration), parentage.response.gamma
 
     def curve(magnitudes: Vector) -> Vector:
         return np.asarray(area * np.exp(gamma * (magnitudes - reference)))
@@ -88,7 +88,7 @@ def _productivity(parentage: Parentage, parents: Indices, weight: float) -> Figu
 
 
 def _time_decay(parentage: Parentage, lags: Vector, weight: float) -> Figure:
-    data, times = parentage.fit.data, parentage.times
+    data, times = parentage.data, parentage.times
     edges = np.geomspace(np.quantile(lags, 0.002), 1.001 * lags.max(), _BINS)
     strengths = parentage.strengths * parentage.inside
     within = [
@@ -98,7 +98,7 @@ def _time_decay(parentage: Parentage, lags: Vector, weight: float) -> Figure:
     seen = weight * np.histogram(lags, edges)[0]
     unit = "day" if data.catalog.dated else "time"
     labels = "Time decay", f"Time since the parent ({unit})", f"Offspring/{unit}"
-    note = "Of an event at the reference magnitude." * parentage.fit._model.marked
+    note = "Of an event at the reference magnitude." * parentage.model.marked
     middles = np.sqrt(edges[1:] * edges[:-1])
     return _compared(labels, middles, seen, np.diff(within), parentage.response.at, note)
 
@@ -138,7 +138,7 @@ def _map_residuals(
     rng: np.random.Generator,
 ) -> Figure:
     assert process.scatter and parentage.scene
-    frame, data = parentage.scene.frame, parentage.fit.data
+    frame, data = parentage.scene.frame, parentage.data
     grid = Grid(frame, int(np.clip(data.n_events**0.5 / 1.5, 6, 40)))
     steady = process.scatter.background.draw(_POINTS, rng)
     expected = mass * grid.counts(triggered)

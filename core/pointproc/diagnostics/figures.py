@@ -202,7 +202,7 @@ def _response(fit: Fit, model: Linear) -> Figure:
         return Figure("Response", note="The fit finds no triggering.")
     values[values < 1e-8 * min(values.max(), data.n_events / data.duration)] = np.nan
     series = [Series("one event's response", lags, values, role="model")]
-    if mu := fit.params["mu"] / fit._model.in_own_terms({"mu": 1})["mu"]:
+    if mu := fit._comparable("mu")[0]:
         series.append(Series("μ", lags[[0, -1]], np.full(2, mu), "dashes", "guide"))
     note = "The rate that one event adds" + (
         ", at the reference magnitude." if fit._model.marked else "."

@@ -14,6 +14,7 @@ from pointproc.errors import CatalogError, ModelError
 from pointproc.forecasting.futures import Futures, Settings, require_fit, stream_futures
 from pointproc.forecasting.gambling import Score, settle
 from pointproc.inference.fit import Fit
+from pointproc.models.etas_space import EtasSpace
 from pointproc.numerics.arrays import Indices, Mask, Span, Vector
 from pointproc.numerics.replicates import Seed, Workers
 from pointproc.progress import checkpoint, finish, quietly
@@ -87,10 +88,16 @@ def stream_score(
         own = replace(futures.over(fit, window, settings.max_events), seed=seeds[index])
         region = bets.regions[rows[index]]
         part = futures.frame.part(region) if futures.frame and region else None
-        if region and part and part.shape.area < 0.99 * polygon(region).area:
+        if region and futures.frame and part and part.shape.area < 0.99 * polygon(region).area:
             if not part.shape.area:
-                raise CatalogError(f"{bets.place(rows[index])}: its region is outside the fit's.")
+                raise CatalogError(
+                    f"{bets.place(rows[index])}: its region is outside the fit's, "
+                    f"which has {futures.frame.description}. Fit a wider one."
+                )
             notes.append(f"{bets.place(rows[index])}: only the part in the fit's region counts.")
+        if part and isinstance(model := futures.model, EtasSpace):
+            there = replace(own, model=model.within(part)).over(fit, window, own.cap)
+            own = replace(own, direct=there.direct)
         references[index], cuts = yield from quietly(_chance(own, limits, part, settings.workers))
         if not 0 < references[index] < 1:
             raise CatalogError(
@@ -175,22 +182,23 @@ def _chance(
     limits = magnitudes - (futures.reference or 0)
 
     def summary(events: Events, marks: Marks) -> tuple[bool, float, bool, bool]:
-        has_any, events = bool(events.times.size), events.within(part)
+        events = events.within(part)
         hits = np.flatnonzero(_within(events.marks, limits))
         trials = hits[0] + 1 if hits.size else events.marks.size
-        return bool(hits.size), trials * marks.share_within(*limits), events.cut, has_any
+        return (
+            bool(hits.size),
+            trials * marks.share_within(*limits),
+            events.cut,
+            bool(events.times.size),
+        )
 
     hits, expected, cuts, busy = np.array((yield from futures.summarised(summary, workers, ""))).T
     if (share := futures.best_law.share_within(*limits)) == 0:
         return 0.0, 0
     chance = expected.mean() if hits.mean() < 0.2 else by_succession(hits)
-    if busy.mean() < 0.05 or not expected.any():
-        # Few runs have any event, but the chance of one is known without them.
-        chance = (
-            -np.expm1(-futures.direct)
-            * (expected.sum() or share)
-            / (busy.sum() + (not expected.any()))
-        )
+    if busy.sum() < (30 if part else 0.05 * futures.runs):
+        # Few runs have any event, but the chance of a first one is known without them.
+        chance = -np.expm1(-futures.direct) * (expected.sum() + share) / (busy.sum() + 1)
     return max(float(chance), 1e-100), int(cuts.sum())
 
 

@@ -15,7 +15,7 @@ from pointproc.numerics.figure import AxisKind, Figure, Series
 _BINS = np.array([0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95])
 
 
-def fan(forecast: Forecast) -> Figure:
+def fan(forecast: Forecast, naive: Forecast | None = None) -> Figure:
     """With what then happened, where the catalog goes on."""
     times, (low, lower, median, upper, high) = forecast.times, forecast.quantiles
     series = [
@@ -25,6 +25,9 @@ def fan(forecast: Forecast) -> Figure:
     ]
     if forecast.expected <= high[-1]:
         series.append(Series("expected", times, forecast._means, "dashes", "model"))
+    if naive:
+        series.append(Series("uncorrected median", times, naive.quantiles[2], role="other"))
+        series += [Series("", times, naive.quantiles[row], "dashes", "other") for row in (0, -1)]
     data = forecast._data
     if (known := min(forecast.end, data.catalog.times[-1])) > times[0] + (
         times[-1] - times[0]

@@ -14,7 +14,7 @@ from pointproc.catalog.catalog import Catalog
 from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import LAST_DAY, duration_text, from_days, time_text, to_duration
 from pointproc.errors import CatalogError, ModelError
-from pointproc.forecasting.futures import Futures, Settings, require_fit, stream_futures
+from pointproc.forecasting.futures import Ensemble, Futures, Settings, require_fit, stream_futures
 from pointproc.inference.fit import Fit
 from pointproc.models.etas_space import EtasSpace
 from pointproc.numerics.arrays import Indices, Matrix, Vector, frozen
@@ -223,14 +223,14 @@ def usual_horizon(data: Selection) -> float:
 
 
 def stream_forecast(
-    fit: Fit, horizon: float | str, settings: Settings
+    fit: Fit, horizon: float | str, settings: Settings, ensemble: Ensemble | None = None
 ) -> Generator[None, None, Forecast]:
     require_fit(fit)
     data, length = fit.data, to_duration(horizon, fit.data.catalog.dated, "horizon")
     start, end = data.end, data.end + length
     if end == start or end > (LAST_DAY if data.catalog.dated else 1e29):
         raise ModelError(f"A horizon of {length:g} leads to no time that this catalog can hold.")
-    futures = yield from stream_futures(fit, (start, end), settings)
+    futures = yield from stream_futures(fit, (start, end), settings, ensemble=ensemble)
     durations = np.array([*(period for period in _PERIODS if period < length), length])
     magnitudes = _magnitudes(futures)
     levels = np.array(magnitudes[1:]) - (futures.reference or 0) - 1e-6

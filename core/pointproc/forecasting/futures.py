@@ -1,6 +1,6 @@
 """Simulated continuations of a fit, on which forecasts, return periods and bets all rest."""
 
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
@@ -11,7 +11,7 @@ from pointproc.inference.fit import Fit, require_converged
 from pointproc.inference.posterior import stream_draws
 from pointproc.models.contract import Model
 from pointproc.models.process import PowerLaw, Triggering
-from pointproc.numerics.arrays import Matrix, Span
+from pointproc.numerics.arrays import Matrix, Span, Vector
 from pointproc.numerics.replicates import Seed, Workers, replicate, seed_sequence
 from pointproc.simulation.events import Events
 from pointproc.simulation.magnitude_law import magnitude_law
@@ -47,6 +47,14 @@ class Settings:
 
 
 @dataclass(frozen=True, eq=False)
+class Ensemble:
+    """Pasts that are uncertain too. Each member has its model, parameters, η and events."""
+
+    members: Sequence[tuple[Model, Vector, float, Events]]
+    b_value: float
+
+
+@dataclass(frozen=True, eq=False)
 class Futures:
     """Runs in batches. Each has its own parameters, law of magnitudes and seed."""
 
@@ -63,10 +71,12 @@ class Futures:
     seed: np.random.SeedSequence
     notes: tuple[str, ...]
     frame: Frame | None = None  # Where events count, if they have places.
+    pasts: Sequence[tuple[Model, Events]] = ()  # One for each batch in turn, in place of the above.
     direct: float = 0.0  # ∫λ over the window at the estimate, if no event came in it.
 
     def batch(self, index: int, seed: np.random.SeedSequence) -> Iterator[Events]:
-        draw = prepare(self.model.process(self.draws[index], self.origin), self.past, self.window)
+        model, past = self.pasts[index % len(self.pasts)] if self.pasts else (self.model, self.past)
+        draw = prepare(model.process(self.draws[index], self.origin), past, self.window)
         rng = np.random.default_rng(seed)
         for _ in range(index, self.runs, len(self.draws)):
             yield draw(rng, self.laws[index], self.cap).within(self.frame)
@@ -125,7 +135,11 @@ class Futures:
 
 
 def stream_futures(
-    fit: Fit, window: Span, settings: Settings, headroom: float = 1.0
+    fit: Fit,
+    window: Span,
+    settings: Settings,
+    headroom: float = 1.0,
+    ensemble: Ensemble | None = None,
 ) -> Generator[None, None, Futures]:
     """Unless it is set, the largest magnitude is `headroom` above the largest so far."""
     require_fit(fit)
@@ -134,11 +148,26 @@ def stream_futures(
     rng, model = np.random.default_rng(for_parameters), fit._model.pinned(data)
     count = min(runs, max(min(runs // 4, _DRAW_BUDGET // model.bind(data).cost, 1000), 40))
     count = min(runs // 50 + 1, 200) if settings.plug_in else count
-    magnitudes = magnitude_law(data, settings.b_value, settings.max_magnitude, headroom)
+    magnitudes = magnitude_law(
+        data,
+        settings.b_value,
+        settings.max_magnitude,
+        headroom,
+        ensemble.b_value if ensemble else None,
+    )
+    members = ensemble.members if ensemble else []
+    count = min(runs, len(members)) or count
     law, n_magnitudes, notes = magnitudes.marks, magnitudes.n_events, [*magnitudes.notes]
     draws, rates = np.tile(model.vector(fit.params), (count, 1)), np.full(count, law.rate)
     if settings.plug_in:
         notes.append("The estimates are taken as exact, so the ranges are too narrow.")
+    elif members:
+        draws = np.array([params for _, params, _, _ in members[:count]])
+        rates = (
+            np.array([rate for _, _, rate, _ in members[:count]])
+            if settings.b_value is None
+            else rates
+        )
     else:
         draws, worth = yield from stream_draws(fit, count, rng)
         rates *= rng.gamma(n_magnitudes, 1 / n_magnitudes, count) if n_magnitudes else 1
@@ -147,9 +176,15 @@ def stream_futures(
                 "The likelihood is far from a single peak, so the parameters' uncertainty is "
                 "carried only roughly."
             )
+    pasts = [(model if settings.plug_in else own, past) for own, _, _, past in members]
+    notes += [
+        "It starts from reconstructed histories, and counts events whether recorded or not."
+    ] * bool(pasts)
     laws = tuple(replace(law, rate=rate) for rate in rates.tolist())
     given = draws, laws, law, data.reference_magnitude, runs, 0, for_runs, tuple(notes)
-    futures = Futures(model, data.start, past_of(model, data), window, *given, frame_in(model))
+    futures = Futures(
+        model, data.start, past_of(model, data), window, *given, frame_in(model), pasts
+    )
     return futures.over(fit, window, settings.max_events)
 
 

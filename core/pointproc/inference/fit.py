@@ -97,6 +97,11 @@ class Fit:
         """The verdict, point by point. The first says whether the fit converged."""
         return tuple(remark.text for remark in self._remarks)
 
+    def _comparable(self, name: str) -> tuple[float, float]:
+        """An estimate and its error, in terms that mean the same from one fit to another."""
+        unit = self._model.in_own_terms(dict.fromkeys(self.params, 1.0))[name]
+        return self.params[name] / unit, self.stderr[name] / unit
+
     @property
     def _warnings(self) -> list[str]:
         return [remark.text for remark in self._remarks if remark.level == "warning"]

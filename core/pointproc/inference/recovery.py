@@ -102,9 +102,7 @@ def stream_recovery(
             fit = finish(stream_fit(pose(data, model, fixed), stopping=_STOPPING))[1]
         except PointprocError:
             return "failed"
-        units = fit._model.in_own_terms(dict.fromkeys(fit.params, 1.0))
-        found = [(fit.params[name] / units[name], fit.stderr[name] / units[name]) for name in true]
-        return found if fit.converged else "failed"
+        return [fit._comparable(name) for name in true] if fit.converged else "failed"
 
     results = yield from replicate(run, runs, seed, workers, "Recovery study", in_kernels=False)
     capped, failures = results.count("capped"), results.count("failed")

@@ -16,7 +16,12 @@ from pointproc.progress import finish
 _STOPPING = Stopping(1e-6, 100)
 
 
-def refit(problem: Coordinates, guesses: Iterable[Mapping[str, float]], own: int = 1) -> Outcome:
+def refit(
+    problem: Coordinates,
+    guesses: Iterable[Mapping[str, float]],
+    own: int = 1,
+    stopping: Stopping = _STOPPING,
+) -> Outcome:
     """Newton's method from the best of the guesses and of the model's `own` first starts."""
     starts = [problem.model.vector(guess) for guess in guesses]
     points: list[tuple[float, Vector]] = []
@@ -27,5 +32,5 @@ def refit(problem: Coordinates, guesses: Iterable[Mapping[str, float]], own: int
                 points.append((problem.value(point), point))
     for _, point in sorted(points, key=lambda pair: -pair[0]):
         if problem.quadratic(point).finite:
-            return finish(newton(problem, point, _STOPPING))[1]
+            return finish(newton(problem, point, stopping))[1]
     raise ModelError("No starting point has a likelihood above 0.")

@@ -7,10 +7,16 @@ import numpy as np
 import pyarrow as pa
 
 from pointproc.catalog.catalog import Catalog
-from pointproc.catalog.column_names import CALENDAR_ROLES, LABEL_ROLES, OTHER, name_for
+from pointproc.catalog.column_names import (
+    CALENDAR_ROLES,
+    LABEL_ROLES,
+    OTHER,
+    RECONSTRUCTED,
+    name_for,
+)
 from pointproc.catalog.columns import QUANTITIES
 from pointproc.errors import CatalogError
-from pointproc.io.cells import Cells, joined
+from pointproc.io.cells import Cells, has, joined
 from pointproc.io.dates import order_in_header
 from pointproc.io.event_times import TimeReader
 from pointproc.io.numbers import read_numbers
@@ -97,6 +103,10 @@ def interpret(table: Table, options: ReadOptions, name: str) -> Catalog:
         good = ~faults.rows
         times, values = times[good], {role: column[good] for role, column in values.items()}
         others = {key: column.filter(pa.array(good)) for key, column in others.items()}
+    if RECONSTRUCTED in others and (made := int(has(others[RECONSTRUCTED], "^1$").sum())):
+        notes.append(
+            f"{made:,} of these events were never observed: they are marked reconstructed."
+        )
     if (times[1:] < times[:-1]).any():
         newest_first = (times[1:] <= times[:-1]).all()
         order = "newest first" if newest_first else "not in time order"

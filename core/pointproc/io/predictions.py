@@ -10,7 +10,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from pointproc.catalog.region import Region, to_region
+from pointproc.catalog.region import Region, polygon, to_region
 from pointproc.catalog.times import time_text, to_days
 from pointproc.errors import CatalogError, SelectionError
 from pointproc.io.cells import Cells, has, is_missing, replaced
@@ -176,7 +176,8 @@ def _regions(cells: Cells | None, table: Table) -> tuple[Region | None, ...]:
     regions: list[Region | None] = [None] * table.lines.size
     for row in np.flatnonzero(~is_missing(cells)).tolist() if cells is not None else ():
         try:
-            regions[row] = to_region(cells[row].as_py())  # type: ignore[index]
+            regions[row] = region = to_region(cells[row].as_py())  # type: ignore[index]
+            polygon(region)
         except SelectionError as error:
             raise CatalogError(f"{table.place_of(row)}: {error}") from None
     return tuple(regions)

@@ -120,6 +120,12 @@ class EtasSpace(Model):
         if known and known.least_bandwidth == self.min_bandwidth and given in (None, known.frame):
             return known
         sources = self.sources(data)
+        self.marks(data)
+        if np.isnan(sources.magnitudes_with_history).any():  # type: ignore[arg-type]
+            raise ModelError(
+                "Events outside the region excite too, and some have no magnitude. A magnitude "
+                "threshold leaves them out."
+            )
         scene = Scene(
             data, sources, self.marks(sources), given or frame_of(data), self.min_bandwidth
         )
@@ -131,6 +137,13 @@ class EtasSpace(Model):
     def background(self) -> Background:
         assert self._background is not None
         return self._background
+
+    def reweighted(self, scene: Scene, counts: Vector) -> Model:
+        """With a background in which the scene's events count so many times."""
+        return replace(self, _background=scene.background(counts))
+
+    def within(self, part: Frame) -> Model:
+        return replace(self, _background=self.background.within(part))
 
     def evenly_over(self, frame: Frame) -> Model:
         return replace(self, _background=Background.even(frame))
@@ -203,7 +216,9 @@ class SpaceLikelihood(TriggeredLikelihood):
         super().__init__(data)
         self.model, self.scene, self._pairs = model, sums.scene, sums
         self.is_settled = model._background is not None and u is None
-        self.background = model._background or self._smoothed(np.full(self.scene.times.size, 0.5))
+        self.background = model._background or self.scene.background(
+            np.full(self.scene.times.size, 0.5)
+        )
         self.extent = data.duration * max(self.background.inside, 1e-100)
         self.mean_rate, self._given_u = data.n_events / self.extent, u
 
@@ -223,13 +238,9 @@ class SpaceLikelihood(TriggeredLikelihood):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        (west, east), (south, north) = self.scene.frame.extent
-        west, east = ((value + 180) % 360 - 180 for value in (west, east))
         others = self.scene.times.size - self.data.n_events
-        return (
-            f"The region lies within {west:.4g} to {east:.4g}° E and {south:.4g} to "
-            f"{north:.4g}° N. Events outside it or before the window also excite: {others:,}.",
-        )
+        more = f" Events outside it or before the window also excite: {others:,}." * bool(others)
+        return (f"The region lies within {self.scene.frame.description}.{more}",)
 
     def findings(self, params: Vector) -> Iterator[str]:
         count = params[0] * self.extent
@@ -257,6 +268,8 @@ class SpaceLikelihood(TriggeredLikelihood):
             )
         if self.scene.coincidences[0] > self.data.n_events / 10:
             yield "So many identical epicentres draw D towards 0. Are the coordinates rounded?"
+        if self.scene.frame.area < (6 * self.model.min_bandwidth) ** 2:
+            yield "The background cannot vary much over so small a region. Lower min_bandwidth."
         if self.scene.frame.warning:
             yield self.scene.frame.warning
 
@@ -326,7 +339,7 @@ class SpaceLikelihood(TriggeredLikelihood):
             shares, growth = _share(params[0] * u, triggered), 1.0
             for _ in range(_MOST_SWEEPS):
                 checkpoint()
-                background = self._smoothed(shares)
+                background = self.scene.background(shares)
                 u, count = (
                     self.scene.smoother(background.kernels, background.weights),
                     shares[targets].sum(),
@@ -342,16 +355,13 @@ class SpaceLikelihood(TriggeredLikelihood):
         model = replace(self.model, _background=background)
         return SpaceLikelihood(self.data, model, sums, u), params
 
-    def _smoothed(self, shares: Vector) -> Background:
-        weights = shares / self.data.duration
-        inside = float(np.sum(weights * self.scene.gaussian_shares))
-        return Background(self.scene.frame, self.scene.kernels, weights, inside)
-
     def _shape_scale(self, shape: Vector) -> Sequence[float]:
         return [shape[0], 1.0, shape[2] - 1, shape[3], shape[4] - 1, 1.0]
 
     def _exposure(self, shape: Vector) -> tuple[float, Vector]:
         _require_above_one(shape)
+        if shape[5] * abs(self.scene.marks).max() > 200:
+            raise ModelError(f"gamma = {shape[5]:g} is too large for these magnitudes.")
         return shape[1] * self.scene.top, pairs.exposure(self.scene, shape)
 
     def _sums(self, shape: Vector, log_gain: float, a: float, b: float, full: bool) -> Vector:

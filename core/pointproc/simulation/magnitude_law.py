@@ -28,7 +28,11 @@ class MagnitudeLaw:
 
 
 def magnitude_law(
-    data: Selection, b: float | None, largest: float | None, headroom: float
+    data: Selection,
+    b: float | None,
+    largest: float | None,
+    headroom: float,
+    corrected: float | None = None,
 ) -> MagnitudeLaw:
     """Unless it is given, the largest magnitude is `headroom` above the largest so far.
 
@@ -42,6 +46,9 @@ def magnitude_law(
     width = bin_width(known) if known.size else 0.0
     found, source, notes = _estimate(known, reference, width)
     count, lowest = found.n_events, found.min_magnitude
+    if corrected is not None:
+        found, source, notes = BValue(corrected, 0, 0, lowest), "allowing for missing events", []
+        lowest = b_value(known, reference, width).min_magnitude
     if b is not None:
         b, count, source = finite_number(b, "b_value"), 0, "as given"
     elif math.isnan(b := found.value):

@@ -36,6 +36,13 @@ class Marks:
         """As `draw_mark` takes the law."""
         return np.concatenate([[self.rate, self.lowest, self._span, self.width], self.pool])
 
+    def draw(self, count: int, rng: np.random.Generator) -> Vector:
+        """From the law, as `draw_mark` does in the kernels."""
+        above = (
+            rng.exponential(1 / self.rate, count) % self._span if self._span else np.zeros(count)
+        )
+        return self.lowest + (np.floor(above / self.width) * self.width if self.width else above)
+
     def share_from(self, marks: ArrayLike) -> Vector:
         """The chance that a mark is at least each of these."""
         above = np.subtract(marks, self.lowest)

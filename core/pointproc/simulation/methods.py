@@ -50,7 +50,7 @@ def prepare(process: Process, past: Events, window: Span, method: str | None = N
     if process.scatter:
         if method != "branching":
             raise ModelError("A space-time model is simulated by branching only.")
-        return ScatteredRuns(BranchingRuns(process, past, window), process.scatter, past)
+        return ScatteredRuns(process, process.scatter, past, window)
     if method == "branching":
         return BranchingRuns(process, past, window)
     if method == "perfect":

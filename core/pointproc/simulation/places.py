@@ -1,42 +1,84 @@
 """Places for a branching run: immigrants by the background, and offspring around their parents."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
-from pointproc.models.process import Scatter
-from pointproc.numerics.arrays import Matrix, Vector
+from pointproc.models.process import Scatter, Triggering
+from pointproc.models.response import OmoriResponse
+from pointproc.numerics.arrays import Indices, Mask, Matrix, Span, Vector
 from pointproc.simulation.branching import BranchingRuns
 from pointproc.simulation.events import BACKGROUND, EARLIER, Events
 from pointproc.simulation.marks import Marks
 
+_SPARE = 3  # Events drawn at most, for each one that may be kept.
 
-def offsets(scatter: Scatter, marks: Vector, rng: np.random.Generator) -> Matrix:
-    """From parents with these marks to one offspring each."""
-    falls = (rng.standard_exponential(marks.size) / (scatter.q - 1)).clip(max=60)
+
+def offsets(
+    scatter: Scatter, marks: Vector, rng: np.random.Generator, share: float = 1.0
+) -> Matrix:
+    """From parents with these marks to one offspring each, among the nearest `share` of them."""
+    falls = (-np.log1p(-share * rng.random(marks.size)) / (scatter.q - 1)).clip(max=60)
     distances = np.sqrt(scatter.d * np.exp((scatter.gamma * marks).clip(max=60)) * np.expm1(falls))
     angles = rng.uniform(0, 2 * np.pi, marks.size)
     return np.array([distances * np.cos(angles), distances * np.sin(angles)])
 
 
-class ScatteredRuns:
-    """Runs over the whole plane, since events outside the region have offspring inside it."""
+def is_covered(scatter: Scatter, places: Matrix) -> Mask:
+    """A fit knows no events beyond its catalog's extent, so none there may have offspring."""
+    if not scatter.background.weights.size:
+        return np.ones(places.shape[1], bool)
+    box = scatter.background.box
+    return np.asarray(((box[:, :1] <= places) & (places <= box[:, 1:])).all(axis=0))
 
-    def __init__(self, runs: BranchingRuns, scatter: Scatter, past: Events) -> None:
-        self._runs, self._scatter, self._past = runs, scatter, past
+
+class ScatteredRuns:
+    """Events outside the region have offspring inside it, so runs cover all that the catalog does.
+
+    With q near 1, nearly all offspring would land further off than that is wide. They are not
+    drawn.
+    """
+
+    def __init__(self, process: Triggering, scatter: Scatter, past: Events, window: Span) -> None:
+        self._scatter, self._past, self._share = scatter, past, 1.0
+        if scatter.background.weights.size:
+            smallest = scatter.d * math.exp(scatter.gamma * past.marks.min(initial=0))
+            width = float(np.sum(np.diff(scatter.background.box) ** 2))
+            self._share = -math.expm1((1 - scatter.q) * math.log1p(width / smallest))
+        assert isinstance(process.response, OmoriResponse)
+        near = replace(process.response, log_k=process.response.log_k + math.log(self._share))
+        self._runs = BranchingRuns(replace(process, response=near), past, window)
 
     def __call__(self, rng: np.random.Generator, marks: Marks, limit: int) -> Events:
-        events, past = self._runs(rng, marks, limit), self._past
-        assert events.parents is not None
-        above, places = events.parents.copy(), np.empty((2, events.times.size))
-        free, own, old = above == BACKGROUND, np.flatnonzero(above >= 0), above <= EARLIER
-        places[:, free] = self._scatter.background.draw(int(free.sum()), rng)
-        places[:, own] = offsets(self._scatter, events.marks[above[own]], rng)
+        scatter, past = self._scatter, self._past
+        events = self._runs(
+            rng, marks, _SPARE * limit + 30 if scatter.background.weights.size else limit
+        )
+        parents = events.parents
+        assert parents is not None
+        places = np.empty((2, parents.size))
+        free, own, old = parents == BACKGROUND, parents >= 0, parents <= EARLIER
+        places[:, free] = scatter.background.draw(int(free.sum()), rng)
+        places[:, own] = offsets(scatter, events.marks[parents[own]], rng, self._share)
         if past.places is not None:
-            rows = EARLIER - above[old]
-            places[:, old] = past.places[:, rows] + offsets(self._scatter, past.marks[rows], rng)
-        while own.size:  # Each pass adds twice as many ancestors' offsets as the last.
-            places[:, own] += places[:, above[own]]
-            above[own] = above[above[own]]
-            own = own[above[own] >= 0]
-        return replace(events, places=places)
+            rows = EARLIER - parents[old]
+            places[:, old] = past.places[:, rows] + offsets(
+                scatter, past.marks[rows], rng, self._share
+            )
+        _add_ancestors(places, parents.copy())
+        strays = np.array([~is_covered(scatter, places)], float)
+        _add_ancestors(strays, parents.copy())
+        kept = np.flatnonzero(strays[0] == 0)
+        is_cut, kept = events.cut or kept.size > limit, kept[:limit]
+        renumbered = np.where(parents[kept] >= 0, kept.searchsorted(parents[kept]), parents[kept])
+        return Events(events.times[kept], events.marks[kept], renumbered, is_cut, places[:, kept])
+
+
+def _add_ancestors(values: Matrix, above: Indices) -> None:
+    """Each pass adds the values of twice as many ancestors as the last."""
+    rows = np.flatnonzero(above >= 0)
+    while rows.size:
+        values[:, rows] += values[:, above[rows]]
+        above[rows] = above[above[rows]]
+        rows = rows[above[rows] >= 0]

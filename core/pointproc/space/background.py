@@ -1,7 +1,7 @@
 """The shape u(x, y) of the background: a sum of Gaussians, or else even over the region."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,6 +10,7 @@ import scipy
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.threads import map_chunks, split
 from pointproc.space.frame import Frame
+from pointproc.space.radial import gaussian_shares, radial
 from pointproc.space.smoothing_kernel import gaussian_sums
 
 NEIGHBOURS = 5
@@ -71,6 +72,17 @@ class Background:
     def _running(self) -> Vector:
         return self.weights.cumsum()
 
+    @cached_property
+    def box(self) -> Matrix:
+        """Around the region and the smoothed events: where the catalog is taken to have any."""
+        corners = np.hstack([self.frame.box, self.kernels[:, :2].T])
+        return np.column_stack([corners.min(axis=1), corners.max(axis=1)])
+
+    def within(self, part: Frame) -> "Background":
+        """The same sum of Gaussians, for another region on the same map."""
+        shares = gaussian_shares(radial(part, self.kernels[:, :2].T), self.kernels[:, 2])
+        return replace(self, frame=part, inside=float(np.sum(self.weights * shares)))
+
     def at(self, places: Matrix) -> Vector:
         if not self.weights.size:
             return self.frame.holds(places) / self.frame.area
@@ -80,9 +92,4 @@ class Background:
         if self.weights.size:
             chosen = self.kernels[self._running.searchsorted(self.total * rng.random(count))].T
             return np.asarray(chosen[:2] + chosen[2] * rng.standard_normal((2, count)))
-        box = self.frame.box
-        places = np.empty((2, 0))
-        while places.shape[1] < count:
-            trials = rng.uniform(box[:, :1], box[:, 1:], (2, 2 * count + 100))
-            places = np.hstack([places, trials[:, self.frame.holds(trials)]])
-        return places[:, :count]
+        return self.frame.scattered(count, rng)

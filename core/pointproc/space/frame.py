@@ -31,6 +31,8 @@ class Frame:
         import shapely
 
         shapes = [globe.polygon(region)] if region else []
+        if circle and circle[2] / KM >= 90 - abs(circle[1]):
+            raise ModelError("The circle is too large for a flat map: it holds a pole.")
         if circle:
             lon, lat = (values[:-1:3] for values in globe.circle_outline(circle))
             turns = round((shapes[0].centroid.x - circle[0]) / 360) if shapes else 0
@@ -66,6 +68,12 @@ class Frame:
         """The largest factor by which the map misjudges a distance from east to west."""
         ratios = np.cos(np.radians(np.linspace(*self.extent[1], 9))).clip(1e-9) / self.squeeze
         return float(max(ratios.max(), 1 / ratios.min()))
+
+    @property
+    def description(self) -> str:
+        (west, east), (south, north) = self.extent
+        west, east = ((value + 180) % 360 - 180 for value in (west, east))
+        return f"longitudes {west:.4g} to {east:.4g} and latitudes {south:.4g} to {north:.4g}"
 
     @property
     def warning(self) -> str:
@@ -115,6 +123,18 @@ class Frame:
         lost = (abs(longitudes - self.longitude) > 180) | (abs(latitudes) > 90)
         columns = {"longitudes": globe.wrapped(longitudes, -180), "latitudes": latitudes}
         return {key: np.where(lost, np.nan, values) for key, values in columns.items()}
+
+    def scattered(self, count: int, rng: np.random.Generator) -> Matrix:
+        """Places evenly at random in the region."""
+        import shapely
+
+        triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(self.shape))
+        areas, corners = (
+            shapely.area(triangles),
+            shapely.get_coordinates(triangles).reshape(-1, 4, 2),
+        )
+        chosen = corners[rng.choice(areas.size, count, p=areas / areas.sum()), :3]
+        return self._flattened(np.einsum("nk,nkd->dn", rng.dirichlet(np.ones(3), count), chosen))
 
     def part(self, region: globe.Region) -> "Frame":
         """The same map, for what a region shares with this one. That may be empty."""

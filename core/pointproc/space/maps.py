@@ -64,7 +64,7 @@ class Grid:
             if top
             else min(max(np.quantile(np.append(shown, high), 0.02), high / 10**_DECADES), high / 10)
         )
-        return self.raster(values * _TILE, f"{label} per 10⁴ km²", (low, high), "log")
+        return self.raster(values * _TILE, f"{label} per 10⁴ km², log scale", (low, high), "log")
 
 
 def map_figure(
@@ -94,5 +94,7 @@ def rate_figure(
 
 
 def background_figure(background: Background, mu: float, dated: bool) -> Figure:
+    if not mu:
+        return Figure("Background rate", note="With μ = 0 there is no background.")
     grid = Grid(background.frame, 150)
     return rate_figure(grid, "Background rate", mu * grid.smoothed(background), dated)

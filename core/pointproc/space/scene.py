@@ -1,6 +1,5 @@
 """A selection laid out for a space-time model: all that does not depend on the parameters."""
 
-import math
 from functools import cached_property
 
 import numpy as np
@@ -8,13 +7,10 @@ import scipy
 
 from pointproc.catalog.selection import Selection
 from pointproc.numerics.arrays import Indices, Matrix, Vector
-from pointproc.numerics.threads import map_chunks, split
-from pointproc.space.background import Smoother, bandwidths
+from pointproc.space.background import Background, Smoother, bandwidths
 from pointproc.space.frame import Frame
 from pointproc.space.pair_kernel import EPOCH, TILE
-from pointproc.space.radial_kernel import STENCIL, STEP, radial_weights
-
-_NEAREST = 1e-7  # Degrees. An edge nearer than this passes through the event.
+from pointproc.space.radial import gaussian_shares, radial
 
 
 class Scene:
@@ -45,30 +41,17 @@ class Scene:
 
     @cached_property
     def radial(self) -> tuple[Matrix, Matrix]:
-        """One row of r², and for each event the weights that turn F there into a mass inside."""
-        edges, (x, y) = self.frame.edges, self.places
-        widest = math.hypot(np.ptp(np.append(x, edges[:, 0])), np.ptp(np.append(y, edges[:, 1])))
-        lowest = 2 * math.log(_NEAREST)
-        size = math.ceil((2 * math.log(widest) - lowest) / STEP) + STENCIL
-
-        def part(chunk: tuple[int, int]) -> Matrix:
-            return radial_weights(x[slice(*chunk)], y[slice(*chunk)], edges, lowest, size)
-
-        parts = map_chunks(part, split(0, x.size, max(40_000 // len(edges), 1)))
-        used = np.flatnonzero(np.any([each.any(axis=0) for each in parts], axis=0))
-        weights = np.concatenate([each.take(used, axis=1) for each in parts])
-        return np.exp(lowest + STEP * used)[None], weights
+        return radial(self.frame, self.places)
 
     @cached_property
     def gaussian_shares(self) -> Vector:
-        """How much of each event's Gaussian lies in the region."""
-        squares, weights = self.radial
+        return gaussian_shares(self.radial, self.bandwidths)
 
-        def part(chunk: tuple[int, int]) -> Vector:
-            within = -np.expm1(-squares / (2 * self.bandwidths[slice(*chunk), None] ** 2))
-            return np.asarray(np.sum(within * weights[slice(*chunk)], axis=1))
-
-        return np.concatenate(map_chunks(part, split(0, len(weights), 5000))).clip(0, 1)
+    def background(self, shares: Vector) -> Background:
+        weights = shares / self.window[1]
+        return Background(
+            self.frame, self.kernels, weights, float(np.sum(weights * self.gaussian_shares))
+        )
 
     @cached_property
     def tiles(self) -> Indices:

@@ -12,6 +12,7 @@ from PySide6.QtGui import QMouseEvent
 from pointproc import PointprocError
 from pointproc.catalog import region as globe
 from pointproc.catalog.epicentres import MapScene
+from pointproc.missing.figures import zones
 from pointproc.numerics.arrays import Span
 from pointproc_gui.plots.axes import Scale
 from pointproc_gui.plots.cloud_item import CloudItem
@@ -45,6 +46,7 @@ class MapPlot(Plot):
         self.others, self.selected = CloudItem(self), CloudItem(self)
         self.borders, self.coasts = self.add(curve()), self.add(curve())
         self.outline = self.add(curve(antialias=True))
+        self.zones, self._zone_labels = self.add(curve(antialias=True)), list[Any]()
         self.marker = self.add(pg.ScatterPlotItem(size=16, brush=None))
         self.x_axis.describe("Longitude (°)", Scale.LONGITUDE)
         self.y_axis.describe("Latitude (°)", Scale.LATITUDE)
@@ -62,6 +64,7 @@ class MapPlot(Plot):
         self.watch_theme()
         watch(self._draw, state.map_scene)
         watch(self._draw_outline, state.inputs, state.map_scene)
+        watch(self._draw_zones, state.correction, state.map_scene, state.theme)
         watch(self._mark, state.marked_event, state.map_scene)
 
     def paint_with(self, theme: Theme) -> None:
@@ -193,6 +196,21 @@ class MapPlot(Plot):
         gap = np.full((2, 1), np.nan)
         parts = [part for shape in shapes if scene for part in (_onto(scene, shape), gap)]
         self.outline.setData(*np.hstack([gap[:, :0], *parts]))
+
+    def _draw_zones(self) -> None:
+        """The regions of a detection model, each with its completeness."""
+        scene, found = self.state.map_scene.value, self.state.correction.value
+        colour, outlines = self.state.theme.value.good, [np.empty((2, 0))]
+        while self._zone_labels:
+            self.view.removeItem(self._zone_labels.pop())
+        for ring, text, middle in zones(found) if scene and found else ():
+            assert scene
+            outlines += [moved := _onto(scene, ring), np.full((2, 1), np.nan)]
+            self._zone_labels.append(
+                label := self.add(pg.TextItem(text, colour, anchor=(0.5, 0.5)))
+            )
+            label.setPos(*(middle + moved[:, 0] - ring[:, 0]))
+        self.zones.setData(*np.hstack(outlines), pen=pg.mkPen(colour, width=1.5))
 
     def _mark(self) -> None:
         scene, point = self.state.map_scene.value, self.state.marked_event.value

@@ -3,6 +3,7 @@
 import html
 import math
 import re
+from typing import Any
 
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
@@ -29,7 +30,7 @@ class Estimates(Card):
         self.table = TextTable("Estimates", optional_columns=1)
         self.table.setSelectionMode(self.table.SelectionMode.NoSelection)
         self.body.addWidget(self.table)
-        watch(self._show, state.run, state.chosen_step)
+        watch(self._show, state.run, state.chosen_step, state.picture)
         watch(self._mark_outdated, state.run, state.inputs, state.dragging, state.error)
 
     def _mark_outdated(self) -> None:
@@ -42,6 +43,12 @@ class Estimates(Card):
         self.correlations.setEnabled(result is not None)
         if result and self.correlations.isChecked():
             self._show_correlations(result)
+            return
+        if result and (picture := self._state.picture.value) and picture.correction.detection:
+            found, titles = picture.correction, [("", ""), ("naive", ""), ("corrected", "")]
+            self.table.show_rows(
+                titles, [[r[0], r[1].split()[0], r[2]] for r in found._rows(symbols=True)]
+            )
             return
         rows, truth = [], self._state.true_values
         for parameter in run.problem.model.parameters if run else ():
@@ -83,7 +90,7 @@ class Verdict(Card):
         self.body.addWidget(self.text)
         self._html = ""
         values = (state.run, state.activity, state.inputs, state.dragging, state.error, state.theme)
-        watch(self._show, *values)
+        watch(self._show, *values, state.picture)
 
     def _show(self) -> None:
         state, run = self._state, self._state.run.value
@@ -106,6 +113,15 @@ class Verdict(Card):
         if run is None:
             idle = activity is Activity.IDLE
             return [Remark("Choose a model and press Fit (F5)." if idle else "Starting the fit…")]
+        if run.result and (picture := self._state.picture.value):
+            first, *others = picture.correction.notes
+            level: Any = (
+                "good" if picture.correction.converged else "bad" if picture.is_final else "note"
+            )
+            others += ["All else on this page is the naive fit."] * bool(
+                picture.correction.detection
+            )
+            return [Remark(first, level), *map(Remark, others), *run.result._remarks]
         if run.result:
             return list(run.result._remarks)
         done = counted(len(run.iterates) - 1, "iteration")

@@ -31,7 +31,7 @@ def test_the_shares_are_the_direct_ones_in_space(run):
     row = int(found.background_probability.argsort()[30])
     for parent, chance in found.likely_parents(row, 3):
         assert chance == pytest.approx(shares[plain.targets][row, parent], abs=1e-3)
-    draws = Parentage(small).draw(200, np.random.default_rng(0))
+    draws = Parentage.of(small).draw(200, np.random.default_rng(0))
     seen = np.array([np.bincount(own[own >= 0], minlength=len(shares)) for own in draws.T]) / 200
     np.testing.assert_allclose(seen, shares, atol=0.011)
 
@@ -41,7 +41,7 @@ def test_the_shares_are_the_direct_ones_in_space(run):
 )
 def test_the_shares_are_the_direct_ones_in_time(name):
     data, params = awkward(), direct.TYPICAL[name]
-    found = pp.decluster(pp.fit(data, name, fixed=params), 1)
+    found = pp.decluster(fit := pp.fit(data, name, fixed=params), 1)
     rates = direct.intensity(data, name, params, data.times)
     np.testing.assert_allclose(found.background_probability, params["mu"] / rates, rtol=1e-6)
     total = sum(chance for _, chance in found.likely_parents(200, 1000))
@@ -50,10 +50,7 @@ def test_the_shares_are_the_direct_ones_in_time(name):
     assert np.all(data.times[found.parents[born]] < data.times[born])
     assert np.array_equal(found.clusters[found.parents[born]], found.clusters[born])
     assert np.unique(found.clusters[found.parents == -1]).size == len(found.background)
-    assert all(
-        figure.series or figure.note
-        for figure in pp.cluster_figures(found._parentage.fit, 1).values()
-    )
+    assert all(figure.series or figure.note for figure in pp.cluster_figures(fit, 1).values())
 
 
 def test_probabilities_are_calibrated_against_the_true_parents(run, fit):

@@ -330,3 +330,36 @@ def test_no_coordinates_at_all_and_stopping_midway(catalog, command, tmp_path):
         "simulate", *model, *values, "--history", path, "--region", "0,0 5,0 5,5 0,5", "--count", 3
     )
     assert (more[0], more[1].count("\n")) == (0, 4)
+
+
+def test_offspring_that_reach_without_end_do_not_use_up_the_cap(fit):
+    far = pp.fit(fit.data, "etas-space", fixed={"q": 1.01})
+    assert far.params["A"] > 2
+    usual, reaching = (pp.forecast(each, 20, runs=100, seed=1, plug_in=True) for each in (fit, far))
+    assert reaching.capped == 0
+    assert np.median(reaching.counts) == pytest.approx(np.median(usual.counts), rel=0.25)
+
+
+def test_a_bet_on_a_spot_that_no_run_reaches(fit, catalog):
+    sides, start = (102, 102.001, 42, 42.001), 100
+    region = " ".join(f"{lon},{lat}" for lon, lat in box(*sides))
+    reference = pp.score(
+        {"start": [start], "end": [100.1], "region": [region]}, fit, runs=50
+    ).references
+    frame, background = fit._model.background.frame, fit._model.background
+    steady = background.at(np.array([[frame.squeeze * (102 - 102.5)], [42 - 42.25]]))[0]
+    assert reference[0] == pytest.approx(
+        fit.params["mu"] * steady * 1e-6 * frame.squeeze * 0.1, rel=0.2
+    )
+
+
+def test_maps_without_a_background_and_odd_regions(catalog):
+    data = catalog.select(20, 60, 3, box(*SIDES))
+    figures = pp.cluster_figures(pp.fit(data, "etas-space", fixed={"mu": 0}), 1)
+    assert np.nanmin(figures["clustering-ratio"].raster.values) > 0.999
+    assert np.nanmax(figures["total-rate"].raster.values) > 0.1
+    with pytest.raises(pp.ModelError, match="holds a pole"):
+        pp.fit(catalog.select(circle=(102, 42, 19_000)), "etas-space")
+    sliver = simulated(20, region=[(0, 0), (5, 5), (5, 5.0000001)])
+    free = sliver.columns["parent"] == -1
+    np.testing.assert_allclose(sliver.longitudes[free], sliver.latitudes[free], atol=1e-6)

@@ -7,6 +7,8 @@ import numpy as np
 import pyarrow.compute as pc
 
 from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.column_names import RECONSTRUCTED
+from pointproc.errors import CatalogError
 from pointproc.io.cells import joined, to_text
 from pointproc.io.export import BATCH, as_lines, dates_of, quantity_cells
 from pointproc.io.format import Format
@@ -27,6 +29,8 @@ def read(source: Source, options: ReadOptions) -> Table:
 
 
 def write(catalog: Catalog) -> Iterator[bytes]:
+    if RECONSTRUCTED in catalog._columns:
+        raise CatalogError("ZMAP has no place to mark reconstructed events. Use CSV.")
     """The year is whole: a decimal one would round the time, which the other columns hold."""
     dates = dates_of(catalog, "ZMAP")
     years, months, days, minutes = (dates.astype(f"datetime64[{unit}]") for unit in "YMDm")

@@ -1,0 +1,1 @@
+"""Fits and forecasts that allow for the events that a catalog has missed."""
