@@ -102,7 +102,9 @@ class Controller(QObject):
 
     def stop(self) -> None:
         self._metronome.stop()
-        self._worker.cancel(Lane.FILE, Lane.FIT, Lane.SURFACE, Lane.EXPORT)
+        self._worker.cancel(
+            Lane.FILE, Lane.POINTS, Lane.RECORD, Lane.FIT, Lane.SURFACE, Lane.EXPORT
+        )
         self._state.activity.set(Activity.IDLE)
 
     def _forget_results(self) -> None:

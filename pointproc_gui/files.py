@@ -14,6 +14,7 @@ import pointproc as pp
 from pointproc.cli.options import ReadFlags, SelectionFlags
 from pointproc.io.files import EXAMPLE_THRESHOLD
 from pointproc_gui import jobs
+from pointproc_gui.choices import ExtractionChoice, PatternModel, PickRanges
 from pointproc_gui.controller import Controller
 from pointproc_gui.dialogs.download import DownloadDialog
 from pointproc_gui.dialogs.importing import ImportDialog
@@ -47,6 +48,19 @@ class Files(QObject):
         state.save_requested.connect(self.ask_to_save)
         state.write_requested.connect(self._ask_to_write)
         state.adoption_requested.connect(self._adopt)
+        state.pattern_requested.connect(self._open_pattern)
+        state.waveform_requested.connect(self._open_waveform)
+
+    def open_any(self, path: Path) -> None:
+        """As the kind of data that the workspace on show takes."""
+        state = self._state
+        if state.workspace == "Pattern":
+            self._open_pattern(lambda: pp.read_pattern(path), None)
+        elif state.workspace == "Waveform":
+            rate = state.stated_rate.value
+            self._open_waveform(lambda: pp.read_waveform(path, rate))  # type: ignore[arg-type]
+        else:
+            self.open(path)
 
     def open(
         self,
@@ -75,7 +89,7 @@ class Files(QObject):
 
     def ask_to_open(self) -> None:
         if path := self._ask_for_path():
-            self.open(path)
+            self.open_any(path)
 
     def ask_to_import(self) -> None:
         if path := self._ask_for_path():
@@ -134,6 +148,30 @@ class Files(QObject):
         self._origin = None
         self._controller.open(lambda: catalog, **inputs or {})
 
+    def _open_pattern(self, make: Callable[[], pp.Pattern], model: str | None) -> None:
+        def adopt(pattern: pp.Pattern) -> None:
+            state.error.set("")
+            state.pattern.set(None)
+            if model:
+                state.pattern_model.set(PatternModel(model))
+            state.pattern.set(pattern)
+
+        state = self._state
+        self._worker.submit(Lane.POINTS, jobs.once(make), adopt)
+
+    def _open_waveform(self, make: Callable[[], pp.Waveform]) -> None:
+        def adopt(waveform: pp.Waveform) -> None:
+            state.error.set("")
+            state.waveform.set(None)
+            state.component.set(1)
+            state.trace_span.set(None)
+            state.pick_ranges.set(PickRanges())
+            state.extraction_choice.set(ExtractionChoice())
+            state.waveform.set(waveform)
+
+        state = self._state
+        self._worker.submit(Lane.RECORD, jobs.once(make), adopt)
+
     def _ask_where(self, title: str, kinds: str) -> tuple[Path | None, str]:
         """A name without an ending gets that of the chosen kind."""
         name, kind = QFileDialog.getSaveFileName(self._window, title, "", kinds)
@@ -154,7 +192,7 @@ class Files(QObject):
 
     def _ask_for_path(self) -> Path | None:
         folder = next((str(path.parent) for path, _ in self.recent()), "")
-        name, _ = QFileDialog.getOpenFileName(self._window, "Open a catalog", folder)
+        name, _ = QFileDialog.getOpenFileName(self._window, "Open", folder)
         return Path(name) if name else None
 
     def _ask_how(

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 
 import pointproc
 from pointproc_gui.log import log_path
+from pointproc_gui.state import MAIN_WORKSPACE, State
 from pointproc_gui.theme import DARK, LIGHT
 from pointproc_gui.widgets.fields import TextField
 
@@ -43,15 +44,17 @@ def build_menus(window: MainWindow) -> None:
     edit.addActions([undo, redo])
 
     fit = bar.addMenu("Fi&t")
-    _add(fit, "&Fit", state.fit_requested.emit, "F5")
+    _add(fit, "&Fit", partial(_fit, state), "F5")
     _add(fit, "&Step", state.step_requested.emit, "F10")
     _add(fit, "St&op", state.stop_requested.emit, "Esc")
 
     view = bar.addMenu("&View")
-    for index in range(window.tabs.count()):
-        name = window.tabs.tabText(index)
+    for index, name in enumerate(window.workspaces[MAIN_WORKSPACE].names):
         keys = f"{'Ctrl' if index < 8 else 'Alt'}+{index % 8 + 1}"
         _add(view, name, partial(state.view.set, name), keys)
+    spaces = view.addMenu("W&orkspace")
+    for index, name in enumerate(window.workspaces):
+        _add(spaces, name, partial(window.switcher.setCurrentIndex, index), f"Ctrl+F{index + 1}")
     view.addSeparator()
     _add(view, "Zoom to the fit &window", partial(_zoom_to_window, window), "Ctrl+9")
     _add(view, "Show &all times", lambda: state.time_span.set(None), "Ctrl+0")
@@ -76,6 +79,10 @@ def _add(menu: QMenu, text: str, action: Callable[[], object], keys: str = "") -
     item = menu.addAction(text)
     item.setShortcut(QKeySequence(keys))
     item.triggered.connect(trigger)
+
+
+def _fit(state: State) -> None:
+    (state.fit_requested if state.workspace == MAIN_WORKSPACE else state.rerun_requested).emit()
 
 
 def _list_recent(menu: QMenu, files: Files) -> None:

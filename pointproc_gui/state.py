@@ -16,12 +16,17 @@ from pointproc import (
     ChangePoint,
     Correction,
     Declustering,
+    Extraction,
     Figure,
     Finding,
     Fit,
     Forecast,
     Iterate,
     MagnitudeStatistics,
+    Parents,
+    Pattern,
+    PatternFit,
+    Picks,
     Profile,
     Ranked,
     Recovery,
@@ -29,6 +34,8 @@ from pointproc import (
     Scan,
     Score,
     Selection,
+    Spectrogram,
+    Waveform,
 )
 from pointproc.catalog.activity import PeriodCounts, WaitingTimes
 from pointproc.catalog.epicentres import MapScene
@@ -45,11 +52,20 @@ from pointproc.missing.figures import Picture
 from pointproc.models.registry import get_model
 from pointproc.numerics.arrays import Indices, Span, Vector
 from pointproc.optimize.problem import Stopping
+from pointproc.patterns.simulation import Frame
 from pointproc.progress import Progress
 from pointproc.simulation.simulate import Truth
+from pointproc_gui.choices import ExtractionChoice, PatternModel, PickRanges, SpectrumChoice
 from pointproc_gui.theme import LIGHT, Theme
 
 T = TypeVar("T")
+
+# The views of the workspaces beside the catalog's.
+WORKSPACES = {
+    "Pattern": ("Summaries", "Sampler", "Parents"),
+    "Waveform": ("Arrivals", "Spectrum", "Extraction", "Detections"),
+}
+MAIN_WORKSPACE = "Catalog"
 
 
 class Value(QObject, Generic[T]):
@@ -65,6 +81,11 @@ class Value(QObject, Generic[T]):
         if value is not self.value:
             self.value = value
             self.changed.emit()
+
+    def edit(self, **changes: Any) -> None:
+        """For a dataclass: replace some of its fields."""
+        if (value := replace(self.value, **changes)) != self.value:  # type: ignore[type-var]
+            self.set(value)
 
 
 def watch(slot: Callable[[], None], *values: Value[Any]) -> None:
@@ -134,8 +155,11 @@ class State(QObject):
     analysis_requested = Signal(str, object)  # Its name and its options.
     write_requested = Signal(str, str, object)  # A title, a file filter, and what writes a path.
     adoption_requested = Signal(object, object)  # A catalog, and the inputs to fit it with.
+    pattern_requested = Signal(object, object)  # What makes one, and the model to fit or None.
+    waveform_requested = Signal(object)  # What makes one.
     opened = Signal()
     fit_requested = Signal()
+    rerun_requested = Signal()  # Of the analyses on show.
     step_requested = Signal()
     stop_requested = Signal()
 
@@ -202,16 +226,49 @@ class State(QObject):
         self.return_periods = Value[ReturnPeriods | None](self, None)
         self.backtest = Value[tuple[Backtest, list[Figure]] | None](self, None)
         self.score = Value[Score | None](self, None)
+
+        self.pattern = Value[Pattern | None](self, None)
+        self.pattern_model = Value(self, PatternModel())
+        self.pattern_seed = Value(self, 0)
+        self.pattern_so_far = Value[tuple[PatternFit, bool] | None](self, None)  # And if it ended.
+        self.pattern_fit = Value[PatternFit | None](self, None)
+        self.envelopes = Value[dict[str, Figure] | None](self, None)
+        self.parents = Value[tuple[Parents, list[Figure]] | None](self, None)
+        self.frame = Value[Frame | None](self, None)
+
+        self.waveform = Value[Waveform | None](self, None)
+        self.stated_rate = Value[str | None](self, None)  # For a table without times.
+        self.component = Value(self, 1)
+        self.trace_span = Value[Span | None](self, None)
+        self.pick_ranges = Value(self, PickRanges())
+        self.spectrum_choice = Value(self, SpectrumChoice())
+        self.extraction_choice = Value(self, ExtractionChoice())
+        self.trace = Value[Figure | None](self, None)
+        self.picks = Value[tuple[Picks, list[Figure]] | None](self, None)
+        self.spectrum = Value[tuple[Spectrogram, Figure] | None](self, None)
+        self.extraction = Value[tuple[Extraction, list[Figure]] | None](self, None)
+        self.detections = Value[Catalog | None](self, None)
+
         self.progress = Value[Progress | None](self, None)
         self.notice = Value(self, "")
         self.error = Value(self, "")
 
     def edit(self, **changes: Any) -> None:
-        if (inputs := replace(self.inputs.value, **changes)) != self.inputs.value:
-            self.inputs.set(inputs)
+        self.inputs.edit(**changes)
 
     def edit_selection(self, **changes: Any) -> None:
         self.edit(selection=replace(self.inputs.value.selection, **changes))
+
+    def choose(self, value: Value[Any], key: str, choice: Any) -> None:
+        """Change one option. An error about its old value no longer holds."""
+        if getattr(value.value, key) != choice:
+            self.error.set("")
+            value.edit(**{key: choice})
+
+    @property
+    def workspace(self) -> str:
+        holders = (name for name, views in WORKSPACES.items() if self.view.value in views)
+        return next(holders, MAIN_WORKSPACE)
 
     @property
     def dated(self) -> bool:

@@ -86,6 +86,7 @@ class Theme:
                 padding: 1px 10px 3px; color: {self.muted}; border-bottom: 2px solid transparent;
             }}
             QTabBar::tab:selected {{ color: {self.text}; border-color: {self.accent}; }}
+            QTabBar#workspaces::tab {{ font-weight: 600; padding: 2px 12px 2px; }}
             QSplitter::handle {{ background: transparent; }}
             QStatusBar::item {{ border: none; }}
         """

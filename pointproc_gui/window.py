@@ -8,16 +8,15 @@ from PySide6.QtCore import QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import (
     QApplication,
-    QFrame,
-    QHBoxLayout,
     QMainWindow,
-    QScrollArea,
-    QTabWidget,
+    QStackedWidget,
+    QTabBar,
     QVBoxLayout,
     QWidget,
 )
 
-from pointproc_gui.analyses import Analyses
+from pointproc_gui.analyses import fitted, patterns, waveforms
+from pointproc_gui.analyses.runner import Analyses
 from pointproc_gui.controller import Controller
 from pointproc_gui.explorer import Explorer
 from pointproc_gui.files import Files
@@ -26,7 +25,9 @@ from pointproc_gui.menus import build_menus
 from pointproc_gui.panels.data import DataPanel
 from pointproc_gui.panels.model import ModelPanel
 from pointproc_gui.panels.optimizer import OptimizerPanel
-from pointproc_gui.state import State, watch
+from pointproc_gui.panels.pattern import pattern_panels
+from pointproc_gui.panels.waveform import waveform_panels
+from pointproc_gui.state import MAIN_WORKSPACE, State, watch
 from pointproc_gui.theme import system_theme
 from pointproc_gui.views.backtest import BacktestView
 from pointproc_gui.views.catalog.view import CatalogView
@@ -37,34 +38,45 @@ from pointproc_gui.views.fit.view import FitView
 from pointproc_gui.views.forecast import ForecastView
 from pointproc_gui.views.magnitudes.view import MagnitudesView
 from pointproc_gui.views.missing import MissingView
+from pointproc_gui.views.pattern import ParentsView, SamplerView, SummariesView
 from pointproc_gui.views.race import RaceView
 from pointproc_gui.views.scans import ScansView
 from pointproc_gui.views.score import ScoreView
 from pointproc_gui.views.simulate.view import SimulateView
 from pointproc_gui.views.uncertainty import UncertaintyView
+from pointproc_gui.views.waveform import ArrivalsView, DetectionsView, ExtractionView, SpectrumView
 from pointproc_gui.widgets.banner import Banner
 from pointproc_gui.widgets.splitter import GAP
 from pointproc_gui.widgets.status import StatusLine
+from pointproc_gui.widgets.workspace import Workspace
 from pointproc_gui.worker import Worker
 
-_VIEWS: dict[str, Callable[[State], QWidget]] = {
-    "Fit": FitView,
-    "Catalog": CatalogView,
-    "Magnitudes": MagnitudesView,
-    "Diagnostics": DiagnosticsView,
-    "Compare": CompareView,
-    "Uncertainty": UncertaintyView,
-    "Scans": ScansView,
-    "Race": RaceView,
-    "Clusters": ClustersView,
-    "Missing": MissingView,
-    "Simulate": SimulateView,
-    "Forecast": ForecastView,
-    "Back-test": BacktestView,
-    "Score": ScoreView,
+_WORKSPACES: dict[str, dict[str, Callable[[State], QWidget]]] = {
+    MAIN_WORKSPACE: {
+        "Fit": FitView,
+        "Catalog": CatalogView,
+        "Magnitudes": MagnitudesView,
+        "Diagnostics": DiagnosticsView,
+        "Compare": CompareView,
+        "Uncertainty": UncertaintyView,
+        "Scans": ScansView,
+        "Race": RaceView,
+        "Clusters": ClustersView,
+        "Missing": MissingView,
+        "Simulate": SimulateView,
+        "Forecast": ForecastView,
+        "Back-test": BacktestView,
+        "Score": ScoreView,
+    },
+    "Pattern": {"Summaries": SummariesView, "Sampler": SamplerView, "Parents": ParentsView},
+    "Waveform": {
+        "Arrivals": ArrivalsView,
+        "Spectrum": SpectrumView,
+        "Extraction": ExtractionView,
+        "Detections": DetectionsView,
+    },
 }
 _SIZE = (1366, 740)
-_SIDEBAR_CHARACTERS = 34
 
 
 class MainWindow(QMainWindow):
@@ -78,26 +90,39 @@ class MainWindow(QMainWindow):
         self.history = History(self.state)
         self.files = Files(self, self.state, self.worker, self.controller)
         Explorer(self.state, self.worker)
-        Analyses(self.state, self.worker)
+        tables = (module.analyses(self.state) for module in (fitted, patterns, waveforms))
+        Analyses(
+            self.state, self.worker, {name: a for table in tables for name, a in table.items()}
+        )
 
         self.data_panel = DataPanel(self.state)
         self.model_panel = ModelPanel(self.state)
         self.optimizer_panel = OptimizerPanel(self.state)
-        self.tabs = QTabWidget()
-        self._views: dict[str, QWidget] = {}
-        for name in _VIEWS:
-            self.tabs.addTab(QWidget(), name)
-        self.tabs.currentChanged.connect(lambda i: self.state.view.set(self.tabs.tabText(i)))
-        watch(self._show_view, self.state.view)
+        panels: dict[str, Callable[[], list[QWidget]]] = {
+            MAIN_WORKSPACE: lambda: [self.data_panel, self.model_panel, self.optimizer_panel],
+            "Pattern": lambda: pattern_panels(self.state),
+            "Waveform": lambda: waveform_panels(self.state),
+        }
+        self.workspaces = {
+            name: Workspace(self.state, panels[name], views) for name, views in _WORKSPACES.items()
+        }
+        self.switcher, self._stack = QTabBar(drawBase=False, expanding=False), QStackedWidget()
         self.banner = Banner(self.state)
         self.status = StatusLine(self.state)
         self._lay_out()
+        watch(self._show_view, self.state.view)
         build_menus(self)
 
         self.setAcceptDrops(True)
         self._builder = QTimer(self, interval=400)
         self._builder.timeout.connect(self._build_another_view)
-        watch(self._show_title, self.state.inputs)
+        watch(
+            self._show_title,
+            self.state.inputs,
+            self.state.view,
+            self.state.pattern,
+            self.state.waveform,
+        )
         self.optimizer_panel.fit.setFocus()
 
     def start(self) -> None:
@@ -106,12 +131,7 @@ class MainWindow(QMainWindow):
         self._builder.start()
 
     def view(self, name: str) -> Any:
-        """Only the first view is built at the start, to keep that quick."""
-        page = self.tabs.widget(list(_VIEWS).index(name))
-        if name not in self._views and page:
-            self._views[name] = _VIEWS[name](self.state)
-            _box(QVBoxLayout(page), self._views[name])
-        return self._views[name]
+        return next(space for space in self.workspaces.values() if name in space.names).view(name)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):
@@ -120,7 +140,7 @@ class MainWindow(QMainWindow):
     def dropEvent(self, event: QDropEvent) -> None:
         paths = [url.toLocalFile() for url in event.mimeData().urls() if url.isLocalFile()]
         if len(paths) == 1:
-            self.files.open(Path(paths[0]))
+            self.files.open_any(Path(paths[0]))
         else:
             self.state.error.set("Drop one file at a time.")
 
@@ -130,22 +150,22 @@ class MainWindow(QMainWindow):
         super().closeEvent(event)
 
     def _lay_out(self) -> None:
-        panels = QWidget()
-        column = _box(QVBoxLayout(panels), self.data_panel, self.model_panel, self.optimizer_panel)
-        column.setStretch(1, 1)
-        sidebar = QScrollArea(widgetResizable=True)
-        sidebar.setWidget(panels)
-        sidebar.setFrameShape(QFrame.Shape.NoFrame)
-        sidebar.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        sidebar.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        sidebar.setFixedWidth(_SIDEBAR_CHARACTERS * self.fontMetrics().horizontalAdvance("n"))
-
-        views = _box(QVBoxLayout(), self.tabs, self.banner)
-        views.setStretch(0, 1)
-        centre = QWidget()
-        row = _box(QHBoxLayout(centre), sidebar)
-        row.addLayout(views, 1)
-        row.setContentsMargins(GAP, GAP, GAP, 0)
+        spaces = [*self.workspaces.values()]
+        for name, workspace in self.workspaces.items():
+            self.switcher.addTab(name)
+            self._stack.addWidget(workspace)
+        self.switcher.setAccessibleName("Workspace")
+        self.switcher.setObjectName("workspaces")
+        self.switcher.currentChanged.connect(lambda i: self.state.view.set(spaces[i].current))
+        # A native menu bar, as on macOS, has no corner.
+        column = QVBoxLayout(centre := QWidget())
+        if self.menuBar().isNativeMenuBar():
+            column.addWidget(self.switcher, alignment=Qt.AlignmentFlag.AlignRight)
+        else:
+            self.menuBar().setCornerWidget(self.switcher)
+        column.setContentsMargins(GAP, GAP, GAP, 0)
+        column.setSpacing(GAP)
+        column.addWidget(self._stack, 1)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
         self.resize(*_SIZE)
@@ -160,24 +180,19 @@ class MainWindow(QMainWindow):
 
     def _build_another_view(self) -> None:
         """While nothing else is going on, so that it does not add to a pause later."""
-        waiting = [name for name in _VIEWS if name not in self._views]
-        if not waiting:
+        if not (waiting := self.workspaces[MAIN_WORKSPACE].unbuilt):
             self._builder.stop()
         elif self.worker.idle and not self.state.dragging.value:
             self.view(waiting[0]).ensurePolished()
 
     def _show_view(self) -> None:
-        self.view(self.state.view.value)
-        self.tabs.setCurrentIndex(list(_VIEWS).index(self.state.view.value))
+        workspace = self.workspaces[self.state.workspace]
+        workspace.show_view(self.state.view.value, self.banner)
+        self._stack.setCurrentWidget(workspace)
+        self.switcher.setCurrentIndex(self._stack.currentIndex())
 
     def _show_title(self) -> None:
-        catalog = self.state.inputs.value.catalog
-        self.setWindowTitle(f"{catalog.name} – Pointproc" if catalog else "Pointproc")
-
-
-def _box(layout: QVBoxLayout | QHBoxLayout, *widgets: QWidget) -> QVBoxLayout | QHBoxLayout:
-    layout.setContentsMargins(0, 0, 0, 0)
-    layout.setSpacing(GAP)
-    for widget in widgets:
-        layout.addWidget(widget)
-    return layout
+        state = self.state
+        others: dict[str, Any] = {"Pattern": state.pattern.value, "Waveform": state.waveform.value}
+        name = getattr(others.get(state.workspace, state.inputs.value.catalog), "name", "")
+        self.setWindowTitle(f"{name} – Pointproc" if name else "Pointproc")

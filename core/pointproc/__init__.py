@@ -53,11 +53,23 @@ from pointproc.missing.result import Correction
 from pointproc.models.step import StepLaw, step_law
 from pointproc.numerics.figure import Figure, Raster, Series
 from pointproc.optimize.problem import Iterate
+from pointproc.patterns.figures import pattern_figures
+from pointproc.patterns.fitting import PatternFit, fit_pattern
+from pointproc.patterns.pattern import Pattern, example_pattern, read_pattern
+from pointproc.patterns.simulation import simulate_pattern
+from pointproc.patterns.summaries import nearest_neighbours, radial_distribution, ripley_k
+from pointproc.patterns.thomas import Parents
 from pointproc.simulation.simulate import ClusterLength, cluster_length, simulate
+from pointproc.waveforms.arrivals import Arrival
+from pointproc.waveforms.extraction import Extraction, extract
+from pointproc.waveforms.picking import Picks, pick, scan_waveform
+from pointproc.waveforms.spectra import Spectrogram, spectrogram
+from pointproc.waveforms.waveform import Waveform, example_waveform, read_waveform
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Arrival",
     "BValue",
     "Backtest",
     "BiasStudy",
@@ -71,6 +83,7 @@ __all__ = [
     "Declustering",
     "Detection",
     "DownloadError",
+    "Extraction",
     "Figure",
     "Finding",
     "Fit",
@@ -79,6 +92,10 @@ __all__ = [
     "MagnitudeStatistics",
     "ModelError",
     "Outlook",
+    "Parents",
+    "Pattern",
+    "PatternFit",
+    "Picks",
     "PointprocError",
     "Profile",
     "Ranked",
@@ -91,7 +108,9 @@ __all__ = [
     "Selection",
     "SelectionError",
     "Series",
+    "Spectrogram",
     "StepLaw",
+    "Waveform",
     "audit",
     "backtest",
     "bias_study",
@@ -106,18 +125,32 @@ __all__ = [
     "diagnose",
     "download",
     "example_catalog",
+    "example_pattern",
+    "example_waveform",
+    "extract",
     "fit",
+    "fit_pattern",
     "forecast",
     "loglik",
     "magnitude_statistics",
+    "nearest_neighbours",
+    "pattern_figures",
     "periodogram",
+    "pick",
     "profile",
+    "radial_distribution",
     "read_catalog",
+    "read_pattern",
+    "read_waveform",
     "recovery",
     "residual_test",
     "return_periods",
+    "ripley_k",
+    "scan_waveform",
     "score",
     "simulate",
+    "simulate_pattern",
+    "spectrogram",
     "step_law",
     "threshold_scan",
     "transformed_times",

@@ -37,15 +37,16 @@ class FigurePlot(Plot):
             text.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
             text.setFont(self.small_font())
         self.body.addWidget(self.note)
-        self.view.sigResized.connect(lambda: self.reset_view() if self.figure.extent else None)
+        self.view.sigResized.connect(lambda: self.frame() if self.figure.extent else None)
         self.watch_theme()
 
     def show_figure(self, figure: Figure) -> None:
         self.figure = figure
         self.title.setText(figure.title)
-        self.note.setText(figure.note if figure.series else "")
+        is_drawn = bool(figure.series or figure.raster)
+        self.note.setText(figure.note * is_drawn)
         self.note.setVisible(bool(self.note.text()))
-        self.set_hint("" if figure.series else figure.note or " ")
+        self.set_hint("" if is_drawn else figure.note or " ")
         dates = self.state.dated and figure.x_axis == "time"
         scales = {scale.name.lower(): scale for scale in Scale}
         time_label = "Date (UTC)" if dates else "Time (the catalog's unit)"
@@ -53,7 +54,7 @@ class FigurePlot(Plot):
         self.x_axis.describe(time_label if figure.x_axis == "time" else figure.x_label, x_scale)
         self.y_axis.describe(figure.y_label, scales.get(figure.y_axis, Scale.LINEAR))
         self.paint_with(self.state.theme.value)
-        self.reset_view()
+        self.frame()
 
     def lay_over(self, series: Sequence[Series]) -> None:
         """Draw these on top of the figure, and leave the view where it is."""
@@ -83,18 +84,22 @@ class FigurePlot(Plot):
                 series.name
             )
         self.set_legend(*entries)
-        self.legend.setVisible(bool(self.figure.series))
+        self.legend.setVisible(bool(self.figure.series or raster))
 
     def reset_view(self) -> None:
-        extent = self.figure.extent
-        self.view.setAspectLocked(
-            bool(extent), math.cos(math.radians(np.mean(extent[1]))) if extent else 1
-        )
+        self.frame()
+
+    def frame(self) -> None:
+        extent, kind = self.figure.extent, self.figure.y_axis
+        latitude = np.mean(extent[1]) if extent and kind == "latitude" else 0
+        is_to_scale = bool(extent) and kind in ("latitude", "distance")
+        self.view.setAspectLocked(is_to_scale, math.cos(math.radians(latitude)))
         if extent:
+            least = 1e-4 * min(np.ptp(extent, axis=1).min(), 1)
             self.view.setLimits(
-                xMin=None, xMax=None, yMin=None, yMax=None, minXRange=1e-4, minYRange=1e-4
+                xMin=None, xMax=None, yMin=None, yMax=None, minXRange=least, minYRange=least
             )
-            self.view.setRange(xRange=extent[0], yRange=extent[1], padding=0.02)
+            self.view.setRange(xRange=extent[0], yRange=extent[1], padding=0.02 * is_to_scale)
         elif placed := [self._placed(series) for series in self.figure.series]:
             heights = [y for _, *ys in placed for y in ys]
             self.view.setLimits(xMin=None, xMax=None, yMin=None, yMax=None)
@@ -135,7 +140,7 @@ class FigurePlot(Plot):
             on_click(dots, lambda index: self.picked.emit(int(rows[known][index])))
             return dots
         if series.style == "dots":
-            size = 5 if known.sum() < 100 else 3
+            size = 5 if known.sum() < (400 if self.figure.extent else 100) else 3
             return pg.ScatterPlotItem(
                 x[known], y[known], size=size, pen=None, brush=faded(colour, 0.8)
             )
@@ -171,7 +176,8 @@ class FigureGrid(QWidget):
         while len(self.plots) < len(figures):
             self.plots.append(FigurePlot(self._state))
         for index, plot in enumerate(self.plots):
-            self._grid.addWidget(plot, *divmod(index, columns))
+            is_wide = (index, len(figures), columns) == (2, 3, 2)
+            self._grid.addWidget(plot, *divmod(index, columns), 1, 1 + is_wide)
             plot.setVisible(index < len(figures))
             if index < len(figures) and plot.figure is not figures[index]:
                 plot.show_figure(figures[index])

@@ -21,7 +21,7 @@ class ForecastView(View):
     def __init__(self, state: State) -> None:
         self.form, self.grid = RunsForm(state, "Forecast"), FigureGrid(state, rows=1)
         numbers, remarks = Card("Expected events"), Card("Notes")
-        below = across((numbers, 62), (remarks, 38))
+        below = across((numbers, 68), (remarks, 32))
         super().__init__(self.form.beside(down((self.grid, 52), (below, 48))))
         self._state, form = state, self.form
         form.text(

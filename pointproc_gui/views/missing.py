@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QSpinBox, QTabWidget
+from PySide6.QtWidgets import QCheckBox, QSpinBox, QTabWidget
 
 import pointproc as pp
 from pointproc.missing import bias, result
@@ -76,11 +76,8 @@ class MissingView(View):
         self.switch = form.row("", QCheckBox("Correct the fit"))
         self.switch.clicked.connect(self._state.correcting.set)
         form.section("Estimate the detection")
-        self.causes = form.row("", QComboBox())
+        self.causes = form.choice("", _CAUSES, partial(self._edit, "missing"))
         self.causes.setAccessibleName("Causes")
-        for key, text in _CAUSES.items():
-            self.causes.addItem(text, key)
-        self.causes.activated.connect(lambda: self._edit("missing", self.causes.currentData()))
         form.section("Or state it")
         for key, texts in _STATED.items():
             form.text(key, *texts, partial(self._edit, key))

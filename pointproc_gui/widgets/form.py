@@ -1,11 +1,18 @@
 """The column of options beside a view's results."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
-from PySide6.QtWidgets import QCheckBox, QFormLayout, QHBoxLayout, QPushButton, QSpinBox, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QFormLayout,
+    QHBoxLayout,
+    QPushButton,
+    QSpinBox,
+    QWidget,
+)
 
 from pointproc_gui.state import State, watch
 from pointproc_gui.widgets.buttons import button
@@ -25,9 +32,10 @@ _RUN_FIELDS = {
 
 
 class Form(Card):
-    def __init__(self, title: str, characters: int = 26) -> None:
+    def __init__(self, title: str, characters: int | None = 26) -> None:
         super().__init__(title)
-        self.setFixedWidth(characters * self.fontMetrics().horizontalAdvance("n"))
+        if characters:
+            self.setFixedWidth(characters * self.fontMetrics().horizontalAdvance("n"))
         self.fields: dict[str, TextField] = {}
         self.rows = QFormLayout()
         self.rows.setVerticalSpacing(4)
@@ -60,6 +68,16 @@ class Form(Card):
     def button(self, text: str, action: Callable[[], object], tip: str = "") -> QPushButton:
         return self.row("", button(text, action, tip))
 
+    def choice(
+        self, title: str, options: Mapping[Any, str], commit: Callable[[Any], None]
+    ) -> QComboBox:
+        box = self.row(title, QComboBox())
+        box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        for key, text in options.items():
+            box.addItem(text, key)
+        box.activated.connect(lambda: commit(box.currentData()))
+        return box
+
     def seed_box(self, commit: Callable[[int], None]) -> QSpinBox:
         box = self.row("Seed", QSpinBox(maximum=999_999))
         box.setKeyboardTracking(False)
@@ -70,6 +88,19 @@ class Form(Card):
         heading = label(title, "heading")
         heading.setContentsMargins(0, 10, 0, 0)
         self.rows.addRow(heading)
+
+    def add_actions(self, state: State, title: str) -> tuple[QPushButton, QPushButton]:
+        """At the bottom: a button that starts the work again, and one that stops it."""
+        go, stop = (
+            button(title, state.rerun_requested.emit),
+            button("Stop", state.stop_requested.emit),
+        )
+        go.setObjectName("primary")
+        self.body.addLayout(row := QHBoxLayout())
+        row.addWidget(go)
+        row.addWidget(stop)
+        watch(lambda: stop.setEnabled(state.progress.value is not None), state.progress)
+        return go, stop
 
     def beside(self, results: QWidget) -> QWidget:
         layout = QHBoxLayout(page := QWidget())
@@ -99,9 +130,7 @@ class RunsForm(Form):
         watch(self._show_runs, self._state.runs)
 
     def _edit(self, key: str, value: Any) -> None:
-        if getattr(flags := self._state.runs.value, key) != value:
-            self._state.error.set("")
-            self._state.runs.set(replace(flags, **{key: value}))
+        self._state.choose(self._state.runs, key, value)
 
     def _show_runs(self) -> None:
         flags = self._state.runs.value

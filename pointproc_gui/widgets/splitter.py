@@ -9,11 +9,14 @@ GAP = 6
 class View(QWidget):
     """A page of the window, filled by one arrangement of cards."""
 
-    def __init__(self, content: QWidget) -> None:
+    def __init__(self, content: QWidget, footer: QWidget | None = None) -> None:
         super().__init__()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(content)
+        layout.setSpacing(GAP)
+        layout.addWidget(content, 1)
+        if footer:
+            layout.addWidget(footer)
 
 
 def across(*shares: tuple[QWidget, int]) -> QSplitter:

@@ -3,7 +3,7 @@
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from pointproc.text import counted
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import MAIN_WORKSPACE, State, watch
 from pointproc_gui.widgets.labels import ElidedLabel
 
 
@@ -17,7 +17,7 @@ class StatusLine(QStatusBar):
         self.setContentsMargins(6, 0, 0, 0)
         self.addWidget(self.text, 1)
         self.addPermanentWidget(self._bar)
-        watch(self._show, state.progress, state.run, state.selection)
+        watch(self._show, state.progress, state.run, state.selection, state.view)
         state.notice.changed.connect(lambda: self.showMessage(state.notice.value, 8000))
 
     def _show(self) -> None:
@@ -27,6 +27,8 @@ class StatusLine(QStatusBar):
         if progress:
             self._bar.setValue(round(100 * (progress.fraction or 0)))
             self.text.setText(progress.message)
+        elif self._state.workspace != MAIN_WORKSPACE:
+            self.text.setText("")
         elif run and run.result:
             took = f"{1000 * run.seconds:.0f} ms" if run.seconds < 1 else f"{run.seconds:.1f} s"
             events = counted(run.result.n_events, "event")

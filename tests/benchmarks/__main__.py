@@ -14,6 +14,8 @@ NAMES = [
     "simulation",
     "space",
     "missing",
+    "patterns",
+    "waveforms",
     "reading",
     "window",
     "startup",

@@ -14,9 +14,8 @@ from tests.gui.mouse import LEFT, Drag, pixel, send
 
 
 def show(user, name):
-    user.window.tabs.setCurrentIndex(
-        [user.window.tabs.tabText(i) for i in range(user.window.tabs.count())].index(name)
-    )
+    workspace = user.window.workspaces["Catalog"]
+    workspace.tabs.setCurrentIndex(workspace.names.index(name))
     user.qtbot.wait(20)
     user.settle()
     return user.window.view(name)

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import pointproc
+from pointproc.cli import waveform
 from pointproc.cli.backtest import backtest
 from pointproc.cli.compare import compare
 from pointproc.cli.convert import convert
@@ -16,6 +17,7 @@ from pointproc.cli.fit import fit
 from pointproc.cli.forecast import forecast
 from pointproc.cli.info import info
 from pointproc.cli.options import with_groups
+from pointproc.cli.pattern import pattern
 from pointproc.cli.runner import run
 from pointproc.cli.score import score
 from pointproc.cli.simulate import simulate
@@ -32,8 +34,10 @@ for command in (
     backtest,
     score,
     decluster,
+    pattern,
 ):
     app.command()(with_groups(command))
+app.add_typer(waveform.app, name="waveform")
 
 
 @app.callback(invoke_without_command=True)

@@ -75,7 +75,7 @@ class Parentage:
 
     @cached_property
     def _rates(self) -> Vector:
-        return self._steady + self._triggered
+        return np.asarray(self._steady + self._triggered)
 
     def _triggering(self) -> tuple[Response | OmoriResponse, Vector]:
         if isinstance(process := self.process, Triggering):

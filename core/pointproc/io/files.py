@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from importlib import resources
 from pathlib import Path
 
@@ -97,6 +98,9 @@ def download(
 
 def example_catalog() -> Catalog:
     """The first week of the 2019 Ridgecrest sequence, M ≥ 2.5, from USGS ComCat."""
-    example = resources.files("pointproc_resources") / "examples" / "ridgecrest_2019.csv"
-    with resources.as_file(example) as path:
+    with example_file("ridgecrest_2019.csv") as path:
         return read_catalog(path)
+
+
+def example_file(name: str) -> AbstractContextManager[Path]:
+    return resources.as_file(resources.files("pointproc_resources") / "examples" / name)

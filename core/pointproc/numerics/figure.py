@@ -5,7 +5,7 @@ from typing import Literal
 
 from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
 
-AxisKind = Literal["linear", "log", "whole", "time", "longitude", "latitude"]
+AxisKind = Literal["linear", "log", "whole", "time", "longitude", "latitude", "distance"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +43,10 @@ class Raster:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """`note` says how to read it, or why it has no series. A "time" axis is the catalog's."""
+    """`note` says how to read it, or why it has no series. A "time" axis is the catalog's.
+
+    With a y axis of "latitude" or "distance", both axes are drawn to one scale.
+    """
 
     title: str
     x_label: str = ""

@@ -25,6 +25,8 @@ _LATER_STAGES = (
     "simulation",
     "space",
     "clustering",
+    "patterns",
+    "waveforms",
 )  # Folders whose kernels a first fit need not wait for.
 
 KERNELS: list["Kernel[..., Any]"] = []

@@ -167,16 +167,16 @@ def frame_of(data: Selection) -> Frame:
     return Frame.of(data.region, None if circle is None else globe.to_circle(circle))
 
 
-def boxed(data: Selection) -> Selection:
+def boxed(data: Selection, user: str = "The etas-space model") -> Selection:
     """With a box around its events as the region, unless it has one. The margin is 1% a side."""
     if data._criteria.region is not None or data._criteria.circle is not None:
         return data
     catalog = data.catalog
     if catalog.longitudes is None or catalog.latitudes is None:
-        raise ModelError("The etas-space model needs coordinates, and this catalog has none.")
+        raise ModelError(f"{user} needs coordinates, and this catalog has none.")
     longitudes, latitudes = catalog.longitudes[data.indices], catalog.latitudes[data.indices]
     if not (located := np.isfinite(longitudes + latitudes))[data.n_history :].any():
-        raise ModelError("The etas-space model needs coordinates, and no selected event has any.")
+        raise ModelError(f"{user} needs coordinates, and no selected event has any.")
     round_the_globe = np.unique(globe.wrapped(longitudes[located], -180))
     gaps = np.diff(round_the_globe, prepend=round_the_globe[-1] - 360)
     west, width = round_the_globe[gaps.argmax()], 360 - gaps.max()

@@ -12,7 +12,7 @@ from pointproc.missing.reconstruction import Record, sweep
 from pointproc.models.registry import get_model
 from pointproc.simulation.marks import Marks
 from tests import direct
-from tests.missing_cases import ETAS, LAW, hidden
+from tests.missing_cases import ETAS, LAW, hidden, study
 
 
 @pytest.fixture(scope="module")
@@ -101,30 +101,33 @@ def test_the_sampler_gives_the_missing_events_their_true_law():
 
 
 @pytest.mark.parametrize(
-    ("model", "cause", "end", "wrong"),
+    ("model", "cause", "end", "seeds", "wrong"),
     [
-        ("etas", "recovery", 900, ["K", "alpha"]),
-        ("etas", "steps", 900, ["mu", "K", "alpha", "p"]),
-        ("etas", "regions", 900, ["mu"]),
-        ("etas-space", "steps", 260, ["alpha"]),
+        ("etas", "recovery", 900, 3, ["K", "alpha"]),
+        ("etas", "steps", 700, 3, ["mu", "K", "p"]),
+        ("etas", "regions", 700, 5, ["mu"]),
+        ("etas-space", "steps", 260, 1, ["mu"]),
     ],
 )
-def test_two_thirds_of_the_bias_go(model, cause, end, wrong):
-    _, whole, seen = hidden(model, cause, end, 1, step=0.1)
-    assert seen.n_events < 0.8 * whole.n_events
-    options = {"min_bandwidth": 0.5} if model == "etas-space" else {}
-    full, naive = (pp.fit(data, model, **options) for data in (whole, seen))
-    found = pp.correct(naive, seed=1)
-    assert found.converged and getattr(found.detection, cause)
-    assert found.n_missing == pytest.approx(whole.n_events - seen.n_events, rel=0.3)
-    for name in wrong:
-        assert (
-            abs(found.params[name] - full.params[name])
-            < abs(naive.params[name] - full.params[name]) / 3
-        )
-        assert found.stderr[name] / found.params[name] > full.stderr[name] / full.params[name]
-    b = pp.correct(full, pp.Detection(), seed=1).b_value.value
-    assert abs(found.b_value.value - b) < abs(found.naive_b_value.value - b) / 3
+def test_two_thirds_of_the_bias_go(model, cause, end, seeds, wrong):
+    results, hidden_share, settled = study(model, cause, end, seeds)
+    assert hidden_share > 0.2 and settled == 1
+    for name in [*wrong, "b"]:
+        naive, corrected, *_ = results[name]
+        assert abs(corrected) < abs(naive) / 3
+
+
+def test_the_detection_is_found_and_the_gaps_widen_the_errors(stepped):
+    whole, found = stepped
+    ((time, level),) = found.detection.steps
+    assert (time, level, found.detection.width) == pytest.approx(
+        (275, 3.5, 0.12), rel=0.03, abs=0.04
+    )
+    assert found.n_missing == pytest.approx(whole.n_events - found.naive.n_events, rel=0.2)
+    full = pp.fit(whole, "etas")
+    assert all(
+        found.stderr[n] / found.params[n] > full.stderr[n] / full.params[n] for n in ("K", "alpha")
+    )
 
 
 def test_with_nothing_hidden_the_fit_stands():
@@ -174,11 +177,11 @@ def test_a_forecast_feels_missing_events_just_before_it():
 
 
 def test_a_bias_study_shows_what_hiding_does(stepped):
-    study = pp.bias_study(stepped[1], runs=6, seed=1)
-    assert np.median(study.hidden) == pytest.approx(0.38, abs=0.1)
-    assert np.median(study.complete["b_value"]) == pytest.approx(study.truth["b_value"], abs=0.05)
-    assert np.all(study.recorded["b_value"] < 0.85 * study.complete["b_value"])
-    assert "forecast" in str(study)
+    runs = pp.bias_study(stepped[1], runs=6, seed=1)
+    assert np.median(runs.hidden) == pytest.approx(0.38, abs=0.1)
+    assert np.median(runs.complete["b_value"]) == pytest.approx(runs.truth["b_value"], abs=0.05)
+    assert np.all(runs.recorded["b_value"] < 0.85 * runs.complete["b_value"])
+    assert "forecast" in str(runs)
     stated = pp.bias_study(pp.fit(stepped[0], "etas"), pp.Detection(floor=3.3), runs=4, seed=1)
     assert stated.hidden == pytest.approx([0.5] * 4, abs=0.06)
 

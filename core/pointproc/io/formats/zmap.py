@@ -29,9 +29,9 @@ def read(source: Source, options: ReadOptions) -> Table:
 
 
 def write(catalog: Catalog) -> Iterator[bytes]:
+    """The year is whole: a decimal one would round the time, which the other columns hold."""
     if RECONSTRUCTED in catalog._columns:
         raise CatalogError("ZMAP has no place to mark reconstructed events. Use CSV.")
-    """The year is whole: a decimal one would round the time, which the other columns hold."""
     dates = dates_of(catalog, "ZMAP")
     years, months, days, minutes = (dates.astype(f"datetime64[{unit}]") for unit in "YMDm")
     hour, minute = np.divmod((minutes - days).astype(int), 60)

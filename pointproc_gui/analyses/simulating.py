@@ -1,7 +1,6 @@
-"""The jobs that simulate. Their kernels are compiled when the first of them runs."""
+"""The jobs that simulate."""
 
-from collections.abc import Callable, Iterator
-from functools import wraps
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
@@ -23,17 +22,9 @@ from pointproc.models.registry import MODELS
 from pointproc.numerics.jit import prepare_kernels
 from pointproc.numerics.replicates import Workers
 from pointproc.progress import relayed
+from pointproc_gui.analyses.runner import with_kernels
 
-Job = Callable[..., Iterator[Any]]
-
-
-def _with_kernels(job: Job) -> Job:
-    @wraps(job)
-    def run(*arguments: Any, **options: Any) -> Iterator[Any]:
-        yield from prepare_kernels("simulation")
-        yield from job(*arguments, **options)
-
-    return run
+_with_kernels = with_kernels("simulation")
 
 
 @_with_kernels

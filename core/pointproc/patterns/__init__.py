@@ -1,0 +1,1 @@
+"""Points in a rectangle: their summaries, repulsion and clusters."""

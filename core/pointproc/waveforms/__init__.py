@@ -1,0 +1,1 @@
+"""Seismograms: arrivals, changing spectra, and events in noise."""

@@ -1,0 +1,1 @@
+"""Jobs whose results follow values of the state, and what runs them."""
