@@ -113,6 +113,9 @@ def _try(
     header, names = _find_header(lines[:first_row], separator, width)
     if header is not None and count_roles(names):
         first_row = header + 1  # Whatever follows is a row, even if it is a bad one.
+    elif header is not None or separator != SPACES:
+        while first_row - 1 in values and _is_mostly_values(rows[first_row - 1], width):
+            first_row -= 1
     if separator == SPACES and 0 < len(names) < width:
         names = _name_split_cells(names, rows[max(values, key=lambda index: values[index])])
     if len(names) == width - 1 == 13 and names[-1].lower() == "eventlocationname":
@@ -143,6 +146,11 @@ def _try(
     return score, Layout(separator, tuple(names or [""] * width), header, first_row, sample)
 
 
+def _is_mostly_values(cells: Sequence[str], width: int) -> bool:
+    """As a row with a bad cell is, unlike a title or a header."""
+    return len(cells) == width and 2 * count_values(cells) >= width
+
+
 def _starts_with_header(rows: dict[int, list[str]]) -> bool:
     first = next(iter(rows.values()))
     return count_roles(first) > 1 and not re.match(COMMENT, first[0]) and not count_values(first)
@@ -168,7 +176,8 @@ def _find_header(lines: Sequence[str], separator: str, width: int) -> tuple[int 
         if separator == SPACES and not fits and width and known < len(names) / 2:
             known = 0  # A sentence that happens to say "time" or "magnitude".
         is_filled = sum(map(bool, names)) > width / 2  # A spreadsheet pads a title to the width.
-        rank = (known, len(names) == width and is_filled and not is_comment)
+        is_row = _is_mostly_values(names, width)
+        rank = (known, len(names) == width and is_filled and not (is_comment or is_row))
         if any(rank) and rank >= best[0]:
             best = (rank, index, names)
     return best[1], [name.lstrip("# ") or name for name in best[2]]

@@ -162,3 +162,10 @@ def test_k_equals_a_sum_over_sampled_circles(reach):
                 total += 1 / np.mean((abs(ring.real - 1) < 1) & (abs(ring.imag - 0.5) < 0.5))
     found = pp.ripley_k(pp.Pattern(points.real, points.imag, (0, 2, 0, 1)), [reach])
     assert found == pytest.approx([2 * total / (25 * 24)], rel=1e-4)
+
+
+@pytest.mark.parametrize("head", ["x,y\nNaN,2\n", "n/a,2\n", "a,b\n,2\n", "x y\nNaN 2\n"])
+def test_a_bad_first_row_is_no_title(file_of, head):
+    rows = "1,2\n3,4\n5,7\n"
+    with pytest.raises(pp.CatalogError, match="Line [12]: the x"):
+        pp.read_pattern(file_of(head + (rows if "," in head else rows.replace(",", " "))))
