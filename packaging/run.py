@@ -4,6 +4,7 @@
     python3 packaging/run.py [ARGUMENTS]     the window; the arguments go to pointproc-gui
     python3 packaging/run.py test [...]      every check; the arguments go to pytest
     python3 packaging/run.py benchmark [...] the benchmarks, or those named
+    python3 packaging/run.py bundle          the desktop bundle, into dist/
 
 Everything is installed into .venv in the project's folder.
 """
@@ -144,10 +145,18 @@ def benchmark(arguments: "list[str]") -> int:
     return call(BIN / "python", "-m", "tests.benchmarks", *arguments, cwd=ROOT)
 
 
+def bundle(arguments: "list[str]") -> int:
+    ensure_environment("bundle")
+    if not ensure_qt_libraries({**QT_LIBRARIES, **X11_LIBRARIES}):  # The bundle takes them along.
+        return 2
+    spec = ROOT / "packaging" / "pointproc.spec"
+    return call(BIN / "python", "-m", "PyInstaller", "--noconfirm", *arguments, spec, cwd=ROOT)
+
+
 def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - Any Python may run this far.
         sys.exit(f"Pointproc needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
-    commands = {"test": test, "benchmark": benchmark}
+    commands = {"test": test, "benchmark": benchmark, "bundle": bundle}
     try:
         if arguments and arguments[0] in commands:
             return commands[arguments[0]](arguments[1:])

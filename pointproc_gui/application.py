@@ -22,6 +22,7 @@ def create_application() -> QApplication:
     existing = QApplication.instance()
     app = existing if isinstance(existing, QApplication) else QApplication(sys.argv[:1])
     app.setApplicationName("Pointproc")
+    app.setDesktopFileName("pointproc")
     app.setStyle("Fusion")
     icon = resources.files("pointproc_resources") / "icons" / "pointproc.svg"
     app.setWindowIcon(QIcon(str(icon)))
@@ -54,12 +55,15 @@ def run_window(app: QApplication, window: MainWindow, screenshot: Path | None = 
         window.state.error.set(describe(error))
 
     sys.excepthook = on_error
-    signal.signal(signal.SIGINT, lambda *_: window.close())
+    for number in (signal.SIGINT, signal.SIGTERM):  # Nobody may be there to ask.
+        signal.signal(number, lambda *_: window.shut_down(keep_autosave=True))
     start_collecting_garbage(window)
     watcher = QTimer(interval=50)
     watcher.timeout.connect(lambda: app.exit() if window.worker.idle else None)
     if screenshot:
         watcher.start()
+    else:
+        window.autosave.start()
     window.show()
     QTimer.singleShot(0, window.start)
     app.exec()
@@ -69,7 +73,7 @@ def run_window(app: QApplication, window: MainWindow, screenshot: Path | None = 
 def _save_screenshot(window: MainWindow, path: Path) -> int:
     QApplication.processEvents()
     saved = window.grab().save(str(path))
-    window.close()
+    window.shut_down()
     if not saved:
         raise PointprocError(f"{path}: the screenshot cannot be written there.")
     if error := window.state.error.value:

@@ -13,8 +13,9 @@ from pointproc.cli.options import SelectionFlags
 from pointproc.diagnostics.curves import DataCurves
 from pointproc.inference.surface import default_axes
 from pointproc.numerics.jit import prepare_kernels
+from pointproc.project.code import mending
 from pointproc_gui import jobs
-from pointproc_gui.state import Activity, State, model_inputs
+from pointproc_gui.state import Activity, Inputs, Run, State, model_inputs
 from pointproc_gui.worker import Lane, Worker
 
 
@@ -54,6 +55,10 @@ class Controller(QObject):
         """Make what `read` returns the data, and fit `model` if one is given, with any `inputs`."""
 
         def adopt(catalog: Catalog) -> None:
+            with self._state.loading():
+                replace_all(catalog)
+
+        def replace_all(catalog: Catalog) -> None:
             state = self._state
             self._forget_results()
             state.map_view.set(None)
@@ -66,20 +71,37 @@ class Controller(QObject):
             )
             state.opened.emit()
             state.view.set("Fit" if model else "Catalog")
-            if not self._worker.has_job(Lane.KERNELS):  # Only now, so that the data show first.
-                self._worker.submit(Lane.KERNELS, prepare_kernels(), lambda _: None)
+            self._compile()  # Only now, so that the data show first.
             if model:
                 self.fit()
 
         self._worker.submit(Lane.FILE, jobs.once(read), adopt, finish=finish)
 
+    def restore(self, inputs: Inputs, run: Run | None) -> None:
+        """Show a saved fit as it is."""
+        self._forget_results()
+        self._state.inputs.set(inputs)
+        self._state.opened.emit()
+        self._compile()
+        self._requested, self._fitting = inputs, run is not None
+        if run:
+            self._on_update(jobs.FitUpdate(run))
+
+    def _compile(self) -> None:
+        if not self._worker.has_job(Lane.KERNELS):
+            self._worker.submit(Lane.KERNELS, prepare_kernels(), lambda _: None)
+
     def mend(self, finding: Finding) -> None:
         def adopt(catalog: Catalog) -> None:
+            if origin:
+                self._state.origins[catalog] = origin + mending(finding.kind)
             selection = self._state.inputs.value.selection
             if catalog.dated != self._state.dated:
                 selection = replace(selection, start=None, end=None)
             self._state.edit(catalog=catalog, selection=selection)
 
+        before = self._state.inputs.value.catalog
+        origin = None if before is None else self._state.origins.get(before)
         self._worker.submit(Lane.FILE, jobs.once(finding.apply), adopt)
 
     def fit(self) -> None:

@@ -1,9 +1,9 @@
 """Opening, importing, downloading and saving catalogs, and the list of recent files."""
 
 import json
-import re
 from collections.abc import Callable
 from dataclasses import fields
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +11,19 @@ from PySide6.QtCore import QObject, QSettings
 from PySide6.QtWidgets import QFileDialog, QWidget
 
 import pointproc as pp
+from pointproc.catalog.audit import KINDS
 from pointproc.cli.options import ReadFlags, SelectionFlags
 from pointproc.io.files import EXAMPLE_THRESHOLD
+from pointproc.project.code import call, mending, typed
+from pointproc.project.project import Attachment, is_project
+from pointproc.project.settings import ExtractionChoice, PatternModel, PickRanges
 from pointproc_gui import jobs
-from pointproc_gui.choices import ExtractionChoice, PatternModel, PickRanges
 from pointproc_gui.controller import Controller
 from pointproc_gui.dialogs.download import DownloadDialog
 from pointproc_gui.dialogs.importing import ImportDialog
-from pointproc_gui.state import State
+from pointproc_gui.dialogs.paths import ask_where
+from pointproc_gui.keeping.projects import Projects
+from pointproc_gui.state import State, Value
 from pointproc_gui.worker import Lane, Worker
 
 _MOST_RECENT = 8
@@ -32,10 +37,15 @@ _WRITERS = {
 
 class Files(QObject):
     def __init__(
-        self, window: QWidget, state: State, worker: Worker, controller: Controller
+        self,
+        window: QWidget,
+        state: State,
+        worker: Worker,
+        controller: Controller,
+        projects: Projects,
     ) -> None:
         super().__init__(window)
-        self._window, self._state = window, state
+        self._window, self._state, self._projects = window, state, projects
         self._worker, self._controller = worker, controller
         self._settings = QSettings(
             QSettings.Format.IniFormat, QSettings.Scope.UserScope, "pointproc", "pointproc"
@@ -46,19 +56,22 @@ class Files(QObject):
         state.open_requested.connect(self.ask_to_open)
         state.import_requested.connect(self.import_again)
         state.save_requested.connect(self.ask_to_save)
-        state.write_requested.connect(self._ask_to_write)
         state.adoption_requested.connect(self._adopt)
         state.pattern_requested.connect(self._open_pattern)
         state.waveform_requested.connect(self._open_waveform)
+        state.predictions_requested.connect(self._open_predictions)
+        state.view.changed.connect(self._greet)
+        projects.used.connect(lambda path: self._remember(path, ReadFlags()))
 
     def open_any(self, path: Path) -> None:
-        """As the kind of data that the workspace on show takes."""
-        state = self._state
-        if state.workspace == "Pattern":
-            self._open_pattern(lambda: pp.read_pattern(path), None)
-        elif state.workspace == "Waveform":
-            rate = state.stated_rate.value
-            self._open_waveform(lambda: pp.read_waveform(path, rate))  # type: ignore[arg-type]
+        """A project, or else the kind of data that the workspace on show takes."""
+        state, where = self._state, str(path.absolute())
+        if state.workspace == "Pattern" and not is_project(path):
+            self._open_pattern(lambda: pp.read_pattern(path), None, call("pp.read_pattern", where))
+        elif state.workspace == "Waveform" and not is_project(path):
+            rate = typed(state.stated_rate.value)
+            origin = call("pp.read_waveform", where, rate=rate)
+            self._open_waveform(lambda: pp.read_waveform(path, rate), origin)
         else:
             self.open(path)
 
@@ -76,16 +89,41 @@ class Files(QObject):
             if error is None:
                 self._origin = (path, flags)
                 self._remember(path, flags)
+                self._on_catalog(_reading(path, flags))
             elif hasattr(error, "guess"):
                 self._state.error.set(f"{path.name}: {getattr(error, 'cause', error)}")
                 self._ask_how(path, flags, selection, model)
 
-        self._controller.open(lambda: flags.read(path), selection, model, finish)
+        if is_project(path) and not model and selection in (None, SelectionFlags()):
+            self._origin = None
+            self._projects.open(path)
+        else:
+            self._start_afresh(lambda: flags.read(path), selection, model, finish)
 
     def open_example(self, selection: SelectionFlags | None = None, model: str = "etas") -> None:
-        self._origin = None
+        def finish(error: Exception | None) -> None:
+            self._origin = None
+            self._on_catalog("pp.example_catalog()")
+
         opening = selection or SelectionFlags(min_magnitude=EXAMPLE_THRESHOLD)
-        self._controller.open(pp.example_catalog, opening, model)
+        self._start_afresh(pp.example_catalog, opening, model, finish)
+
+    def _start_afresh(self, *how: Any) -> None:
+        """Another catalog ends a project, and data that are in no file would be lost."""
+        state, start = self._state, partial(self._controller.open, *how)
+        catalog = state.inputs.value.catalog
+        if state.project_path.value or (catalog is not None and catalog not in state.origins):
+            self._projects.before_leaving(start)
+        else:
+            start()
+
+    def _on_catalog(self, origin: str) -> None:
+        state = self._state
+        state.origins[state.inputs.value.catalog] = origin
+        state.project_path.set(None)
+        others = (state.pattern.value, state.waveform.value)
+        if all(data is None or data in state.greetings for data in others):
+            state.unsaved.set(False)
 
     def ask_to_open(self) -> None:
         if path := self._ask_for_path():
@@ -112,7 +150,7 @@ class Files(QObject):
         if catalog is None or (only_selection and data is None):
             return
         title = "Save the selection" if only_selection else "Save the catalog"
-        path, kind = self._ask_where(title, ";;".join(_WRITERS))
+        path, kind = ask_where(self._window, self._state, title, ";;".join(_WRITERS))
         if path is None:
             return
         format, suffix = _WRITERS.get(kind, (None, ".csv"))
@@ -124,7 +162,7 @@ class Files(QObject):
             pp.write_catalog(events, path, format=format)
             return f"Saved {len(events):,} events to {path}."
 
-        self._worker.submit(Lane.SAVE, jobs.once(save), self._state.notice.set, interrupt=False)
+        self._worker.submit(Lane.SAVE, jobs.once(save), self._state.notice.set, queue=True)
 
     def recent(self) -> list[tuple[Path, ReadFlags]]:
         """Newest first, each with the options that it was read by."""
@@ -145,50 +183,72 @@ class Files(QObject):
         self._settings.setValue("recent", json.dumps(stored))
 
     def _adopt(self, catalog: pp.Catalog, inputs: dict[str, Any] | None = None) -> None:
-        self._origin = None
-        self._controller.open(lambda: catalog, **inputs or {})
+        self._origin, edited = None, self._state.edited
+        self._controller.open(lambda: catalog, finish=lambda _: edited.emit(), **inputs or {})
 
-    def _open_pattern(self, make: Callable[[], pp.Pattern], model: str | None) -> None:
-        def adopt(pattern: pp.Pattern) -> None:
-            state.error.set("")
-            state.pattern.set(None)
-            if model:
-                state.pattern_model.set(PatternModel(model))
-            state.pattern.set(pattern)
+    def _greet(self) -> None:
+        """A workspace that is entered without data gets its example."""
+
+        def example(make: Callable[[], Any]) -> Any:
+            state.greetings.add(data := make())
+            return data
+
+        state, is_coming = self._state, self._worker.has_job
+        if (
+            state.workspace == "Pattern"
+            and state.pattern.value is None
+            and not is_coming(Lane.POINTS)
+        ):
+            self._open_pattern(
+                partial(example, pp.example_pattern), "thomas", "pp.example_pattern()"
+            )
+        if (
+            state.workspace == "Waveform"
+            and state.waveform.value is None
+            and not is_coming(Lane.RECORD)
+        ):
+            self._open_waveform(partial(example, pp.example_waveform), "pp.example_waveform()")
+
+    def _load(
+        self, lane: Lane, make: Callable[[], Any], origin: str | None, values: dict[Value[Any], Any]
+    ) -> None:
+        """The last of the `values` gets what is made, once the others have theirs."""
+
+        def adopt(data: Any) -> None:
+            *others, (target, _) = values.items()
+            with state.loading():
+                state.error.set("")
+                for value, content in [(target, None), *others, (target, data)]:
+                    value.set(content)
+            if origin:
+                state.origins[data] = origin
+            if data not in state.greetings and (not origin or state.project_path.value):
+                state.edited.emit()
 
         state = self._state
-        self._worker.submit(Lane.POINTS, jobs.once(make), adopt)
+        self._worker.submit(lane, jobs.once(make), adopt)
 
-    def _open_waveform(self, make: Callable[[], pp.Waveform]) -> None:
-        def adopt(waveform: pp.Waveform) -> None:
-            state.error.set("")
-            state.waveform.set(None)
-            state.component.set(1)
-            state.trace_span.set(None)
-            state.pick_ranges.set(PickRanges())
-            state.extraction_choice.set(ExtractionChoice())
-            state.waveform.set(waveform)
-
+    def _open_pattern(
+        self, make: Callable[[], pp.Pattern], model: str | None, origin: str | None
+    ) -> None:
         state = self._state
-        self._worker.submit(Lane.RECORD, jobs.once(make), adopt)
+        chosen: dict[Value[Any], Any] = {state.pattern_model: PatternModel(model)} if model else {}
+        self._load(Lane.POINTS, make, origin, chosen | {state.pattern: None})
 
-    def _ask_where(self, title: str, kinds: str) -> tuple[Path | None, str]:
-        """A name without an ending gets that of the chosen kind."""
-        name, kind = QFileDialog.getSaveFileName(self._window, title, "", kinds)
-        if not name:
-            return None, kind
-        ending = re.search(r"\*(\.\w+)", kind + kinds)
-        path = Path(name if Path(name).suffix or not ending else name + ending[1])
-        if path != Path(name) and path.exists():  # The dialog has not asked about this name.
-            self._state.error.set(f"{path} exists. Type that whole name to replace it.")
-            return None, kind
-        return path, kind
+    def _open_waveform(self, make: Callable[[], pp.Waveform], origin: str | None) -> None:
+        state = self._state
+        values: dict[Value[Any], Any] = {state.component: 1, state.trace_span: None}
+        values |= {state.pick_ranges: PickRanges(), state.extraction_choice: ExtractionChoice()}
+        self._load(Lane.RECORD, make, origin, values | {state.waveform: None})
 
-    def _ask_to_write(self, title: str, kinds: str, write: Callable[[Path], str]) -> None:
-        """`write` returns what to tell the user."""
-        if path := self._ask_where(title, kinds)[0]:
-            job = jobs.once(lambda: write(path))
-            self._worker.submit(Lane.EXPORT, job, self._state.notice.set, interrupt=False)
+    def _open_predictions(self, path: Path) -> None:
+        def read() -> Attachment:
+            from pointproc.io.registry import naming
+
+            with naming(str(path)):
+                return Attachment(path.name, path.read_bytes())
+
+        self._load(Lane.BETS, read, repr(str(path.absolute())), {self._state.predictions: None})
 
     def _ask_for_path(self) -> Path | None:
         folder = next((str(path.parent) for path, _ in self.recent()), "")
@@ -210,3 +270,13 @@ class Files(QObject):
         )
         dialog.accepted.connect(lambda: self.open(path, dialog.flags, selection, model))
         dialog.open()
+
+
+def _reading(path: Path, flags: ReadFlags) -> str:
+    """The Python that reads a catalog as these flags do."""
+    where = str(path.absolute())
+    options = {key: value or None for key, value in vars(flags.options()).items()}
+    code = f"{call('pp.read_project', where)}.catalog"
+    code = code if is_project(path) else call("pp.read_catalog", where, **options)
+    kinds = {kind.strip() for kind in (flags.mend or "").split(",")}
+    return code + "".join(mending(kind) for kind in KINDS if kind in kinds)

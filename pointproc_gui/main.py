@@ -22,7 +22,8 @@ def launch(
     selection: SelectionFlags,
     reading: ReadFlags,
     file: Annotated[
-        Path | None, typer.Argument(metavar="FILE", help="A catalog; by default the example.")
+        Path | None,
+        typer.Argument(metavar="FILE", help="A catalog or a project; by default the example."),
     ] = None,
     model: Annotated[
         str | None, typer.Option(metavar="M", help=f"Start this fit: {', '.join(MODELS)}.")

@@ -5,12 +5,13 @@ from __future__ import annotations
 import html
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from PySide6.QtGui import QActionGroup, QKeySequence
 from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
 
 import pointproc
+from pointproc_gui.dialogs.manual import Manual
 from pointproc_gui.log import log_path
 from pointproc_gui.state import MAIN_WORKSPACE, State
 from pointproc_gui.theme import DARK, LIGHT
@@ -18,11 +19,13 @@ from pointproc_gui.widgets.fields import TextField
 
 if TYPE_CHECKING:
     from pointproc_gui.files import Files
+    from pointproc_gui.sharing import Sharing
     from pointproc_gui.window import MainWindow
 
 
 def build_menus(window: MainWindow) -> None:
     state, files, bar = window.state, window.files, window.menuBar()
+    sharing = window.sharing
 
     file = bar.addMenu("&File")
     _add(file, "&Open…", files.ask_to_open, "Ctrl+O")
@@ -32,8 +35,13 @@ def build_menus(window: MainWindow) -> None:
     _add(file, "&Import with options…", files.ask_to_import, "Ctrl+I")
     _add(file, "&Download…", files.ask_to_download, "Ctrl+D")
     file.addSeparator()
+    _add(file, "&Save the project", window.projects.save, "Ctrl+S")
+    _add(file, "Save the project &as…", partial(window.projects.save, anew=True), "Ctrl+Shift+S")
+    file.addSeparator()
+    _add(file, "&Write a report…", sharing.write_report, "Ctrl+R")
+    _add_items(file.addMenu("Save a &plot or table"), sharing, sharing.save_item)
     _add(file, "Save the &catalog as…", files.ask_to_save)
-    _add(file, "Save the &selection as…", partial(files.ask_to_save, only_selection=True))
+    _add(file, "Save the se&lection as…", partial(files.ask_to_save, only_selection=True))
     file.addSeparator()
     _add(file, "&Quit", window.close, "Ctrl+Q")
 
@@ -42,11 +50,14 @@ def build_menus(window: MainWindow) -> None:
     undo.setShortcuts(QKeySequence.StandardKey.Undo)
     redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
     edit.addActions([undo, redo])
+    edit.addSeparator()
+    _add(edit, "Copy as &Python", sharing.copy_as_python, "Ctrl+Shift+C")
+    _add_items(edit.addMenu("&Copy a plot or table"), sharing, sharing.copy_item)
 
     fit = bar.addMenu("Fi&t")
     _add(fit, "&Fit", partial(_fit, state), "F5")
     _add(fit, "&Step", state.step_requested.emit, "F10")
-    _add(fit, "St&op", state.stop_requested.emit, "Esc")
+    _add(fit, "St&op", partial(_stop, state), "Esc")
 
     view = bar.addMenu("&View")
     for index, name in enumerate(window.workspaces[MAIN_WORKSPACE].names):
@@ -58,6 +69,7 @@ def build_menus(window: MainWindow) -> None:
     view.addSeparator()
     _add(view, "Zoom to the fit &window", partial(_zoom_to_window, window), "Ctrl+9")
     _add(view, "Show &all times", lambda: state.time_span.set(None), "Ctrl+0")
+    _add(view, "&Present a lesson", lambda: state.presenting.set(not state.presenting.value), "F11")
     view.addSeparator()
     themes = QActionGroup(view)
     for text, theme in (("&Light", LIGHT), ("&Dark", DARK)):
@@ -66,7 +78,12 @@ def build_menus(window: MainWindow) -> None:
         action.setCheckable(True)
         action.setChecked(theme is state.theme.value)
 
-    _add(bar.addMenu("&Help"), "&About Pointproc", partial(_about, window))
+    help = bar.addMenu("&Help")
+    _add(help, "&Manual", partial(_manual, window, "Overview"), "F1")
+    _add(help, "&Tutorial", partial(_manual, window, "Tutorial"))
+    _add(help, "&About Pointproc", partial(_about, window))
+    # A hidden menu bar, as in a presentation, would take its keys along.
+    window.addActions([a for a in (*fit.actions(), *view.actions()) if not a.shortcut().isEmpty()])
 
 
 def _add(menu: QMenu, text: str, action: Callable[[], object], keys: str = "") -> None:
@@ -83,6 +100,28 @@ def _add(menu: QMenu, text: str, action: Callable[[], object], keys: str = "") -
 
 def _fit(state: State) -> None:
     (state.fit_requested if state.workspace == MAIN_WORKSPACE else state.rerun_requested).emit()
+
+
+def _stop(state: State) -> None:
+    state.presenting.set(False) if state.presenting.value else state.stop_requested.emit()
+
+
+def _add_items(menu: QMenu, sharing: Sharing, action: Callable[[Any], None]) -> None:
+    def fill() -> None:
+        menu.clear()
+        for name, item in sharing.items():
+            _add(menu, name.replace("&", "&&"), partial(action, item))
+        if menu.isEmpty():
+            menu.addAction("None on show").setEnabled(False)
+
+    menu.aboutToShow.connect(fill)
+
+
+def _manual(window: MainWindow, page: str) -> None:
+    manual = window.findChild(Manual) or Manual(window)
+    manual.show_page(manual.pages[page])
+    manual.show()
+    manual.raise_()
 
 
 def _list_recent(menu: QMenu, files: Files) -> None:

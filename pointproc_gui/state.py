@@ -1,10 +1,12 @@
 """What the user chose and what came of it. Panels edit this, and views draw it."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from pathlib import Path
 from typing import Any, Generic, TypeVar
+from weakref import WeakKeyDictionary, WeakSet
 
 from PySide6.QtCore import QObject, Signal
 
@@ -48,14 +50,17 @@ from pointproc.diagnostics.curves import DataCurves, ModelCurves
 from pointproc.diagnostics.simulated import Preview, Scenario
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.surface import Surface
+from pointproc.lessons.lesson import Lesson
+from pointproc.lessons.scene import Scene
 from pointproc.missing.figures import Picture
 from pointproc.models.registry import get_model
 from pointproc.numerics.arrays import Indices, Span, Vector
 from pointproc.optimize.problem import Stopping
 from pointproc.patterns.simulation import Frame
 from pointproc.progress import Progress
+from pointproc.project.project import Attachment
+from pointproc.project.settings import ExtractionChoice, PatternModel, PickRanges, SpectrumChoice
 from pointproc.simulation.simulate import Truth
-from pointproc_gui.choices import ExtractionChoice, PatternModel, PickRanges, SpectrumChoice
 from pointproc_gui.theme import LIGHT, Theme
 
 T = TypeVar("T")
@@ -64,6 +69,7 @@ T = TypeVar("T")
 WORKSPACES = {
     "Pattern": ("Summaries", "Sampler", "Parents"),
     "Waveform": ("Arrivals", "Spectrum", "Extraction", "Detections"),
+    "Lessons": ("Lesson",),
 }
 MAIN_WORKSPACE = "Catalog"
 
@@ -146,7 +152,10 @@ class MagnitudeStudy:
 
 
 class State(QObject):
-    """The signals are requests for others to carry out, but for `opened`: a new catalog is in."""
+    """The signals are requests for others to carry out, but for two.
+
+    `opened` says that a new catalog is in, and `edited` that there are data worth saving.
+    """
 
     open_requested = Signal()
     import_requested = Signal()
@@ -155,9 +164,14 @@ class State(QObject):
     analysis_requested = Signal(str, object)  # Its name and its options.
     write_requested = Signal(str, str, object)  # A title, a file filter, and what writes a path.
     adoption_requested = Signal(object, object)  # A catalog, and the inputs to fit it with.
-    pattern_requested = Signal(object, object)  # What makes one, and the model to fit or None.
-    waveform_requested = Signal(object)  # What makes one.
+    pattern_requested = Signal(object, object, object)  # What makes one, a model, and an origin.
+    waveform_requested = Signal(object, object)  # What makes one, and its origin.
+    predictions_requested = Signal(object)  # A path.
+    resumption_requested = Signal(object)  # A project's requests.
+    save_item_requested = Signal(object)  # A plot or a table.
+    copy_item_requested = Signal(object)
     opened = Signal()
+    edited = Signal()
     fit_requested = Signal()
     rerun_requested = Signal()  # Of the analyses on show.
     step_requested = Signal()
@@ -183,7 +197,7 @@ class State(QObject):
         self.scenario = Value(self, Scenario.example("hawkes"))
         self.runs = Value(self, FutureFlags(seed=1))
         self.horizon = Value[str | None](self, None)
-        self.predictions = Value[Path | None](self, None)
+        self.predictions = Value[Attachment | None](self, None)
         self.truth = Value[tuple[Catalog, Truth] | None](self, None)  # Behind a simulated catalog.
 
         self.correcting = Value(self, False)
@@ -249,6 +263,18 @@ class State(QObject):
         self.extraction = Value[tuple[Extraction, list[Figure]] | None](self, None)
         self.detections = Value[Catalog | None](self, None)
 
+        self.lesson = Value(self, "")
+        self.lesson_values = Value[dict[str, float]](self, {})
+        self.scene = Value[tuple[Lesson, Scene] | None](self, None)
+        self.presenting = Value(self, False)
+
+        self.requests = Value[dict[str, dict[str, Any]]](self, {})  # The options behind results.
+        self.project_path = Value[Path | None](self, None)
+        self.unsaved = Value(self, False)
+        self.is_loading = False
+        self.origins = WeakKeyDictionary[Any, str]()  # For data, the Python that reads them.
+        self.greetings = WeakSet[Any]()  # Examples that opened unasked.
+
         self.progress = Value[Progress | None](self, None)
         self.notice = Value(self, "")
         self.error = Value(self, "")
@@ -258,6 +284,15 @@ class State(QObject):
 
     def edit_selection(self, **changes: Any) -> None:
         self.edit(selection=replace(self.inputs.value.selection, **changes))
+
+    @contextmanager
+    def loading(self) -> Iterator[None]:
+        """What changes meanwhile comes with data, and is no work of the user's."""
+        before, self.is_loading = self.is_loading, True
+        try:
+            yield
+        finally:
+            self.is_loading = before
 
     def choose(self, value: Value[Any], key: str, choice: Any) -> None:
         """Change one option. An error about its old value no longer holds."""

@@ -15,18 +15,22 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from pointproc_gui.analyses import fitted, patterns, waveforms
+from pointproc_gui.analyses import fitted, lessons, patterns, waveforms
 from pointproc_gui.analyses.runner import Analyses
 from pointproc_gui.controller import Controller
 from pointproc_gui.explorer import Explorer
 from pointproc_gui.files import Files
 from pointproc_gui.history import History
+from pointproc_gui.keeping.autosave import Autosave
+from pointproc_gui.keeping.layout import Arrangement
+from pointproc_gui.keeping.projects import Projects
 from pointproc_gui.menus import build_menus
 from pointproc_gui.panels.data import DataPanel
 from pointproc_gui.panels.model import ModelPanel
 from pointproc_gui.panels.optimizer import OptimizerPanel
 from pointproc_gui.panels.pattern import pattern_panels
 from pointproc_gui.panels.waveform import waveform_panels
+from pointproc_gui.sharing import Sharing
 from pointproc_gui.state import MAIN_WORKSPACE, State, watch
 from pointproc_gui.theme import system_theme
 from pointproc_gui.views.backtest import BacktestView
@@ -36,6 +40,7 @@ from pointproc_gui.views.compare import CompareView
 from pointproc_gui.views.diagnostics import DiagnosticsView
 from pointproc_gui.views.fit.view import FitView
 from pointproc_gui.views.forecast import ForecastView
+from pointproc_gui.views.lesson import LessonView
 from pointproc_gui.views.magnitudes.view import MagnitudesView
 from pointproc_gui.views.missing import MissingView
 from pointproc_gui.views.pattern import ParentsView, SamplerView, SummariesView
@@ -49,7 +54,7 @@ from pointproc_gui.widgets.banner import Banner
 from pointproc_gui.widgets.splitter import GAP
 from pointproc_gui.widgets.status import StatusLine
 from pointproc_gui.widgets.workspace import Workspace
-from pointproc_gui.worker import Worker
+from pointproc_gui.worker import Lane, Worker
 
 _WORKSPACES: dict[str, dict[str, Callable[[State], QWidget]]] = {
     MAIN_WORKSPACE: {
@@ -75,6 +80,7 @@ _WORKSPACES: dict[str, dict[str, Callable[[State], QWidget]]] = {
         "Extraction": ExtractionView,
         "Detections": DetectionsView,
     },
+    "Lessons": {"Lesson": LessonView},
 }
 _SIZE = (1366, 740)
 
@@ -88,9 +94,8 @@ class MainWindow(QMainWindow):
         self.worker = Worker(self)
         self.controller = Controller(self.state, self.worker)
         self.history = History(self.state)
-        self.files = Files(self, self.state, self.worker, self.controller)
         Explorer(self.state, self.worker)
-        tables = (module.analyses(self.state) for module in (fitted, patterns, waveforms))
+        tables = (module.analyses(self.state) for module in (fitted, patterns, waveforms, lessons))
         Analyses(
             self.state, self.worker, {name: a for table in tables for name, a in table.items()}
         )
@@ -102,10 +107,17 @@ class MainWindow(QMainWindow):
             MAIN_WORKSPACE: lambda: [self.data_panel, self.model_panel, self.optimizer_panel],
             "Pattern": lambda: pattern_panels(self.state),
             "Waveform": lambda: waveform_panels(self.state),
+            "Lessons": list,
         }
         self.workspaces = {
             name: Workspace(self.state, panels[name], views) for name, views in _WORKSPACES.items()
         }
+        arrangement = Arrangement(self, self.workspaces.values())
+        self.projects = Projects(self, self.state, self.worker, self.controller, arrangement)
+        self.autosave = Autosave(self.state, self.worker, self.projects)
+        self.files = Files(self, self.state, self.worker, self.controller, self.projects)
+        self.sharing = Sharing(self, self.state, self.worker, self.projects.snapshot)
+        self._may_close = False
         self.switcher, self._stack = QTabBar(drawBase=False, expanding=False), QStackedWidget()
         self.banner = Banner(self.state)
         self.status = StatusLine(self.state)
@@ -122,7 +134,10 @@ class MainWindow(QMainWindow):
             self.state.view,
             self.state.pattern,
             self.state.waveform,
+            self.state.project_path,
+            self.state.unsaved,
         )
+        self.state.presenting.changed.connect(self._present)
         self.optimizer_panel.fit.setFocus()
 
     def start(self) -> None:
@@ -144,10 +159,21 @@ class MainWindow(QMainWindow):
         else:
             self.state.error.set("Drop one file at a time.")
 
-    def closeEvent(self, event: QCloseEvent) -> None:
+    def shut_down(self, keep_autosave: bool = False) -> None:
+        """Close without asking."""
+        self._may_close = True
         self.controller.stop()
         self.worker.close()
-        super().closeEvent(event)
+        self.autosave.end(keep_autosave)
+        self.close()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not self._may_close and self.worker.has_job(Lane.EXPORT, Lane.SAVE):
+            self.state.notice.set("Closing once the files are written. Stop closes now.")
+            QTimer.singleShot(100, self, self.close)
+        elif not self._may_close:
+            self.projects.before_leaving(self.shut_down)
+        event.setAccepted(self._may_close)
 
     def _lay_out(self) -> None:
         spaces = [*self.workspaces.values()]
@@ -165,6 +191,7 @@ class MainWindow(QMainWindow):
             self.menuBar().setCornerWidget(self.switcher)
         column.setContentsMargins(GAP, GAP, GAP, 0)
         column.setSpacing(GAP)
+        column.addWidget(self.autosave)
         column.addWidget(self._stack, 1)
         self.setCentralWidget(centre)
         self.setStatusBar(self.status)
@@ -186,6 +213,8 @@ class MainWindow(QMainWindow):
             self.view(waiting[0]).ensurePolished()
 
     def _show_view(self) -> None:
+        if self.state.view.value != "Lesson":
+            self.state.presenting.set(False)
         workspace = self.workspaces[self.state.workspace]
         workspace.show_view(self.state.view.value, self.banner)
         self._stack.setCurrentWidget(workspace)
@@ -195,4 +224,14 @@ class MainWindow(QMainWindow):
         state = self.state
         others: dict[str, Any] = {"Pattern": state.pattern.value, "Waveform": state.waveform.value}
         name = getattr(others.get(state.workspace, state.inputs.value.catalog), "name", "")
-        self.setWindowTitle(f"{name} – Pointproc" if name else "Pointproc")
+        name = state.project_path.value.name if state.project_path.value else name
+        self.setWindowTitle(f"{name.replace('[*]', '')}[*] – Pointproc" if name else "Pointproc[*]")
+        self.setWindowModified(state.unsaved.value)
+
+    def _present(self) -> None:
+        if is_on := self.state.presenting.value:
+            self.state.view.set("Lesson")
+        self.menuBar().setVisible(not is_on)
+        self.switcher.setVisible(not is_on)
+        full = Qt.WindowState.WindowFullScreen
+        self.setWindowState(self.windowState() | full if is_on else self.windowState() & ~full)

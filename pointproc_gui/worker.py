@@ -40,6 +40,9 @@ class Lane(IntEnum):
     FILE = auto()
     POINTS = auto()
     RECORD = auto()
+    BETS = auto()
+    PROJECT = auto()
+    COPY = auto()
     SAVE = auto()
     PREVIEW = auto()
     MAGNITUDES = auto()
@@ -52,6 +55,8 @@ class Lane(IntEnum):
     SURFACE = auto()
     TRUTH = auto()
     SIMULATE = auto()
+    LESSON = auto()
+    AUTOSAVE = auto()
     FIGURES = auto()
     PATTERN = auto()
     ENVELOPES = auto()
@@ -125,18 +130,20 @@ class Worker(QThread):
         finish: Callable[[Exception | None], None] | None = None,
         permits: float = math.inf,
         interrupt: bool = True,
+        queue: bool = False,
     ) -> None:
         """Run `steps`, and hand what it yields to `deliver`. A cancelled job delivers nothing more.
 
         An item replaces any that the GUI thread has not got to yet, so each must stand alone.
 
         Without `interrupt`, a job already under way in the lane ends first. A drag needs that: its
-        requests come faster than any of them could finish.
+        requests come faster than any of them could finish. With `queue`, all earlier ones do.
         """
         job = _Job(lane, steps, deliver, finish, permits)
         with self._wake:
             for other in self._open:
-                if other.lane == lane and (interrupt or not other.started or other.at_gate):
+                is_displaced = interrupt or not other.started or other.at_gate
+                if other.lane == lane and is_displaced and not queue:
                     other.cancelled = True
             self._open.append(job)
             self._queue.append(job)
@@ -156,8 +163,8 @@ class Worker(QThread):
                     job.permits = permits + (job.permits if add else 0)
             self._wake.notify()
 
-    def has_job(self, lane: Lane) -> bool:
-        return any(job.lane == lane and not job.cancelled for job in self._open)
+    def has_job(self, *lanes: Lane) -> bool:
+        return any(job.lane in lanes and not job.cancelled for job in self._open)
 
     @property
     def idle(self) -> bool:

@@ -27,6 +27,7 @@ from pointproc.errors import (
     DownloadError,
     ModelError,
     PointprocError,
+    ProjectError,
     SelectionError,
 )
 from pointproc.forecasting.backtest import Backtest, backtest
@@ -59,6 +60,8 @@ from pointproc.patterns.pattern import Pattern, example_pattern, read_pattern
 from pointproc.patterns.simulation import simulate_pattern
 from pointproc.patterns.summaries import nearest_neighbours, radial_distribution, ripley_k
 from pointproc.patterns.thomas import Parents
+from pointproc.project.project import Project, read_project
+from pointproc.project.report import save_figure, write_report
 from pointproc.simulation.simulate import ClusterLength, cluster_length, simulate
 from pointproc.waveforms.arrivals import Arrival
 from pointproc.waveforms.extraction import Extraction, extract
@@ -98,6 +101,8 @@ __all__ = [
     "Picks",
     "PointprocError",
     "Profile",
+    "Project",
+    "ProjectError",
     "Ranked",
     "Raster",
     "Recovery",
@@ -141,11 +146,13 @@ __all__ = [
     "radial_distribution",
     "read_catalog",
     "read_pattern",
+    "read_project",
     "read_waveform",
     "recovery",
     "residual_test",
     "return_periods",
     "ripley_k",
+    "save_figure",
     "scan_waveform",
     "score",
     "simulate",
@@ -157,4 +164,5 @@ __all__ = [
     "wald_intervals",
     "window_scan",
     "write_catalog",
+    "write_report",
 ]

@@ -23,3 +23,7 @@ class DownloadError(PointprocError):
 
 class ClusterError(PointprocError):
     """A Dask cluster cannot be reached, or did not finish the work."""
+
+
+class ProjectError(PointprocError):
+    """A project, a report or a figure cannot be read or written."""

@@ -1,13 +1,15 @@
 """Small pieces of English and number formatting that messages share."""
 
 import difflib
+import html
 import math
+import re
 from collections.abc import Iterable, Sequence
 
 
-def counted(count: int, noun: str) -> str:
+def counted(count: int, noun: str, plural: str = "") -> str:
     """As in "1 event" and "1,200 events"."""
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
 
 
 def listed(words: Iterable[str]) -> str:
@@ -51,3 +53,9 @@ def excerpt(text: str, length: int = 40) -> str:
     """Text from a file, made safe and short enough for a one-line message."""
     shown = "".join(char if char.isprintable() else " " for char in text.strip()[: length + 1])
     return shown if len(shown) <= length else shown[: length - 1] + "…"
+
+
+def typeset(markup: str) -> str:
+    """A formula's ^{...} and _{...} as HTML. All else is escaped."""
+    text = re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", html.escape(markup))
+    return re.sub(r"_\{(.*?)\}", r"<sub>\1</sub>", text)

@@ -6,9 +6,10 @@ from typing import Any
 
 from pointproc import Pattern, PatternFit
 from pointproc.patterns import figures, fitting, simulation
+from pointproc.patterns.thomas import NO_CLUSTERS
 from pointproc.progress import checkpoint, relayed
+from pointproc.project.settings import PatternModel
 from pointproc_gui.analyses.runner import Analysis, with_kernels
-from pointproc_gui.choices import PatternModel
 from pointproc_gui.state import State
 from pointproc_gui.worker import Lane
 
@@ -47,7 +48,7 @@ def _parents(fit: PatternFit, seed: int) -> Iterator[Any]:
     def drawn(found: Any) -> list[Any]:
         return [found and (found, figures.parent_figures(found))]
 
-    if fit.model == "thomas":
+    if fit.model == "thomas" and NO_CLUSTERS not in fit.notes:
         yield from drawn((yield from relayed(fit._stream_parents(seed), drawn)))
 
 

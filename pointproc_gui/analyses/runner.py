@@ -49,12 +49,15 @@ class Analyses(QObject):
         super().__init__(state)
         self._state, self._worker, self._all = state, worker, analyses
         self._compared: tuple[object, object] | None = None
+        self._resuming: dict[str, dict[str, Any]] = {}
         for name, analysis in analyses.items():
             for value in (analysis.source, *analysis.also):
                 value.changed.connect(partial(self._on_source, name))
         state.view.changed.connect(self._run_those_on_show)
         state.rerun_requested.connect(partial(self._run_those_on_show, again=True))
         state.analysis_requested.connect(self._start)
+        state.resumption_requested.connect(self._resume)
+        state.opened.connect(lambda: self._resume({}))
         state.stop_requested.connect(lambda: worker.cancel(*(a.lane for a in analyses.values())))
 
     def _start(self, name: str, options: dict[str, Any]) -> None:
@@ -62,6 +65,7 @@ class Analyses(QObject):
         if (source := analysis.source.value) is not None:
             if not analysis.view:
                 self._state.error.set("")
+                self._note(name, options)
             if isinstance(source, Selection):
                 self._compared = (source.catalog, source._criteria)
             job = analysis.job(source, *(value.value for value in analysis.also), **options)
@@ -75,6 +79,24 @@ class Analyses(QObject):
                 interrupt=not analysis.follows,
             )
 
+    def _resume(self, requests: dict[str, dict[str, Any]]) -> None:
+        """Run what a project asked for, each as soon as it has its source."""
+        self._resuming = {name: each for name, each in requests.items() if name in self._all}
+        for name in [*self._resuming]:
+            self._note(name, requests[name])
+            self._resume_if_ready(name)
+
+    def _resume_if_ready(self, name: str) -> None:
+        if name in self._resuming and self._all[name].source.value is not None:
+            self._start(name, self._resuming.pop(name))
+
+    def _note(self, name: str, options: dict[str, Any] | None) -> None:
+        """A comparison is saved as it is, and need not be asked for again."""
+        requests, options = self._state.requests, None if name == "compare" else options
+        others = {key: each for key, each in requests.value.items() if key != name}
+        if options != requests.value.get(name):
+            requests.set(others if options is None else others | {name: options})
+
     def _is_shown(self, analysis: Analysis) -> bool:
         return analysis.view in (self._state.view.value, self._state.workspace)
 
@@ -86,8 +108,11 @@ class Analyses(QObject):
         if source is None or not (analysis.follows and is_shown):
             self._worker.cancel(analysis.lane)
             analysis.target.set(None)
+            if name not in self._resuming:
+                self._note(name, None)
         if is_shown:
             self._start(name, {})
+        self._resume_if_ready(name)
 
     def _run_those_on_show(self, again: bool = False) -> None:
         if again:

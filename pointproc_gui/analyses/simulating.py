@@ -1,5 +1,6 @@
 """The jobs that simulate."""
 
+import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -16,12 +17,13 @@ from pointproc.forecasting.futures import Settings
 from pointproc.inference.intervals import stream_bootstrap
 from pointproc.inference.recovery import stream_recovery
 from pointproc.missing.bias import stream_bias_study
-from pointproc.missing.correction import MODELS as CORRECTABLE
+from pointproc.missing.correction import is_correctable
 from pointproc.missing.figures import picture
 from pointproc.models.registry import MODELS
 from pointproc.numerics.jit import prepare_kernels
 from pointproc.numerics.replicates import Workers
 from pointproc.progress import relayed
+from pointproc.project.project import Attachment
 from pointproc_gui.analyses.runner import with_kernels
 
 _with_kernels = with_kernels("simulation")
@@ -76,10 +78,13 @@ def backtest(fit: Fit, flags: FutureFlags, **options: Any) -> Iterator[Any]:
 
 
 @_with_kernels
-def score(path: Path, fit: Fit | None, flags: FutureFlags) -> Iterator[Any]:
+def score(table: Attachment, fit: Fit | None, flags: FutureFlags) -> Iterator[Any]:
     from pointproc.io.predictions import read_predictions
 
-    yield (yield from bets.stream_score(read_predictions(path), fit, flags.settings(bets.RUNS)))
+    with tempfile.TemporaryDirectory() as folder:  # The readers take files.
+        (path := Path(folder, "predictions")).write_bytes(table.content)
+        found = read_predictions(path, name=table.name)
+    yield (yield from bets.stream_score(found, fit, flags.settings(bets.RUNS)))
 
 
 @_with_kernels
@@ -96,7 +101,7 @@ def clusters(fit: Fit, seed: int) -> Iterator[Any]:
 
 
 def correction(fit: Fit, is_on: bool, flags: MissingFlags, seed: int) -> Iterator[Any]:
-    if not (is_on and fit.converged and fit.model in CORRECTABLE):
+    if not (is_on and is_correctable(fit)):
         return
     for stage in ("simulation", "clustering"):
         yield from prepare_kernels(stage)

@@ -5,9 +5,9 @@ from typing import Any
 
 from pointproc import Waveform
 from pointproc.numerics.arrays import Span
+from pointproc.project.settings import ExtractionChoice, PickRanges, SpectrumChoice
 from pointproc.waveforms import extraction, figures, picking, spectra
 from pointproc_gui.analyses.runner import Analysis, with_kernels
-from pointproc_gui.choices import ExtractionChoice, PickRanges, SpectrumChoice
 from pointproc_gui.state import State
 from pointproc_gui.worker import Lane
 

@@ -184,5 +184,5 @@ class ImportDialog(QDialog):
             combo.addItem("(text)" if role == OTHER else role.replace("_", " "), role)
         combo.view().setMinimumWidth(combo.sizeHint().width())
         combo.activated.connect(lambda: self._on_role(combo))
-        self.cells.setCellWidget(0, column, combo)
+        self.cells.setIndexWidget(self.cells.items.index(0, column), combo)
         return combo

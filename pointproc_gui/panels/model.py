@@ -18,10 +18,11 @@ from PySide6.QtWidgets import (
 from pointproc.missing.correction import MODELS as CORRECTABLE
 from pointproc.models.contract import Model, Ordered
 from pointproc.models.registry import MODELS, get_model, option_names
+from pointproc.text import typeset
 from pointproc_gui.state import State, model_inputs, watch
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.fields import TextField
-from pointproc_gui.widgets.labels import label, plain_tooltip, plain_unit, typeset
+from pointproc_gui.widgets.labels import label, plain_tooltip, plain_unit
 
 
 class ModelPanel(Card):

@@ -34,7 +34,6 @@ class OptimizerPanel(Card):
         self._pace_text = label("instant", "muted")
         self._pace_text.setMinimumWidth(self._pace_text.sizeHint().width())
         self.refit = QCheckBox("Refit as you drag or edit")
-        self.refit.setChecked(state.refit.value)
         self.refit.toggled.connect(state.refit.set)
         names = {self.choice: "Optimizer", self.tolerance: "Tolerance", self.pace: "Pace"}
         for widget, name in names.items():
@@ -56,7 +55,7 @@ class OptimizerPanel(Card):
         self.body.addLayout(grid)
         self.body.addWidget(self.refit)
         self.body.addLayout(self._buttons)
-        watch(self._show, state.inputs, state.activity, state.progress)
+        watch(self._show, state.inputs, state.activity, state.progress, state.refit, state.pace)
 
     def _button(self, text: str, tip: str, request: SignalInstance) -> QPushButton:
         result = button(text, request.emit, tip)
@@ -73,6 +72,9 @@ class OptimizerPanel(Card):
         state, inputs = self._state, self._state.inputs.value
         self.choice.setCurrentIndex(self.choice.findData(inputs.optimizer))
         self.tolerance.setCurrentIndex(self.tolerance.findData(inputs.tolerance))
+        self.refit.setChecked(state.refit.value)
+        waits = [1 / rate if rate else 0 for rate in _RATES]
+        self.pace.setValue(min(range(len(waits)), key=lambda k: abs(waits[k] - state.pace.value)))
         self.fit.setEnabled(inputs.catalog is not None)
         self.step.setEnabled(inputs.catalog is not None)
         working = state.activity.value is not Activity.IDLE or state.progress.value is not None

@@ -7,11 +7,12 @@ from PySide6.QtWidgets import QWidget
 import pointproc as pp
 from pointproc.patterns.pattern import EXAMPLES
 from pointproc.patterns.soft_core import POWERS
-from pointproc.text import counted
-from pointproc_gui.choices import PatternModel
+from pointproc.project.code import call
+from pointproc.project.settings import PatternModel
+from pointproc.text import counted, typeset
 from pointproc_gui.state import State, watch
 from pointproc_gui.widgets.form import Form
-from pointproc_gui.widgets.labels import ElidedLabel, label, typeset
+from pointproc_gui.widgets.labels import ElidedLabel, label
 
 _MODELS = {
     "poisson": ("Poisson", "λ(x, y) = λ", "Points are independent, and even."),
@@ -47,19 +48,20 @@ class PointsPanel(Form):
             for kind in EXAMPLES
         }
         watch(self._show, state.pattern, state.selection)
-        if state.pattern.value is None:
-            self._open_example("clusters")
 
     def _open_example(self, kind: str) -> None:
-        self._state.pattern_requested.emit(partial(pp.example_pattern, kind), EXAMPLES[kind])
+        make, origin = partial(pp.example_pattern, kind), call("pp.example_pattern", kind)
+        self._state.pattern_requested.emit(make, EXAMPLES[kind], origin)
 
     def _take_epicentres(self) -> None:
         if data := self._state.selection.value:
-            self._state.pattern_requested.emit(partial(pp.Pattern.from_epicentres, data), "thomas")
+            self._state.pattern_requested.emit(
+                partial(pp.Pattern.from_epicentres, data), "thomas", None
+            )
 
     def _reframe(self, window: str | None) -> None:
         if (pattern := self._state.pattern.value) is not None:
-            self._state.pattern_requested.emit(partial(pattern._in, window), None)
+            self._state.pattern_requested.emit(partial(pattern._in, window), None, None)
 
     def _show(self) -> None:
         pattern, data = self._state.pattern.value, self._state.selection.value

@@ -29,11 +29,11 @@ class RecordPanel(Form):
         self.button("Open a table, miniSEED or SAC…", state.open_requested.emit)
         tip = "Samples a second, for the next table that you open if it has no times"
         self.text("rate", "Rate (Hz)", "from the file", tip, state.stated_rate.set)
-        open_example = partial(state.waveform_requested.emit, pp.example_waveform)
+        open_example = partial(
+            state.waveform_requested.emit, pp.example_waveform, "pp.example_waveform()"
+        )
         self.example = self.button("Example: a simulated earthquake", open_example)
         watch(self._show, state.waveform)
-        if state.waveform.value is None:
-            open_example()
 
     def _show(self) -> None:
         if (record := self._state.waveform.value) is not None:

@@ -71,15 +71,21 @@ class Axis(pg.AxisItem):
             self.setLabel(title)
             self.resizeEvent()  # Centres the new label.
         if self.least_width and high > low:  # Grow rather than run the numbers into the title.
-            texts = self.kind.ticks(low, high, max(self.height() / _UPRIGHT_PITCH, 2)).values()
+            texts = self.kind.ticks(
+                low, high, max(self.height() / self._pitch(_UPRIGHT_PITCH), 2)
+            ).values()
             metrics = QFontMetrics(self.label.font())
             needed = max(map(metrics.horizontalAdvance, texts), default=0) + metrics.height() + 7
             if (width := max(self.least_width, needed)) != self.fixedWidth:
                 self.setWidth(width)
         super().setRange(low, high)
 
+    def _pitch(self, pixels: float) -> float:
+        """More of them for large type."""
+        return pixels * max(QFontMetrics(self.label.font()).height() / 15, 1)
+
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        pitch = (
+        pitch = self._pitch(
             _UPRIGHT_PITCH
             if self.orientation != "bottom"
             else 52
@@ -88,8 +94,8 @@ class Axis(pg.AxisItem):
         )
         self._ticks = self.kind.ticks(low, high, max(size / pitch, 2))
         longest = max(map(len, self._ticks.values()), default=0)
-        if self.orientation == "bottom" and 8 * longest > pitch:
-            self._ticks = self.kind.ticks(low, high, max(size / (9 * longest), 2))
+        if self.orientation == "bottom" and self._pitch(8 * longest) > pitch:
+            self._ticks = self.kind.ticks(low, high, max(size / self._pitch(9 * longest), 2))
         return [(1.0, list(self._ticks))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:

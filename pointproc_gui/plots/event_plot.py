@@ -50,7 +50,7 @@ class EventPlot(TimePlot):
         shown = marked * bool(
             self.state.picture.value and self.state.picture.value.correction.detection
         )
-        self.set_legend(*shown, ("◆", theme.text, "drag the lines to select · scroll to zoom"))
+        self.set_legend(*shown, tip=("◆", theme.text, "drag the lines to select · scroll to zoom"))
 
     def _show_missing(self) -> None:
         picture = self.state.picture.value

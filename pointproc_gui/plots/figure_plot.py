@@ -1,5 +1,6 @@
 """Draws any of the library's `Figure`s, alone or in a grid."""
 
+import html
 import math
 from collections.abc import Sequence
 from typing import Any
@@ -56,6 +57,10 @@ class FigurePlot(Plot):
         self.paint_with(self.state.theme.value)
         self.frame()
 
+    @property
+    def caption(self) -> str:
+        return self.note.text()
+
     def lay_over(self, series: Sequence[Series]) -> None:
         """Draw these on top of the figure, and leave the view where it is."""
         if series or self._overlay:
@@ -80,9 +85,9 @@ class FigurePlot(Plot):
                 entries.append(colours.shade_legend(series.name, theme))
                 continue
             shade = f"#66{colour[1:]}" if series.style == "band" else colour
-            entries += [(_GLYPHS[series.style], shade, series.name.replace(" ", "&nbsp;"))] * bool(
-                series.name
-            )
+            entries += [
+                (_GLYPHS[series.style], shade, html.escape(series.name).replace(" ", "&nbsp;"))
+            ] * bool(series.name)
         self.set_legend(*entries)
         self.legend.setVisible(bool(self.figure.series or raster))
 
@@ -127,7 +132,7 @@ class FigurePlot(Plot):
 
     def _item(self, series: Series, colour: str) -> Any:
         x, y, upper = self._placed(series)
-        known = np.isfinite(x + y + upper)
+        known, bold = np.isfinite(x + y + upper), 1.6 if self.state.presenting.value else 1
         if series.style == "rings":
             return pg.ScatterPlotItem(
                 x[known], y[known], size=13, pen=pg.mkPen(colour, width=2), brush=None
@@ -142,7 +147,7 @@ class FigurePlot(Plot):
         if series.style == "dots":
             size = 5 if known.sum() < (400 if self.figure.extent else 100) else 3
             return pg.ScatterPlotItem(
-                x[known], y[known], size=size, pen=None, brush=faded(colour, 0.8)
+                x[known], y[known], size=size * bold, pen=None, brush=faded(colour, 0.8)
             )
         if series.style == "band":
             outline = np.append(x[known], x[known][::-1]), np.append(y[known], upper[known][::-1])
@@ -154,8 +159,12 @@ class FigurePlot(Plot):
             ends = np.ravel([y[known], upper[known]], "F")
             return pg.PlotCurveItem(np.repeat(x[known], 2), ends, connect="pairs", pen=colour)
         style = Qt.PenStyle.DashLine if series.style == "dashes" else Qt.PenStyle.SolidLine
-        width = 1.5 if x.size < 400 and series.style == "line" and not self.figure.extent else 1
-        return curve(x=x, y=y, pen=pg.mkPen(colour, width=width, style=style), antialias=True)
+        width = 1.5 if x.size < 400 and series.style == "line" and series.role != "guide" else 1
+        line = curve(
+            x=x, y=y, pen=pg.mkPen(colour, width=width * bold, style=style), antialias=True
+        )
+        line.setSegmentedLineMode("on" if bold > 1 and series.style == "line" else "auto")
+        return line
 
 
 class FigureGrid(QWidget):

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt
-from PySide6.QtGui import QFont, QGuiApplication, QImage, QShowEvent
-from PySide6.QtWidgets import QFileDialog, QMenu, QSizePolicy, QVBoxLayout, QWidget
+from PySide6.QtGui import QFont, QShowEvent
+from PySide6.QtWidgets import QMenu, QSizePolicy, QVBoxLayout, QWidget
 
 from pointproc.numerics.arrays import Span, Vector
 from pointproc_gui.plots.axes import Axis
@@ -18,11 +18,12 @@ from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.labels import label
 
 _OUTDATED_OPACITY = 0.3
-_SCALE_OF_EXPORTS = 3
 
 
 class Plot(Card):
     """Subclasses add items to `view`, colour them in `paint_with`, and then call `watch_theme`."""
+
+    _font_height: int | None = None  # Of the font that the axes were last set for.
 
     def __init__(self, state: State, title: str, left_width: int = 52) -> None:
         super().__init__(title, margin=2)
@@ -31,7 +32,6 @@ class Plot(Card):
         self.x_axis, self.y_axis = Axis("bottom"), Axis("left")
         self.y_axis.least_width = left_width
         self.y_axis.setWidth(left_width)
-        self.x_axis.setHeight(2 * self.fontMetrics().height() + 4)
         axes = {"bottom": self.x_axis, "left": self.y_axis, "right": Axis("right")}
         self.canvas = pg.PlotWidget(axisItems=axes, enableMenu=False)
         self.canvas.setMinimumSize(150, 80)
@@ -45,7 +45,7 @@ class Plot(Card):
         self.view.disableAutoRange()
         self.body.addWidget(self.canvas, 1)
 
-        self._legend_text = ""
+        self._legend_text = self.printed_legend = ""
         self.legend = label(style="muted", rich=True)
         self.legend.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -64,10 +64,10 @@ class Plot(Card):
         self.customContextMenuRequested.connect(self._pop_menu)
         self.menu = QMenu(self)
         self.menu.addAction("Reset view", self.reset_view)
+        self.menu.addAction("Copy image", lambda: state.copy_item_requested.emit(self))
         self.menu.addAction(
-            "Copy image", lambda: QGuiApplication.clipboard().setPixmap(self.grab())
+            "Save as PNG, SVG or PDF…", lambda: state.save_item_requested.emit(self)
         )
-        self.menu.addAction("Save image…", self._ask_to_save)
 
     def watch_when_shown(self, slot: Callable[[], None], *values: Value[Any]) -> None:
         """Like `watch`, but behind another tab the call waits until the plot is shown."""
@@ -101,7 +101,6 @@ class Plot(Card):
         self.header.removeWidget(self.legend)
         self.header.addStretch()
         for control in controls:
-            control.setProperty("control", True)
             self.header.addWidget(control)
         self.legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.legend.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -122,12 +121,18 @@ class Plot(Card):
         for value in (state.inputs, state.run, state.dragging, state.error):
             value.changed.connect(fade)
 
-    def set_legend(self, *entries: tuple[str, str, str]) -> None:
-        """Each entry is a glyph, its colour and what it stands for."""
-        parts = (
-            f"<b style='color:{colour}'>{glyph}</b>&nbsp;{text}" for glyph, colour, text in entries
+    def set_legend(
+        self, *entries: tuple[str, str, str], tip: tuple[str, str, str] | None = None
+    ) -> None:
+        """Each entry is a glyph, its colour and what it stands for. A `tip` is not exported."""
+        parts = [
+            f"<b style='color:{colour}'>{glyph}</b>&nbsp;{text}"
+            for glyph, colour, text in (*entries, *filter(None, [tip]))
+        ]
+        self._legend_text, self.printed_legend = (
+            " &nbsp;".join(parts),
+            " &nbsp;".join(parts[: len(entries)]),
         )
-        self._legend_text = " &nbsp;".join(parts)
         self.legend.setText(self._legend_text)
 
     def set_hint(self, text: str) -> None:
@@ -141,24 +146,18 @@ class Plot(Card):
     def read_out_at(self, x: float, y: float) -> str:
         return f"{self.x_axis.kind.text(x)},  {self.y_axis.kind.text(y)}"
 
-    def save_image(self, path: str) -> None:
-        self.legend.setText(self._legend_text)
-        controls = [
-            w for w in self.findChildren(QWidget) if w.property("control") and w.isVisible()
-        ]
-        dots = [item for item in self.canvas.items() if isinstance(item, pg.ScatterPlotItem)]
-        image = QImage(self.size() * _SCALE_OF_EXPORTS, QImage.Format.Format_RGB32)
-        image.fill(self.state.theme.value.card)
-        image.setDevicePixelRatio(_SCALE_OF_EXPORTS)
-        for exporting in (True, False):
-            for control in controls:
-                control.setHidden(exporting)
-            for item in dots:  # Otherwise they are stamped at the screen's resolution.
-                item.setExportMode(exporting, {"antialias": True})
-            if exporting:
-                self.render(image)
-        if not image.save(path):
-            self.state.error.set(f"{path}: the image cannot be written there.")
+    @property
+    def caption(self) -> str:
+        """What an export says under the legend."""
+        return ""
+
+    def changeEvent(self, event: QEvent) -> None:
+        super().changeEvent(event)
+        if event.type() == QEvent.Type.FontChange and self._font_height not in (
+            None,
+            self.fontMetrics().height(),
+        ):
+            self._apply_theme()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Leave:
@@ -173,13 +172,15 @@ class Plot(Card):
     def _apply_theme(self) -> None:
         theme = self.state.theme.value
         self.canvas.setBackground(theme.card)
-        font = self.small_font()
+        font, self._font_height = self.small_font(), self.fontMetrics().height()
+        self.x_axis.setHeight(2 * self._font_height + 4)
         for name in ("bottom", "left", "right"):
             axis = self.item.getAxis(name)
             axis.setPen(faded(theme.muted, 0.7))
             axis.setTextPen(theme.muted)
             axis.setTickFont(font)
             axis.label.setFont(font)
+            axis.setRange(*axis.range)
         self.paint_with(theme)
 
     def _read_out(self, position: QPointF) -> None:
@@ -195,12 +196,6 @@ class Plot(Card):
 
     def _pop_menu(self, position: QPoint) -> None:
         self.menu.popup(self.mapToGlobal(position))
-
-    def _ask_to_save(self) -> None:
-        name = self.title.text().lower().replace(" ", "-") + ".png"
-        path, _ = QFileDialog.getSaveFileName(self, "Save image", name, "PNG image (*.png)")
-        if path:
-            self.save_image(path if path.lower().endswith(".png") else path + ".png")
 
 
 def padded(*arrays: Vector, share: float = 0.06, least: float = 1e-9) -> Span:

@@ -13,11 +13,12 @@ from PySide6.QtWidgets import QApplication, QComboBox, QGraphicsPathItem
 
 from pointproc.inference.surface import Surface, SurfaceAxis
 from pointproc.numerics.arrays import Matrix
+from pointproc.text import typeset
 from pointproc_gui.plots.axes import Scale
 from pointproc_gui.plots.plot import Plot, curve, on_click, padded
 from pointproc_gui.state import State, watch
 from pointproc_gui.theme import Theme, faded
-from pointproc_gui.widgets.labels import label, plain_tooltip, typeset
+from pointproc_gui.widgets.labels import label, plain_tooltip
 
 _LEVELS = [factor * 10**power for power in range(9) for factor in (1, 3)]
 _MOST_LEVELS = 7

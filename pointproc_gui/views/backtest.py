@@ -6,7 +6,7 @@ from pointproc.forecasting.backtest import RUNS
 from pointproc.models.registry import MODELS
 from pointproc_gui.plots.figure_plot import FigureGrid
 from pointproc_gui.state import State, watch
-from pointproc_gui.widgets.form import RunsForm
+from pointproc_gui.widgets.form import RunsForm, show_request
 from pointproc_gui.widgets.labels import label
 from pointproc_gui.widgets.splitter import View
 
@@ -34,6 +34,7 @@ class BacktestView(View):
         self.start.setObjectName("primary")
         form.add_runs(RUNS)
         self.notes = form.row("", label(style="muted", wrap=True))
+        show_request(state, "backtest", {"against": self.against, **form.fields})
         watch(self._show, state.fit, state.backtest)
 
     def _start(self) -> None:

@@ -14,7 +14,7 @@ from pointproc_gui.plots.figure_plot import FigureGrid
 from pointproc_gui.state import State, watch
 from pointproc_gui.widgets.buttons import button
 from pointproc_gui.widgets.card import Card
-from pointproc_gui.widgets.form import Form
+from pointproc_gui.widgets.form import Form, show_request
 from pointproc_gui.widgets.labels import ElidedLabel, label
 from pointproc_gui.widgets.splitter import View, across, down
 from pointproc_gui.widgets.table import TextTable
@@ -68,6 +68,7 @@ class MissingView(View):
         self.pages.addTab(self.traces, "Rounds")
         self.pages.addTab(down((study, 36), (self.changes, 64)), "Bias study")
         self.pages.currentChanged.connect(self._show)
+        show_request(state, "bias", {"runs": self.runs})
         watch(self._show, state.picture, state.correcting, state.fit, state.view)
         watch(self._show_options, state.missing, state.correcting)
         watch(self._show_study, state.bias, state.correction)

@@ -4,11 +4,12 @@ from pathlib import Path
 
 from pointproc.patterns import fitting
 from pointproc.patterns.figures import points_figure
+from pointproc.patterns.thomas import NO_CLUSTERS
 from pointproc_gui.plots.figure_plot import FigureGrid
 from pointproc_gui.state import State, watch
 from pointproc_gui.widgets.buttons import button
 from pointproc_gui.widgets.card import Card
-from pointproc_gui.widgets.form import Form
+from pointproc_gui.widgets.form import Form, show_request
 from pointproc_gui.widgets.labels import label
 from pointproc_gui.widgets.splitter import View, across, down
 from pointproc_gui.widgets.table import TextTable
@@ -55,6 +56,7 @@ class SamplerView(View):
         self.seed = form.seed_box(lambda _: self._run())
         self.start = form.button("Run", self._run)
         self.adopt = form.button("Use as data", self._adopt)
+        show_request(state, "sampler", {"seed": self.seed, **form.fields})
         watch(self._show_parameters, state.pattern_fit, state.pattern_model)
         watch(self._show, state.frame)
 
@@ -71,7 +73,7 @@ class SamplerView(View):
 
     def _adopt(self) -> None:
         if frame := self._state.frame.value:
-            self._state.pattern_requested.emit(lambda: frame.pattern, None)
+            self._state.pattern_requested.emit(lambda: frame.pattern, None, None)
             self._state.view.set("Summaries")
 
     def _show_parameters(self) -> None:
@@ -96,7 +98,7 @@ class ParentsView(View):
         export.body.addWidget(label(about, "muted", wrap=True))
         export.body.addWidget(self.save)
         export.body.addStretch()
-        watch(self._show, state.parents, state.pattern_model)
+        watch(self._show, state.parents, state.pattern_model, state.pattern_fit)
 
     def _save(self) -> None:
         if found := self._state.parents.value:
@@ -111,6 +113,8 @@ class ParentsView(View):
         figures = self._state.parents.value[1] if self._state.parents.value else []
         has_parents = self._state.pattern_model.value.name == "thomas"
         advice = "The unseen parents appear here." if has_parents else "Choose Thomas clusters."
+        if (fit := self._state.pattern_fit.value) and NO_CLUSTERS in fit.notes:
+            advice = "There is no sign of clustering, so there are no parents to map."
         self.maps.show_figures(figures[:2], advice)
         self.counts.show_figures(figures[2:], " ")
         self.save.setEnabled(bool(figures))

@@ -10,6 +10,7 @@ from pointproc_gui.plots.figure_plot import FigureGrid
 from pointproc_gui.state import State, watch
 from pointproc_gui.widgets.buttons import button
 from pointproc_gui.widgets.card import Card
+from pointproc_gui.widgets.form import show_request
 from pointproc_gui.widgets.labels import ElidedLabel
 from pointproc_gui.widgets.splitter import GAP, View
 
@@ -41,6 +42,7 @@ class ScansView(View):
         for widget in (self.kind, self.events, self.start):
             card.header.addWidget(widget)
         card.header.addWidget(self.note, 1)
+        show_request(state, "scan", {"kind": self.kind, "events": self.events})
         watch(self._show, state.scan, state.fit)
 
     def _scan(self) -> None:

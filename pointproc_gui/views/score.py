@@ -43,8 +43,7 @@ class ScoreView(View):
 
     def _ask(self) -> None:
         if name := QFileDialog.getOpenFileName(self, "Open predictions")[0]:
-            self._state.error.set("")
-            self._state.predictions.set(Path(name))
+            self._state.predictions_requested.emit(Path(name))
 
     def _show(self) -> None:
         path, score = self._state.predictions.value, self._state.score.value

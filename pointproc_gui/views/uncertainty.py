@@ -14,6 +14,7 @@ from pointproc_gui.plots.figure_plot import FigureGrid
 from pointproc_gui.state import State, watch
 from pointproc_gui.widgets.buttons import button
 from pointproc_gui.widgets.card import Card
+from pointproc_gui.widgets.form import show_request
 from pointproc_gui.widgets.labels import ElidedLabel, label
 from pointproc_gui.widgets.splitter import View, down
 from pointproc_gui.widgets.table import TextTable
@@ -43,6 +44,7 @@ class UncertaintyView(View):
             card.header.addWidget(widget)
         self.table = TextTable("Intervals", padding=40)
         card.body.addWidget(self.table)
+        show_request(state, "bootstrap", {"runs": self.runs, "seed": self.seed})
         watch(self._show, state.fit, state.profiles, state.bootstrap)
 
     def _bootstrap(self) -> None:

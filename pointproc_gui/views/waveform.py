@@ -100,7 +100,7 @@ class DetectionsView(View):
         card.header.addWidget(self.count, 1)
         card.header.addWidget(self.adopt)
         card.body.addWidget(self.table)
-        self.table.cellClicked.connect(self._zoom_to)
+        self.table.clicked.connect(lambda index: self._zoom_to(index.row()))
         watch(self._show, state.detections)
         watch(self._mark, state.detections, state.trace)
 

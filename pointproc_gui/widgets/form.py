@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, TypeVar
 
+from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -109,6 +110,26 @@ class Form(Card):
         layout.addWidget(self)
         layout.addWidget(results, 1)
         return page
+
+
+def show_request(state: State, name: str, widgets: Mapping[str, QWidget]) -> None:
+    """Keep these widgets on the options of an analysis, which a project may have started."""
+    shown: list[Any] = [None]
+
+    def show() -> None:
+        if (options := state.requests.value.get(name)) is None or options is shown[0]:
+            return
+        shown[0] = options
+        for key, value in {**options, **options.get("params", {})}.items():
+            if isinstance(widget := widgets.get(key), QSpinBox):
+                with QSignalBlocker(widget):
+                    widget.setValue(int(value or 0))
+            elif isinstance(widget, QComboBox):
+                widget.setCurrentIndex(widget.findData(value))
+            elif isinstance(widget, TextField):
+                widget.show_value(value if isinstance(value, str) else None)
+
+    watch(show, state.requests)
 
 
 class RunsForm(Form):

@@ -41,12 +41,6 @@ class ElidedLabel(QLabel):
             painter.drawText(self.rect(), self.alignment(), text)
 
 
-def typeset(markup: str) -> str:
-    """A formula's ^{...} and _{...} as rich text."""
-    text = re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", html.escape(markup))
-    return re.sub(r"_\{(.*?)\}", r"<sub>\1</sub>", text)
-
-
 def superscript(text: str) -> str:
     return text.translate(_SUPERSCRIPTS)
 

@@ -31,5 +31,8 @@ def _split(orientation: Qt.Orientation, shares: tuple[tuple[QWidget, int], ...])
     splitter = QSplitter(orientation, handleWidth=GAP, childrenCollapsible=False)
     for widget, _ in shares:
         splitter.addWidget(widget)
-    splitter.setSizes([1000 * share for _, share in shares])
+    splitter.setSizes(sizes := [1000 * share for _, share in shares])
+    # Its real sizes mean nothing until it has been shown, so what was asked for is kept too.
+    splitter.setProperty("chosen", sizes)
+    splitter.splitterMoved.connect(lambda: splitter.setProperty("chosen", splitter.sizes()))
     return splitter

@@ -1,5 +1,7 @@
 """The status line: what the worker is doing, or else what it last did."""
 
+import math
+
 from PySide6.QtWidgets import QProgressBar, QStatusBar
 
 from pointproc.text import counted
@@ -29,6 +31,8 @@ class StatusLine(QStatusBar):
             self.text.setText(progress.message)
         elif self._state.workspace != MAIN_WORKSPACE:
             self.text.setText("")
+        elif run and math.isnan(run.seconds):
+            self.text.setText(f"The {run.problem.model.title} fit is as it was saved.")
         elif run and run.result:
             took = f"{1000 * run.seconds:.0f} ms" if run.seconds < 1 else f"{run.seconds:.1f} s"
             events = counted(run.result.n_events, "event")

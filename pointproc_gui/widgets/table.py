@@ -1,44 +1,87 @@
-"""A compact read-only table of text."""
+"""Compact read-only tables."""
 
-from collections.abc import Sequence
+import csv
+import io
+from collections.abc import Callable, Iterable, Sequence
 
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QGuiApplication, QHelpEvent, QKeyEvent, QKeySequence, QResizeEvent
-from PySide6.QtWidgets import QFrame, QTableView, QTableWidget, QTableWidgetItem, QToolTip
+from PySide6.QtGui import (
+    QAction,
+    QHelpEvent,
+    QKeySequence,
+    QResizeEvent,
+    QStandardItemModel,
+)
+from PySide6.QtWidgets import QFrame, QTableView, QToolTip
 
+from pointproc_gui.state import State
 from pointproc_gui.widgets.labels import plain_tooltip
 
+_Role = Qt.ItemDataRole
 _RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
-def make_compact(table: QTableView, name: str) -> None:
-    table.setAccessibleName(name)
-    table.setFrameShape(QFrame.Shape.NoFrame)
-    table.setEditTriggers(table.EditTrigger.NoEditTriggers)
-    table.setSelectionBehavior(table.SelectionBehavior.SelectRows)
-    table.setSelectionMode(table.SelectionMode.SingleSelection)
-    table.setHorizontalScrollMode(table.ScrollMode.ScrollPerPixel)
-    table.setShowGrid(False)
-    table.setWordWrap(False)
-    table.setTabKeyNavigation(False)
-    table.verticalHeader().hide()
-    table.verticalHeader().setMinimumSectionSize(1)
-    table.verticalHeader().setDefaultSectionSize(table.fontMetrics().height() + 3)
-    table.horizontalHeader().setMinimumSectionSize(1)
-    table.horizontalHeader().setDefaultAlignment(_RIGHT)
-    table.horizontalHeader().setHighlightSections(False)
+Cells = Callable[[], Iterable[Sequence[str]]]
 
 
-class TextTable(QTableWidget):
-    """Ctrl+C copies all of it, for a spreadsheet.
+class Table(QTableView):
+    """A right click copies or saves all of it, and Ctrl+C copies it."""
 
-    The last `optional_columns` show only if they fit whole, since a number cut short reads as
+    def __init__(self, name: str) -> None:
+        super().__init__()
+        self.setAccessibleName(name)
+        self.setFrameShape(QFrame.Shape.NoFrame)
+        self.setEditTriggers(self.EditTrigger.NoEditTriggers)
+        self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
+        self.setSelectionMode(self.SelectionMode.SingleSelection)
+        self.setHorizontalScrollMode(self.ScrollMode.ScrollPerPixel)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setTabKeyNavigation(False)
+        self.verticalHeader().hide()
+        self.verticalHeader().setMinimumSectionSize(1)
+        self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 3)
+        self.horizontalHeader().setMinimumSectionSize(1)
+        self.horizontalHeader().setDefaultAlignment(_RIGHT)
+        self.horizontalHeader().setHighlightSections(False)
+
+    @property
+    def n_rows(self) -> int:
+        return self.model().rowCount()
+
+    def cells(self) -> Cells:
+        """The header and the rows as they are now, for any thread to read."""
+        raise NotImplementedError
+
+    def delimited(self, separator: str) -> Callable[[], str]:
+        def text() -> str:
+            csv.writer(out := io.StringIO(), delimiter=separator, lineterminator="\n").writerows(
+                cells()
+            )
+            return out.getvalue()
+
+        cells = self.cells()
+        return text
+
+    def offer_export(self, state: State) -> None:
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
+        self.addAction(copy := QAction("Copy the table", self))
+        self.addAction(save := QAction("Save as CSV…", self))
+        copy.setShortcut(QKeySequence.StandardKey.Copy)
+        copy.setShortcutContext(Qt.ShortcutContext.WidgetShortcut)
+        copy.triggered.connect(lambda: state.copy_item_requested.emit(self))
+        save.triggered.connect(lambda: state.save_item_requested.emit(self))
+
+
+class TextTable(Table):
+    """The last `optional_columns` show only if they fit whole, since a number cut short reads as
     another. A row's tooltip has those that do not.
     """
 
     def __init__(self, name: str, optional_columns: int = 0, padding: int = 10) -> None:
-        super().__init__()
-        make_compact(self, name)
+        super().__init__(name)
+        self.items = QStandardItemModel(self)
+        self.setModel(self.items)
         self._optional, self._padding = optional_columns, padding
         self._widths: list[int] = []
         self.headers: Sequence[tuple[str, str]] = ()
@@ -47,20 +90,19 @@ class TextTable(QTableWidget):
     def show_rows(self, headers: Sequence[tuple[str, str]], rows: Sequence[Sequence[str]]) -> None:
         """Each header is a title and its tooltip."""
         if headers != self.headers:
-            self.setColumnCount(len(headers))
+            self.items.setColumnCount(len(headers))
             for column, (title, tip) in enumerate(headers):
-                self.setHorizontalHeaderItem(column, item := QTableWidgetItem(title))
-                item.setToolTip(tip)
-        self.setRowCount(len(rows))
+                self.items.setHeaderData(
+                    column, Qt.Orientation.Horizontal, title, _Role.DisplayRole
+                )
+                self.items.setHeaderData(column, Qt.Orientation.Horizontal, tip, _Role.ToolTipRole)
+        self.items.setRowCount(len(rows))
         for index, row in enumerate(rows):
             if index < len(self.rows) and row == self.rows[index]:
                 continue
             for column, text in enumerate(row):
-                if cell := self.item(index, column):
-                    cell.setText(text)
-                else:
-                    self.setItem(index, column, cell := QTableWidgetItem(text))
-                    cell.setTextAlignment(_RIGHT)
+                cell = {_Role.DisplayRole.value: text, _Role.TextAlignmentRole.value: _RIGHT.value}
+                self.items.setItemData(self.items.index(index, column), cell)
         self.headers, self.rows = headers, rows
         columns = zip((title for title, _ in headers), *rows, strict=True)
         advance = self.fontMetrics().horizontalAdvance
@@ -85,9 +127,6 @@ class TextTable(QTableWidget):
             self.setColumnHidden(column, not fits and column >= len(self._widths) - self._optional)
             self.setColumnWidth(column, width)
 
-    def keyPressEvent(self, event: QKeyEvent) -> None:
-        if event.matches(QKeySequence.StandardKey.Copy):
-            lines = [[title for title, _ in self.headers], *self.rows]
-            QGuiApplication.clipboard().setText("".join("\t".join(row) + "\n" for row in lines))
-        else:
-            super().keyPressEvent(event)
+    def cells(self) -> Cells:
+        lines = [[title for title, _ in self.headers], *self.rows]
+        return lambda: lines

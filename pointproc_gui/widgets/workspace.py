@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Mapping
 
-from PySide6.QtCore import QSignalBlocker, Qt
+from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QScrollArea, QTabWidget, QVBoxLayout, QWidget
 
 from pointproc_gui.state import State
 from pointproc_gui.widgets.splitter import GAP
+from pointproc_gui.widgets.table import Table
 
 _SIDEBAR_CHARACTERS = 34
 
 
 class Workspace(QWidget):
+    built = Signal(str)
+
     def __init__(
         self,
         state: State,
@@ -22,7 +25,7 @@ class Workspace(QWidget):
         self._state, self._make_panels, self._makers = state, panels, views
         self.names, self.tabs = [*views], QTabWidget(tabBarAutoHide=True)
         self.panels: list[QWidget] = []
-        self._views: dict[str, QWidget] = {}
+        self.views: dict[str, QWidget] = {}
         self._pages = {name: QWidget() for name in views}
         for name, page in self._pages.items():
             self.tabs.addTab(page, name)
@@ -37,13 +40,16 @@ class Workspace(QWidget):
 
     @property
     def unbuilt(self) -> list[str]:
-        return [name for name in self.names if name not in self._views]
+        return [name for name in self.names if name not in self.views]
 
     def view(self, name: str) -> QWidget:
-        if name not in self._views:
-            self._views[name] = self._makers[name](self._state)
-            _box(QVBoxLayout(self._pages[name]), self._views[name])
-        return self._views[name]
+        if name not in self.views:
+            self.views[name] = self._makers[name](self._state)
+            _box(QVBoxLayout(self._pages[name]), self.views[name])
+            for table in self.views[name].findChildren(Table):
+                table.offer_export(self._state)
+            self.built.emit(name)
+        return self.views[name]
 
     def show_view(self, name: str, banner: QWidget) -> None:
         """The window's one banner goes under whichever views are on show."""

@@ -18,6 +18,7 @@ NAMES = [
     "waveforms",
     "reading",
     "window",
+    "lessons",
     "startup",
     "maxima",
     "magnitudes",
@@ -27,7 +28,8 @@ SLOW = [
     "forecasts",
     "missing_bias",
     "missing_drift",
-]  # Only by name, as each takes many minutes.
+    "bundle",
+]  # Only by name, as each takes many minutes or needs a build.
 
 if unknown := set(sys.argv[1:]) - {*NAMES, *SLOW}:
     sys.exit(f"Unknown benchmark {', '.join(unknown)}; choose from {', '.join(NAMES + SLOW)}.")

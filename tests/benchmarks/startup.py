@@ -23,7 +23,7 @@ def run_window(app, window, screenshot, run=application.run_window):
             stall = max(b - a for a, b in zip(ticks, ticks[1:]))
             print(marks["usable"] - float(sys.argv[1]), ticks[-1] - float(sys.argv[1]), stall)
             timer.stop()
-            window.close()
+            window.shut_down()
     timer = QTimer(interval=2, timeout=tick)
     timer.start()
     return run(app, window, screenshot)

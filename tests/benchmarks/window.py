@@ -143,4 +143,4 @@ def measure(path):
     stalls["a Hawkes fit"] = settle(state.edit, model="hawkes")
     for job, stall in stalls.items():
         report(f"longest stall, 1,000,000 events: {job}", stall, "ms", at_most=100)
-    window.close()
+    window.shut_down()

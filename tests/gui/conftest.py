@@ -1,8 +1,10 @@
 import pytest
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtWidgets import QFileDialog
+from PySide6.QtGui import QAction
+from PySide6.QtWidgets import QFileDialog, QMessageBox
 
 from pointproc_gui.application import create_application
+from pointproc_gui.keeping import autosave
 from pointproc_gui.window import MainWindow
 
 PATIENCE = 120_000  # The first fit may have to compile.
@@ -50,6 +52,15 @@ class User:
         self.click(self.window.data_panel.open_button)
         self.settle()
 
+    def will_save_as(self, path):
+        self._monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(path), ""))
+
+    def choose_menu(self, text, path=""):
+        self.will_save_as(path)
+        actions = self.window.menuBar().findChildren(QAction)
+        next(action for action in actions if action.text().replace("&", "") == text).trigger()
+        self.settle()
+
     def press(self, name):
         self.click(getattr(self.window.optimizer_panel, name))
 
@@ -59,7 +70,7 @@ class User:
 
     @property
     def rows(self):
-        return self.view.iterates.table.rowCount()
+        return self.view.iterates.table.n_rows
 
     @property
     def verdict(self):
@@ -71,20 +82,31 @@ class User:
 
 
 @pytest.fixture
-def newcomer(qtbot, monkeypatch, caplog, tmp_path):
-    """A user at an empty window. A leaked worker or a logged failure fails the test."""
+def another(qtbot, monkeypatch, caplog, tmp_path):
+    """Makes a user at an empty window. A leaked worker or a logged failure fails the test."""
     create_application()
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
-    window = MainWindow()
-    qtbot.addWidget(window)
-    window.show()
-    window.start()
-    yield User(window, qtbot, monkeypatch)
-    window.close()
-    assert window.worker.isFinished()
+    monkeypatch.setattr(autosave, "autosave_folder", lambda: tmp_path / "autosave")
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Discard)
+    windows = []
+
+    def make():
+        windows.append(window := MainWindow())
+        qtbot.addWidget(window, before_close_func=MainWindow.shut_down)
+        window.show()
+        window.start()
+        return User(window, qtbot, monkeypatch)
+
+    yield make
+    assert all(window.worker.isFinished() for window in windows)
     assert not [
         r for r in caplog.get_records("call") if r.exc_info and "planted" not in str(r.exc_info)
     ]
+
+
+@pytest.fixture
+def newcomer(another):
+    return another()
 
 
 @pytest.fixture

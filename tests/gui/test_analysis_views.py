@@ -19,7 +19,7 @@ def test_compare_fills_its_table_and_a_row_opens_that_fit(user):
     view = show(user, "Compare")
     user.click(view.start)
     user.settle()
-    assert view.table.rowCount() == len(TEMPORAL)
+    assert view.table.n_rows == len(TEMPORAL)
     index, row = next(
         (i, r) for i, r in enumerate(user.state.comparison.value) if r.model == "trend"
     )
@@ -27,10 +27,10 @@ def test_compare_fills_its_table_and_a_row_opens_that_fit(user):
     user.settle()
     assert user.state.view.value == "Fit"
     assert (user.result.order, user.result.loglik) == (row.fit.order, pytest.approx(row.fit.loglik))
-    assert view.table.rowCount() == len(TEMPORAL)
+    assert view.table.n_rows == len(TEMPORAL)
     user.type(user.window.data_panel.end, "2019-07-10")
     user.settle()
-    assert view.table.rowCount() == 0
+    assert view.table.n_rows == 0
 
 
 def test_diagnostics_follow_the_model(user):

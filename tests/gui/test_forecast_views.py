@@ -70,9 +70,9 @@ def test_a_recovery_study_of_the_fits_parameters(user):
     user.click(view.start)
     user.settle()
     assert user.state.recovery.value[0].truth == user.result.params
-    assert (view.table.rowCount(), user.error) == (5, "")
+    assert (view.table.n_rows, user.error) == (5, "")
     view.controls.seed.setValue(2)
-    assert view.table.rowCount() == 0
+    assert view.table.n_rows == 0
 
 
 def test_the_forecast_is_pythons_and_can_be_saved(user, tmp_path, monkeypatch):
@@ -99,7 +99,7 @@ def test_the_forecast_is_pythons_and_can_be_saved(user, tmp_path, monkeypatch):
     assert view.grid.plots[0].figure["what happened"].y[-1] == times.size
     user.type(view.form.fields["horizon"], "soon")
     user.settle()
-    assert "'soon' is not a length of time" in user.error and view.table.rowCount() == 0
+    assert "'soon' is not a length of time" in user.error and view.table.n_rows == 0
 
 
 def test_the_cluster_setting_reaches_the_simulations(user, monkeypatch):
@@ -136,7 +136,7 @@ def test_predictions_are_scored_with_or_without_a_fit(newcomer, file_of, monkeyp
     score("probability,reference,occurred\nyes,0.25,yes\nno,0.5,yes\n")
     assert "+2 on 2 bets" in view.verdict.text()
     score("start,end,min_magnitude\n2019-07-10,2019-07-12,4.5\n")
-    assert "Fit one first" in newcomer.error and view.table.rowCount() == 0
+    assert "Fit one first" in newcomer.error and view.table.n_rows == 0
     newcomer.window.files.open_example(model="poisson")
     newcomer.settle()
     show(newcomer, "Score")

@@ -32,7 +32,7 @@ def test_one_switch_corrects_the_fit_and_the_forecast(newcomer, tmp_path, monkey
     user.click(view.start)
     user.settle()
     assert len(pp.read_catalog(tmp_path / "all.csv")) == len(same.catalog())
-    assert view.bias_table.rowCount() == 7
+    assert view.bias_table.n_rows == 7
 
     table = show(user, "Forecast").table
     assert table.headers[3][0] == "uncorrected" and float(table.rows[-1][2]) >= 0
@@ -50,4 +50,4 @@ def test_a_stated_detection_and_a_bad_one(user):
     assert "3.8 until 2019-07-06 04:00" in view.notes.text()
     user.type(view.form.fields["floor"], "7")
     user.settle()
-    assert "hides nearly everything" in user.error and view.table.rowCount() == 0
+    assert "hides nearly everything" in user.error and view.table.n_rows == 0

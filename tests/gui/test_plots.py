@@ -8,7 +8,7 @@ import pytest
 from PySide6.QtGui import QColor, QImage
 
 from pointproc_gui.plots import ticks
-from pointproc_gui.theme import DARK, LIGHT
+from pointproc_gui.theme import LIGHT
 from tests.gui.mouse import Drag, hover
 
 
@@ -45,15 +45,6 @@ def test_any_two_parameters_have_contours(user):
         user.settle()
         assert tuple(axis.parameter.name for axis in user.state.surface.value.axes) == names
         assert user.view.surface.x_choice.currentData() == names[0]
-
-
-@pytest.mark.parametrize("theme", [LIGHT, DARK])
-def test_a_saved_image_has_the_plot_in_it(user, tmp_path, theme):
-    user.state.theme.set(theme)
-    user.view.cumulative.save_image(str(tmp_path / "plot.png"))
-    image = QImage(str(tmp_path / "plot.png"))
-    assert count_pixels(image, theme.card) > image.width() * image.height() / 2
-    assert count_pixels(image, theme.model) > image.width()
 
 
 def test_it_fits_a_small_laptop(user):

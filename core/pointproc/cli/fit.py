@@ -71,7 +71,8 @@ def _report_correction(found: Correction, as_json: bool) -> int:
         naive, summary = fit_summary(found.naive), correction_summary(found)
         own = {key: getattr(found, key) for key in ("params", "stderr", "converged", "notes")}
         unknown = dict.fromkeys(["loglik", "aic", "bic", "branching_ratio", "correlation"])
-        own |= {"b_value": found.b_value.value, "iterations": summary["rounds"], "at_bound": []}
+        own |= {"b_value": found.b_value.value, "iterations": summary["rounds"]}
+        own |= {"at_bound": []} if found.detection else {}
         print_json(
             naive
             | (unknown if found.detection else {})

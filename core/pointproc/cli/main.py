@@ -18,6 +18,7 @@ from pointproc.cli.forecast import forecast
 from pointproc.cli.info import info
 from pointproc.cli.options import with_groups
 from pointproc.cli.pattern import pattern
+from pointproc.cli.report import report
 from pointproc.cli.runner import run
 from pointproc.cli.score import score
 from pointproc.cli.simulate import simulate
@@ -35,6 +36,7 @@ for command in (
     score,
     decluster,
     pattern,
+    report,
 ):
     app.command()(with_groups(command))
 app.add_typer(waveform.app, name="waveform")

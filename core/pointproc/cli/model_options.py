@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -17,6 +17,7 @@ from pointproc.numerics.replicates import Workers
 from pointproc.optimize.problem import Stopping
 from pointproc.optimize.registry import OPTIMIZERS
 from pointproc.progress import finish
+from pointproc.project.settings import FitChoice
 
 ModelName = Annotated[str, typer.Option("--model", metavar="M", help=f"{', '.join(MODELS)}.")]
 SeedOption = Annotated[int | None, typer.Option(metavar="S", help="Makes the result repeatable.")]
@@ -54,6 +55,21 @@ class FitFlags:
         values = assignments("--set", self.initial), assignments("--fix", self.fixed)
         stopping = Stopping(self.tolerance, self.max_iterations)
         return finish(stream_model(data, model, options, *values, self.optimizer, stopping))[1]
+
+    def over(self, choice: FitChoice) -> "FitFlags":
+        """A project's choices, but for those that these flags change."""
+        values = {name: f"{name}={text}" for name, text in choice.values.items()}
+        kept: dict[str, Any] = {
+            **choice.options,
+            "optimizer": choice.optimizer,
+            "tolerance": choice.tolerance,
+            "initial": [text for name, text in values.items() if name not in choice.fixed],
+            "fixed": [text for name, text in values.items() if name in choice.fixed],
+        }
+        changed = {
+            key: value for key, value in vars(self).items() if value != getattr(FitFlags, key)
+        }
+        return FitFlags(**kept | changed)
 
     def converged_fit(self, data: Selection, model: str) -> Fit:
         """Otherwise the command ends with the verdict, and status 1."""

@@ -16,6 +16,7 @@ from pointproc.catalog.selection import Selection, select
 from pointproc.errors import CatalogError, ModelError
 from pointproc.io.files import read_catalog
 from pointproc.io.options import TIME_UNITS, ReadOptions
+from pointproc.project.project import is_project, read_project
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The catalog.", show_default=False)]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
@@ -103,7 +104,13 @@ class ReadFlags:
         )
 
     def read(self, path: Path) -> Catalog:
-        catalog = read_catalog(path, **vars(self.options()))
+        """Or take the catalog out of a project."""
+        if not is_project(path):
+            catalog = read_catalog(path, **vars(self.options()))
+        elif (kept := read_project(path).catalog) is None:
+            raise CatalogError(f"{path}: The project has no catalog.")
+        else:
+            catalog = kept
         return mend(catalog, self.mend.split(",")) if self.mend else catalog
 
 

@@ -128,7 +128,7 @@ def preview(scenario: Scenario) -> Preview:
         )
     if scenario.branches:
         figures.append(_family_tree(catalog, end))
-    return Preview(scenario, catalog, end, tuple(figures), _cluster_length(truth))
+    return Preview(scenario, catalog, end, tuple(figures), cluster_length_figure(truth))
 
 
 def _events(catalog: Catalog, end: float) -> Figure:
@@ -171,7 +171,7 @@ def _family_tree(catalog: Catalog, end: float) -> Figure:
     return Figure(title, "Time", "Generation", tuple(series), note, y_axis="whole")
 
 
-def _cluster_length(truth: Truth) -> Figure:
+def cluster_length_figure(truth: Truth) -> Figure:
     title, process = "The squeeze on a cluster's length", truth.model.process(truth.params, 0.0)
     if not isinstance(process, Triggering):
         return Figure(title, note="This model has no clusters. The Hawkes models and ETAS do.")

@@ -78,6 +78,11 @@ class Score:
         ]
 
 
+def payoffs(probabilities: Vector, references: Vector | float) -> tuple[Vector, Vector]:
+    """A bet earns p/p₀ − 1 if the event occurs and (1−p)/(1−p₀) − 1 if not, so 0 on average."""
+    return probabilities / references - 1, (1 - probabilities) / (1 - references) - 1
+
+
 def settle(
     probabilities: Vector,
     references: Vector,
@@ -85,8 +90,7 @@ def settle(
     lines: tuple[int, ...] = (),
     notes: tuple[str, ...] = (),
 ) -> Score:
-    """A bet earns p/p₀ − 1 if the event occurs and (1−p)/(1−p₀) − 1 if not, so 0 on average."""
-    if_so, if_not = probabilities / references - 1, (1 - probabilities) / (1 - references) - 1
+    if_so, if_not = payoffs(probabilities, references)
     scores, other = np.where(occurred, if_so, if_not), np.where(occurred, if_not, if_so)
     each = np.where(scores > other, np.where(occurred, references, 1 - references), 1.0)
     swings = if_so - if_not

@@ -36,10 +36,9 @@ def read_plain(path: Path) -> Table:
 def numeric_columns(table: Table) -> list[int]:
     """Those that are mostly numbers, but for a running number of the rows."""
     found = []
-    for index, (name, cells) in enumerate(zip(table.names, table.columns, strict=True)):
+    for index, cells in enumerate(table.columns):
         values = loose_numbers(cells[:2000])
-        is_label = name.lower() in ("", "row", "id", "index", "n", "no", "#", "sample")
-        is_count = index == 0 and is_label and np.all(np.diff(values) == 1) and len(table.names) > 2
+        is_count = index == 0 and np.all(np.diff(values) == 1) and len(table.names) > 2
         if np.isfinite(values).mean() > 0.3 and not is_count:
             found.append(index)
     return found

@@ -77,15 +77,17 @@ def read_predictions(
     origin: str | os.PathLike[str] | Mapping[str, Any],
     date_order: str | None = None,
     time_zone: str | None = None,
+    name: str | None = None,
 ) -> Predictions:
+    """Messages call the file by `name`, if that is given."""
     options = ReadOptions(date_order=date_order, time_zone=time_zone)
     if not isinstance(origin, str | os.PathLike):
         if not hasattr(origin, "keys"):
             raise CatalogError(f"Expected a file or columns by name, not {type(origin).__name__}.")
         return _interpret(from_columns(origin), options)
-    with naming(str(origin)):
+    with naming(name := name or str(origin)):
         found = _interpret(read_named(Path(origin), _SPELLINGS), options)
-    return replace(found, where=f"{origin}: {found.where}")
+    return replace(found, where=f"{name}: {found.where}")
 
 
 def _interpret(table: Table, options: ReadOptions) -> Predictions:

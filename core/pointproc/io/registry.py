@@ -1,7 +1,6 @@
 """The formats, in the order in which they are tried, and reading and writing by them."""
 
 import gzip
-import uuid
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -28,6 +27,7 @@ from pointproc.io.formats import (
 from pointproc.io.interpret import interpret
 from pointproc.io.layout import count_roles
 from pointproc.io.options import ReadOptions
+from pointproc.io.replacing import replacing
 from pointproc.io.source import Source, require_few_enough
 from pointproc.io.table import Table
 from pointproc.text import listed, unknown_name
@@ -125,15 +125,9 @@ def format_for(path: Path) -> str:
 
 
 def write_file(path: Path, chunks: Iterable[bytes]) -> None:
-    """Write beside `path` and then rename, so that a failure leaves any old file whole."""
-    special = path.exists() and not path.is_file()  # A device or pipe must not be replaced.
-    target = path if special else path.resolve()
-    draft = target if special else target.with_name(f".{uuid.uuid4().hex}.tmp")
-    try:
-        with gzip.open(draft, "wb", 5) if path.suffix == ".gz" else draft.open("wb") as file:
+    with replacing(path) as file:
+        if path.suffix == ".gz":
+            with gzip.GzipFile("", "wb", 5, file) as packed:
+                packed.writelines(chunks)
+        else:
             file.writelines(chunks)
-        if not special:
-            draft.replace(target)
-    finally:
-        if not special:
-            draft.unlink(missing_ok=True)

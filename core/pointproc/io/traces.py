@@ -1,5 +1,7 @@
 """Seismograms: a table of text, or whatever ObsPy reads."""
 
+import io
+import re
 import warnings
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,19 +9,26 @@ from pathlib import Path
 import numpy as np
 
 from pointproc.errors import CatalogError
-from pointproc.io.cells import has
+from pointproc.io.cells import Cells, has
 from pointproc.io.dates import HAS_DATE
 from pointproc.io.event_times import TimeReader
 from pointproc.io.formats import workbook
 from pointproc.io.named_table import role_of
 from pointproc.io.number_table import numeric_columns, read_plain
-from pointproc.io.numbers import read_numbers
+from pointproc.io.numbers import loose_numbers, read_numbers
 from pointproc.io.registry import naming
 from pointproc.io.source import Source
 from pointproc.io.table import Faults, Table
 from pointproc.numerics.arrays import Indices, Matrix, Vector
 
-_TIME = {"time": "t|s|secs?|seconds?|(date)?times?(s|sec|utc|stamp)?|date|utc"}
+_UNITS = {
+    "ms|msec|milliseconds?": 1e-3,
+    "[uµμ]s|microseconds?": 1e-6,
+    "min|minutes?": 60.0,
+    "h|hours?": 3600.0,
+}
+_SECONDS = "|".join(["s|secs?|seconds?|utc|stamp", *_UNITS])
+_TIME = {"time": f"(t|(date)?times?)?({_SECONDS})|t|(date)?times?|date"}
 _MOST_SAMPLES = 50_000_000
 
 
@@ -36,23 +45,46 @@ class Traces:
 
 def read_traces(path: Path, rate: float | None) -> Traces:
     with naming(str(path)):
-        source = Source(path)
-        is_binary = source.head_text.count("\0") > len(
-            source.head_text
-        ) / 50 and not workbook.detect(source)
-        return _through_obspy(path) if is_binary else _from_table(read_plain(path), rate)
+        if _is_text(source := Source(path)):
+            try:
+                return _from_table(read_plain(path), rate)
+            except CatalogError as error:
+                try:  # ObsPy has formats of text too.
+                    return _through_obspy(source)
+                except CatalogError:
+                    raise error from None
+        return _through_obspy(source)
+
+
+def _is_text(source: Source) -> bool:
+    """Or a workbook. Text has next to no control characters, and packed samples have many."""
+    head = source.head_text
+    return workbook.detect(source) or len(re.findall(r"[\0-\10\16-\31]", head)) <= len(head) / 200
+
+
+def _clocks(table: Table) -> list[int]:
+    """The columns of the times. A T beside Z and R is a component, and does not increase."""
+    found = []
+    for index, (name, cells) in enumerate(zip(table.names, table.columns, strict=True)):
+        is_named = role_of(name, _TIME) and (len(name) > 1 or not _falls(cells))
+        if is_named or has(cells[:20], HAS_DATE).all():
+            found.append(index)
+    return found
+
+
+def _falls(cells: Cells) -> bool:
+    return (
+        bool(np.mean(np.diff(loose_numbers(cells[:200])) < 0) > 0.05) if len(cells) > 1 else False
+    )
 
 
 def _from_table(table: Table, rate: float | None) -> Traces:
     faults, notes, start = Faults(table), list(table.notes), None
-    clocks = [
-        index
-        for index, (name, cells) in enumerate(zip(table.names, table.columns, strict=True))
-        if role_of(name, _TIME) or has(cells[:20], HAS_DATE).all()
-    ]
+    clocks = _clocks(table)
     columns = [index for index in numeric_columns(table) if index not in clocks]
     if not clocks and len(columns) in (2, 4):
-        clocks, columns = columns[:1], columns[1:]
+        counts = np.all(np.diff(loose_numbers(table.columns[columns[0]][:2000])) == 1)
+        clocks, columns = [] if counts else columns[:1], columns[1:]  # A count is no time.
     if len(columns) not in (1, 3):
         raise CatalogError(
             f"A seismogram has one or three components beside its times, not {len(columns)}."
@@ -77,10 +109,10 @@ def _from_table(table: Table, rate: float | None) -> Traces:
     faults.refuse_any()
     if times.dtype.kind == "M":
         start, times = times[0], (times - times[0]) / np.timedelta64(1, "s")
-    elif any(
-        "ms" in table.names[i].lower().replace("(", " ").replace(")", " ").split() for i in clocks
-    ):
-        times = times / 1000
+    else:
+        words = re.findall(r"[^\W\d_]+", table.names[clocks[0]].lower().removeprefix("time"))
+        units = [size for unit, size in _UNITS.items() if words and re.fullmatch(unit, words[-1])]
+        times = times * (units or [1])[0]
     slots, step = _slots(times - times[0], table)
     if rate is not None and abs(rate * step - 1) > 0.01:
         raise CatalogError(f"The table's times give {1 / step:.6g} samples a second, not {rate:g}.")
@@ -98,6 +130,12 @@ def _slots(times: Vector, table: Table) -> tuple[Indices, float]:
         raise CatalogError(
             f"{table.place_of(int(np.argmax(steps <= 0)) + 1)}: the time does not increase."
         )
+    step, slots = times[-1] / steps.size, np.arange(times.size, dtype=float)
+    # Rounding errs both ways all along, where a gap errs once.
+    errors = times / step - slots
+    if abs(errors).max() <= 0.8 and abs(np.convolve(errors, np.ones(20) / 20, "valid")).max() < 0.3:
+        rate = 1 / np.polyfit(slots, times, 1)[0]
+        return slots.astype(np.intp), 1 / float(f"{rate:.{9 if abs(errors).max() < 1e-3 else 5}g}")
     step = float(steps[steps < 1.5 * np.median(steps)].mean())
     slots = np.append(0, np.round(steps / step).cumsum())
     step = times[-1] / slots[-1]
@@ -111,7 +149,7 @@ def _slots(times: Vector, table: Table) -> tuple[Indices, float]:
     return slots.astype(np.intp), step
 
 
-def _through_obspy(path: Path) -> Traces:
+def _through_obspy(source: Source) -> Traces:
     try:
         import obspy
     except ImportError:
@@ -119,9 +157,9 @@ def _through_obspy(path: Path) -> Traces:
             'This is not a table. For miniSEED and SAC: pip install ".[obspy]"'
         ) from None
     try:
-        with warnings.catch_warnings(record=True) as caught, path.open("rb") as file:
+        with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always", UserWarning)
-            stream = obspy.read(file)
+            stream = obspy.read(io.BytesIO(b"".join(source.chunks())))
     except Exception:
         raise CatalogError("The file is no seismogram in any format that ObsPy knows.") from None
     notes = sorted(

@@ -27,6 +27,7 @@ _FEWEST_ROUNDS = 150
 _BURN_IN = 0.3  # The share of the rounds that is set aside.
 _WORTH = 20  # Independent rounds. The noise of the mean is then under a quarter of an error.
 _LEAST_WORTH = 6
+_STEEPEST = 1.6  # Of b-values that are believable.
 _KEPT_EVENTS = 4_000_000
 
 
@@ -45,6 +46,10 @@ def correct(
     the recorded ones, or if it has not settled in `max_rounds`.
     """
     return finish(stream_correction(fit, detection, seed, max_missing, max_rounds), keep=False)[1]
+
+
+def is_correctable(fit: Fit) -> bool:
+    return fit.converged and fit.model in MODELS
 
 
 def stream_correction(
@@ -154,8 +159,15 @@ class _Chain:
         lacking = [
             n for n, e in zip(names, found.stderr, strict=True) if e != e and n not in fit.fixed
         ]
-        if lacking and converged:
+        if not detection:
+            notes += fit.notes[1:]
+        elif lacking and converged:
             notes.append(f"In most rounds {listed(lacking)} lay on a bound or had no estimate.")
+        if detection and estimate.b_value.value > _STEEPEST:
+            notes.append(
+                f"Distrust this: it takes b = {estimate.b_value.value:.2g}, which is rare. A "
+                "magnitude scale that bends or saturates looks just like missing small events."
+            )
         assert fit.data.magnitudes is not None
         return Correction(
             naive=fit,

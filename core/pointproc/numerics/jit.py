@@ -21,14 +21,10 @@ from pointproc.progress import checkpoint
 P = ParamSpec("P")
 R = TypeVar("R")
 
-_LATER_STAGES = (
-    "simulation",
-    "space",
-    "clustering",
-    "patterns",
-    "waveforms",
-)  # Folders whose kernels a first fit need not wait for.
+# Folders whose kernels a first fit need not wait for.
+_LATER_STAGES = ("simulation", "space", "clustering", "patterns", "waveforms")
 
+COMPILE_FLAG = "--compile-kernels"  # A bundle has no interpreter to call, so it calls itself.
 KERNELS: list["Kernel[..., Any]"] = []
 _HELPERS: list[Callable[..., Any]] = []
 _compile_lock = threading.Lock()
@@ -78,9 +74,9 @@ def _kernels_of(stage: str) -> list["Kernel[..., Any]"]:
     return [declared for declared in KERNELS if declared.stage == stage]
 
 
-def compile_share(stage: str, first: int, stride: int) -> None:
-    """Load or compile every `stride`-th kernel of a stage in this process."""
-    for declared in _kernels_of(stage)[first::stride]:
+def compile_share(stage: str, first: str, stride: str) -> None:
+    """Load or compile every `stride`-th kernel of a stage, in a process started for that."""
+    for declared in _kernels_of(stage)[int(first) :: int(stride)]:
         declared.compile()
 
 
@@ -95,8 +91,9 @@ def prepare_kernels(stage: str = "fit") -> Iterator[None]:
     stamp = folder / f"{stage}-complete" if (folder := cache_folder()) else None
     if stamp and not stamp.exists():
         count = min(thread_count(), 4)
-        program = f"import {__name__} as jit; jit.compile_share({stage!r}, {{}}, {count})"
-        commands = [[sys.executable, "-P", "-c", program.format(i)] for i in range(count)]
+        program = f"import sys, {__name__} as jit; jit.compile_share(*sys.argv[1:])"
+        how = [COMPILE_FLAG] if getattr(sys, "frozen", False) else ["-P", "-c", program]
+        commands = [[sys.executable, *how, stage, str(i), str(count)] for i in range(count)]
         processes = [subprocess.Popen(command, stdin=subprocess.DEVNULL) for command in commands]
         try:
             while any(process.poll() is None for process in processes):

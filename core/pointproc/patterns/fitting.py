@@ -60,6 +60,8 @@ class PatternFit:
     def _stream_parents(self, seed: Seed) -> Generator[thomas.Parents | None, None, thomas.Parents]:
         if self.model != "thomas":
             raise ModelError("Only the thomas model has parents.")
+        if thomas.NO_CLUSTERS in self.notes:
+            raise ModelError("There is no sign of clustering, so there are no parents to map.")
         return thomas.stream_parents(
             self.pattern, self.params, np.random.default_rng(seed_sequence(seed))
         )

@@ -92,15 +92,20 @@ def sweeps_for(count: int) -> int:
 def dilute_log_z(pattern: Pattern, sigma: float, power: float) -> float:
     """½n(n−1) ln E e^(−Φ) for one pair in the rectangle."""
     (a, b), count = pattern._sides, len(pattern)
-    reach = min(a, b, sigma if power == math.inf else math.inf)
+    reach = min(math.hypot(a, b), sigma if power == math.inf else math.inf)
     edges = np.unique(
-        np.append(sigma * np.exp(np.arange(-8, 60) / min(power, 100)), [0, reach]).clip(max=reach)
+        np.append(sigma * np.exp(np.arange(-8, 60) / min(power, 100)), [0, a, b, reach]).clip(
+            max=reach
+        )
     )
     r, weights = panel_rule(edges[:-1], edges[1:])
     lost = (
         1.0 if power == math.inf else -np.expm1(-np.exp((power * np.log(sigma / r)).clip(max=50)))
     )
-    density = 2 * r * (np.pi * a * b - 2 * r * (a + b) + r * r) / (a * b) ** 2
+    # The distance has density 4r/area² ∫ (a − r cos θ)(b − r sin θ) dθ, where both are positive.
+    turn = np.array([np.arccos((a / r).clip(max=1)), np.arcsin((b / r).clip(max=1))])
+    sums = a * b * turn + a * r * np.cos(turn) - b * r * np.sin(turn) + (r * np.sin(turn)) ** 2 / 2
+    density = 4 * r * (sums[1] - sums[0]).clip(0) / (a * b) ** 2
     return (
         count * (count - 1) / 2 * math.log1p(-min(float(np.sum(lost * density * weights)), 0.999))
     )
@@ -118,7 +123,9 @@ class Potential:
 
 
 def fit_potential(pattern: Pattern, power: float, rng: np.random.Generator) -> Potential:
-    nearest, spacing = float(nearest_distances(pattern).min()), 1 / math.sqrt(pattern.intensity)
+    nearest = float(nearest_distances(pattern).min())
+    # In a narrow strip the points stand in single file.
+    spacing = max(1 / math.sqrt(pattern.intensity), pattern._sides.max() / len(pattern))
     densest, is_hard = spacing * math.sqrt(DENSEST), power == math.inf
     log_sum = (
         0.0

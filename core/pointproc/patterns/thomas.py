@@ -22,6 +22,7 @@ from pointproc.patterns.summaries import pairs_within, ripley_k, usual_reach
 from pointproc.progress import checkpoint
 
 METHODS = ("palm", "contrast")
+NO_CLUSTERS = "There is no sign of clustering beyond chance, so these values mean nothing."
 MARGIN = 4.0  # In σ. Parents further out than this have no offspring in the window.
 
 MOST_POINTS = 5_000_000
@@ -80,6 +81,18 @@ def _palm(pattern: Pattern, reach: float) -> Callable[[float, float], float]:
     return misfit
 
 
+def is_clustered(pattern: Pattern, rng: np.random.Generator) -> bool:
+    """Whether K stands further above Poisson's than in 19 Poisson patterns: a test at 5%."""
+    radii = np.linspace(0, usual_reach(pattern), 41)[1:]
+
+    def excess(points: Pattern) -> float:
+        return float(np.max(np.sqrt(ripley_k(points, radii) / np.pi) - radii))
+
+    seen, shape = excess(pattern), (2, len(pattern))
+    others = (pattern._with(rng.uniform(0, pattern._sides[:, None], shape)) for _ in range(19))
+    return all(excess(other) < seen for other in others)
+
+
 def estimate(pattern: Pattern, method: str) -> tuple[dict[str, float], list[str]]:
     """The parameters, and what they say where they are at a limit of the search."""
     reach = usual_reach(pattern) / (2 if method == "palm" else 1)
@@ -105,8 +118,8 @@ def estimate(pattern: Pattern, method: str) -> tuple[dict[str, float], list[str]
         objective, start, method="Nelder-Mead", bounds=bounds, options=options
     ).x
     mu, sigma, remarks = math.exp(best[0]), reach * math.exp(best[1]), []
-    if best[0] < bounds[0, 0] + 0.05:
-        remarks.append("There is no sign of clustering: μ runs to 0, and κ and σ mean nothing.")
+    if best[0] < bounds[0, 0] + 0.05 or not is_clustered(pattern, np.random.default_rng(0)):
+        remarks.append(NO_CLUSTERS)
     elif best[1] < bounds[1, 0] + 0.05:
         remarks.append("σ runs to 0: the clusters are points that coincide, or nearly so.")
     elif sigma > reach / 1.5 or best[0] > bounds[0, 1] - 0.05:
@@ -143,7 +156,7 @@ class Parents:
 
 
 def stream_parents(
-    pattern: Pattern, params: dict[str, float], rng: np.random.Generator
+    pattern: Pattern, params: dict[str, float], rng: np.random.Generator, effort: float = 1.0
 ) -> Generator[Parents | None, None, Parents]:
     """The posterior is ∝ κᵐ exp(−μ Σ P(offspring in the window)) Π Σ bell(point − parent)."""
     kappa, mu, sigma = params["kappa"], params["mu"], params["sigma"]
@@ -156,7 +169,7 @@ def stream_parents(
     parents[:count] = points.T[firsts]
     cells = np.clip(np.ceil(3 * sides / sigma), 30, 250).astype(int)
     rounds, law = (
-        int(np.clip(_WORK / (steps * size), 60, 4000)),
+        int(np.clip(_WORK / (steps * size), 60, 4000 * effort)),
         np.array([kappa, mu, sigma, MARGIN * sigma]),
     )
     kept: list[Matrix] = []

@@ -18,9 +18,10 @@ import scipy
 from pointproc.errors import ModelError
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.progress import checkpoint, finish
+from pointproc.waveforms.cleaning import rounding_step
 from pointproc.waveforms.kalman_kernel import decompose
-from pointproc.waveforms.picking import require_waveform, stream_pick
-from pointproc.waveforms.waveform import Seconds, Waveform
+from pointproc.waveforms.picking import stream_pick
+from pointproc.waveforms.waveform import Seconds, Waveform, require_waveform
 
 T = TypeVar("T", bound=tuple[Any, ...])
 
@@ -115,7 +116,7 @@ def _fit_noise(y: Vector, order: int) -> tuple[float, Noise]:
 
     partials, variance = _burg(y, order)
     # Rounding to counts is white noise, so there is at least that much.
-    rounding = min(np.diff(np.unique(y[np.isfinite(y)])).min() ** 2 / 12, variance / 2)
+    rounding = min(rounding_step(y) ** 2 / 12, variance / 2)
     start = np.append(partials, np.log([0.7 * variance, max(0.1 * variance, rounding)]))
     bounds = [(-4.5, 4.5)] * order + [(-35, 5), (math.log(max(rounding, 1e-15)), 5)]
     best = scipy.optimize.minimize(
@@ -221,7 +222,7 @@ def stream_extraction(
     waveform: Waveform, quiet: Seconds | None, span: Seconds | None, component: int | str | None
 ) -> Generator[None, None, Extraction]:
     require_waveform(waveform)
-    samples = waveform.samples[waveform._component(component)]
+    samples = waveform._without_fills()[waveform._component(component)]
     rows, calm = yield from _ranges(waveform, quiet, span)
     if min(
         np.isfinite(samples[part]).sum() for part in (rows, calm)

@@ -14,9 +14,8 @@ from pointproc.errors import ModelError
 from pointproc.numerics.arrays import Indices, Matrix, Vector
 from pointproc.progress import checkpoint, finish
 from pointproc.text import counted, unknown_name
-from pointproc.waveforms.picking import require_waveform
 from pointproc.waveforms.regression_kernel import ORDER, extend_segments, growing_fits
-from pointproc.waveforms.waveform import Waveform, centred
+from pointproc.waveforms.waveform import FEWEST, Waveform, centred, require_waveform, runs
 
 METHODS = ("segments", "varying")
 
@@ -66,8 +65,8 @@ def stream_spectrogram(
     if method not in METHODS:
         raise ModelError(unknown_name("method", method, METHODS))
     index, is_local = waveform._component(component), method == "segments"
-    y, pieces = centred(waveform.samples[index]), waveform._pieces(index)
-    if not pieces:
+    y = centred(waveform._without_fills()[index])
+    if not (pieces := runs(np.isfinite(y), FEWEST)):
         raise ModelError("The record has no stretch of 100 samples without a gap.")
     least = 3 * ORDER if is_local else 5
     size = whole_number(

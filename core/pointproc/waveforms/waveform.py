@@ -65,15 +65,14 @@ class Waveform:
                 )
             if np.nanmax(row) == np.nanmin(row):
                 raise CatalogError(f"'{label}' is constant, so it holds no signal. Leave it out.")
-        if lost := int(np.isnan(rows).any(axis=0).sum()):
-            notes += (
-                f"The record lacks {counted(lost, 'sample')}. Nothing is filled in for them.",
-            )
         given = frozen(rows), rate, first, names, name, notes
         for key, value in zip(
             ("samples", "rate", "start", "components", "name", "notes"), given, strict=True
         ):
             object.__setattr__(self, key, value)
+        if lost := int(np.isnan(self._without_fills()).any(axis=0).sum()):
+            gaps = f"The record lacks {counted(lost, 'sample')}, in gaps or in runs of one value."
+            object.__setattr__(self, "notes", (*notes, gaps))
 
     def __len__(self) -> int:
         return int(self.samples.shape[1])
@@ -116,13 +115,26 @@ class Waveform:
                 return known.index(wanted)
         raise ModelError(unknown_name("component", which, [*self.components, *numbers]))
 
-    def _pieces(self, component: int | None = None) -> list[tuple[int, int]]:
-        """The stretches without a gap. A long run of one value is a gap that was filled in."""
-        rows = self.samples if component is None else self.samples[component : component + 1]
-        is_known = np.asarray(np.isfinite(rows).all(axis=0))
-        for first, last in runs((np.diff(rows) == 0).any(axis=0), FEWEST):
-            is_known[first : last + 1] = False
-        return runs(is_known, FEWEST)
+    def _without_fills(self) -> Matrix:
+        """A copy, with NaN for each long run of one value that stands for a gap.
+
+        A quiet record in whole counts has such runs too, but leaves them by single steps.
+        """
+        samples = self.samples.copy()
+        for row in samples:
+            changes = np.diff(row)
+            fills = runs(changes == 0, FEWEST)
+            step = np.nanmin(abs(changes), where=changes != 0, initial=np.inf) if fills else 0
+            for first, last in fills:
+                around = np.append(changes[max(first - 10, 0) : first], changes[last : last + 10])
+                if not np.all(abs(around) < 1.5 * step):
+                    row[first : last + 1] = np.nan
+        return samples
+
+
+def require_waveform(waveform: Waveform) -> None:
+    if not isinstance(waveform, Waveform):
+        raise ModelError(f"Expected a Waveform, not {type(waveform).__name__}.")
 
 
 def runs(flags: Mask, shortest: int = 1) -> list[tuple[int, int]]:

@@ -1,17 +1,18 @@
 """The table of the selected events. Cells are made as they come into view."""
 
 import math
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QTableView
 
 from pointproc.catalog.columns import QUANTITIES
+from pointproc.progress import checkpoint
 from pointproc_gui.state import EventRows, State, watch
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.event_text import event_cell, event_headers
 from pointproc_gui.widgets.labels import ElidedLabel
-from pointproc_gui.widgets.table import make_compact
+from pointproc_gui.widgets.table import Cells, Table
 
 Index = QModelIndex | QPersistentModelIndex
 
@@ -48,6 +49,24 @@ class _Events(QAbstractTableModel):
         return self.titles[section] if is_title else None
 
 
+class _Table(Table):
+    def __init__(self) -> None:
+        super().__init__("Selected events")
+        self.events = _Events(self)
+        self.setModel(self.events)
+
+    def cells(self) -> Cells:
+        def rows() -> Iterator[Sequence[str]]:
+            yield titles
+            for row in found.rows.tolist() if found else ():
+                assert found
+                checkpoint()
+                yield [event_cell(found.catalog, name, row) for name in names]
+
+        found, names, titles = self.events.found, self.events.names, self.events.titles
+        return rows
+
+
 class EventTable(Card):
     def __init__(self, state: State) -> None:
         super().__init__("Selected events", margin=2)
@@ -55,9 +74,8 @@ class EventTable(Card):
         note = ElidedLabel("muted")
         note.setText("click a row to find it on the map, or a title to sort")
         self.header.addWidget(note, 1)
-        self.table, self.events = QTableView(), _Events(self)
-        self.table.setModel(self.events)
-        make_compact(self.table, "Selected events")
+        self.table = _Table()
+        self.events = self.table.events
         self.table.horizontalHeader().setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.table.selectionModel().currentRowChanged.connect(self._mark)

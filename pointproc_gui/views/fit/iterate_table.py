@@ -32,12 +32,12 @@ class IterateTable(Card):
         self.header.addWidget(self.note, 1)
         self.table = TextTable("Iterates", optional_columns=len(_TRAILING))
         self.body.addWidget(self.table)
-        self.table.itemSelectionChanged.connect(self._on_row)
+        self.table.selectionModel().selectionChanged.connect(self._on_row)
         watch(self._show, state.run, state.chosen_step)
 
     def _on_row(self) -> None:
-        if rows := self.table.selectionModel().selectedRows():
-            is_newest = rows[0].row() == self.table.rowCount() - 1
+        if not self.table.signalsBlocked() and (rows := self.table.selectionModel().selectedRows()):
+            is_newest = rows[0].row() == self.table.n_rows - 1
             self._state.chosen_step.set(None if is_newest else rows[0].row())
 
     def _show(self) -> None:

@@ -16,9 +16,10 @@ from pointproc.inference.recovery import model_to_fit
 from pointproc.models.contract import Parameter
 from pointproc.models.registry import MODELS, option_names
 from pointproc.simulation.simulate import MOST_EVENTS
+from pointproc.text import typeset
 from pointproc_gui.state import State, watch
 from pointproc_gui.widgets.form import Form
-from pointproc_gui.widgets.labels import label, typeset
+from pointproc_gui.widgets.labels import label
 from pointproc_gui.widgets.slider import ParameterSlider
 
 _LAW = (

@@ -8,6 +8,7 @@ from pointproc_gui.state import State, watch
 from pointproc_gui.views.simulate.controls import Controls
 from pointproc_gui.widgets.buttons import button
 from pointproc_gui.widgets.card import Card
+from pointproc_gui.widgets.form import show_request
 from pointproc_gui.widgets.labels import ElidedLabel, label
 from pointproc_gui.widgets.splitter import View, down
 from pointproc_gui.widgets.table import TextTable
@@ -41,6 +42,7 @@ class SimulateView(View):
         self.pages.addTab(self.squeeze, "Cluster length")
         self.pages.addTab(down((card, 30), (self.estimates, 70)), "Recovery study")
         self.pages.currentChanged.connect(self._show_run)
+        show_request(state, "recovery", {"runs": self.runs})
         watch(self._show_run, state.preview)
         watch(self._show_study, state.recovery)
 

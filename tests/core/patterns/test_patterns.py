@@ -167,5 +167,16 @@ def test_k_equals_a_sum_over_sampled_circles(reach):
 @pytest.mark.parametrize("head", ["x,y\nNaN,2\n", "n/a,2\n", "a,b\n,2\n", "x y\nNaN 2\n"])
 def test_a_bad_first_row_is_no_title(file_of, head):
     rows = "1,2\n3,4\n5,7\n"
-    with pytest.raises(pp.CatalogError, match="Line [12]: the x"):
+    with pytest.raises(pp.CatalogError, match=r"Line [12]: the x"):
         pp.read_pattern(file_of(head + (rows if "," in head else rows.replace(",", " "))))
+
+
+def test_thomas_claims_no_clusters_in_poisson_patterns():
+    draws = (pp.simulate_pattern("poisson", {"intensity": 150}, UNIT, s) for s in range(1, 9))
+    assert sum("no sign of clustering" in str(pp.fit_pattern(d, "thomas")) for d in draws) >= 7
+
+
+def test_a_strip_narrower_than_sigma_has_the_law_of_hard_rods():
+    x = np.arange(20) + np.random.default_rng(1).uniform(0.25, 0.75, 20)
+    fit = pp.fit_pattern(pp.Pattern(x, 0 * x, (0, 20, 0, 1e-3)), "soft-core", power=np.inf)
+    assert fit.loglik == pytest.approx(-20 * np.log(1 - 19 * np.diff(x).min() / 20), rel=0.04)

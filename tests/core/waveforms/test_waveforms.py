@@ -61,7 +61,7 @@ def test_a_scan_finds_each_event_and_skips_gaps():
     dated = pp.Waveform(samples, 100, start="2020-01-01")
     found = pp.scan_waveform(dated)
     assert (found.dates - dated.start) / np.timedelta64(1, "s") == pytest.approx(onsets, abs=0.06)
-    assert "lacks 2,000 samples" in dated.notes[0]
+    assert "lacks 3,000 samples" in dated.notes[0]
     with pytest.raises(pp.ModelError, match="has a gap"):
         pp.pick(dated, (80, 100))
 

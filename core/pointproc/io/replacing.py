@@ -1,0 +1,34 @@
+"""Writing a file so that a failure, or a kill, leaves any old one whole."""
+
+import errno
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import BinaryIO
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[BinaryIO]:
+    """Write beside `path`, and rename once all of it is on the disk."""
+    if path.exists() and not path.is_file():  # A device or pipe must not be replaced.
+        with path.open("wb") as file:
+            yield file
+        return
+    target = path.resolve()
+    if target.exists() and not os.access(target, os.W_OK):  # A rename would get around that.
+        raise PermissionError(errno.EACCES, "The file is read-only")
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("wb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        with suppress(OSError):
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()

@@ -1,0 +1,1 @@
+"""Lessons: their texts are resources, and their experiments are here."""

@@ -1,0 +1,1 @@
+"""Saving, opening and replaying an analysis, and reports."""

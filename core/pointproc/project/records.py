@@ -1,0 +1,133 @@
+"""The data and the results in project.json. A `Member` names another file in the archive.
+
+These classes are the file format: see docs/projects.md before changing one.
+"""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pointproc.project.settings import Settings
+
+VERSION = 1
+
+Member = str
+
+
+@dataclass(frozen=True)
+class CatalogRecord:
+    name: str
+    notes: tuple[str, ...]
+    times: Member
+    quantities: dict[Literal["magnitudes", "latitudes", "longitudes", "depths"], Member]
+    columns: dict[str, Member]
+
+
+@dataclass(frozen=True)
+class SelectionRecord:
+    """The rows as they were selected, and the criteria, for analyses that vary them."""
+
+    catalog: int
+    start: float
+    end: float
+    rows: Member
+    n_history: int
+    notes: tuple[str, ...]
+    reference_magnitude: float | None
+    stated_ends: tuple[bool, bool]
+    limits: dict[Literal["min_magnitude", "max_magnitude", "min_depth", "max_depth"], float]
+    region: tuple[tuple[float, float], ...] | None
+    circle: tuple[float, float, float] | None
+    event_types: tuple[str, ...] | None
+
+
+@dataclass(frozen=True)
+class BackgroundRecord:
+    kernels: Member
+    weights: Member
+    inside: float
+
+
+@dataclass(frozen=True)
+class IterateRecord:
+    params: dict[str, float]
+    loglik: float
+    gradient_norm: float
+    step: float
+    damping: float
+    evaluations: int
+    gain: float
+    restart: bool
+    round: int
+
+
+@dataclass(frozen=True)
+class FitRecord:
+    selection: int
+    model: str
+    options: dict[str, int | float]
+    background: BackgroundRecord | None
+    params: dict[str, float]
+    stderr: dict[str, float]
+    correlation: list[list[float]]
+    loglik: float
+    converged: bool
+    fixed: tuple[str, ...]
+    plugged: tuple[str, ...]
+    at_bound: tuple[str, ...]
+    statuses: dict[str, str]
+    branching_ratio: float | None
+    search_cost: int
+    remarks: list[tuple[str, Literal["good", "note", "warning", "bad"]]]
+    iterates: list[IterateRecord]
+
+
+@dataclass(frozen=True)
+class RankedRecord:
+    model: str
+    fit: FitRecord | None
+    delta_aic: float
+    weight: float
+    residual_test: tuple[float, float] | None
+    remark: str
+
+
+@dataclass(frozen=True)
+class PatternRecord:
+    name: str
+    notes: tuple[str, ...]
+    points: Member
+    window: tuple[float, float, float, float]
+
+
+@dataclass(frozen=True)
+class WaveformRecord:
+    name: str
+    notes: tuple[str, ...]
+    samples: Member
+    rate: float
+    start: str | None
+    components: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class AttachmentRecord:
+    name: str
+    content: Member
+
+
+@dataclass(frozen=True)
+class ProjectRecord:
+    """Catalogs and selections are listed once, and referred to by their place in the list."""
+
+    format: Literal["pointproc project"]
+    version: int
+    written_by: str
+    catalogs: list[CatalogRecord]
+    selections: list[SelectionRecord]
+    catalog: int | None
+    fit: FitRecord | None
+    comparison: list[RankedRecord]
+    pattern: PatternRecord | None
+    waveform: WaveformRecord | None
+    predictions: AttachmentRecord | None
+    settings: Settings | None

@@ -1,0 +1,1 @@
+"""Projects in the window: what goes into one, saving and opening, and autosave."""

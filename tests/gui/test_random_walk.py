@@ -1,0 +1,140 @@
+"""A user who works whatever is on show at random, without waiting for any job."""
+
+import os
+import random
+import threading
+import time
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import (
+    QAbstractButton,
+    QAbstractSlider,
+    QApplication,
+    QComboBox,
+    QDialog,
+    QFileDialog,
+    QLineEdit,
+    QMenu,
+    QMessageBox,
+    QSpinBox,
+    QTabBar,
+    QTableView,
+    QWidget,
+)
+
+from pointproc.io.files import example_file
+from pointproc_gui.plots.plot import Plot
+from tests.core.project.test_projects import FIRST_FORMAT
+from tests.gui.mouse import Drag, scroll
+
+ACTIONS = 2000
+TEXTS = [
+    "",
+    "",
+    "",
+    "1",
+    "3",
+    "0.5",
+    "20",
+    "-1",
+    "1e300",
+    "nan",
+    "x'\"<b>",
+    "2019-07-08",
+    "4, 9",
+    "2 days",
+]
+KINDS = (
+    QAbstractButton,
+    QAbstractSlider,
+    QComboBox,
+    QLineEdit,
+    QSpinBox,
+    QTabBar,
+    QTableView,
+    Plot,
+)
+# A download would leave the machine, and a cluster's address would be looked up.
+SHUNNED = ("Quit", "Download…", "Cluster")
+
+
+def work(user, widget, rng):
+    if isinstance(widget, QAbstractButton):
+        widget.click()
+    elif isinstance(widget, QAbstractSlider):
+        widget.setValue(rng.randint(widget.minimum(), widget.maximum()))
+    elif isinstance(widget, QComboBox) and widget.count():
+        widget.setCurrentIndex(index := rng.randrange(widget.count()))
+        widget.activated.emit(index)
+    elif isinstance(widget, QSpinBox):
+        widget.setValue(rng.randrange(30))
+    elif isinstance(widget, QLineEdit):
+        user.type(widget, rng.choice(TEXTS))
+    elif isinstance(widget, QTabBar):
+        widget.setCurrentIndex(rng.randrange(widget.count()))
+    elif isinstance(widget, QTableView):
+        at = QPoint(rng.randrange(60), rng.randrange(80))
+        user.qtbot.mouseClick(widget.viewport(), Qt.MouseButton.LeftButton, pos=at)
+    elif isinstance(widget, Plot):
+        at = [rng.uniform(*span) for span in widget.view.viewRange()]
+        if (choice := rng.random()) < 0.3:
+            scroll(widget, *at, rng.randint(-5, 5))
+        elif choice < 0.4:
+            rng.choice(widget.menu.actions()).trigger()
+        else:
+            drag = Drag(widget, at=at)
+            if choice < 0.8:
+                drag.move_by(rng.uniform(-60, 60), rng.uniform(-30, 30))
+            drag.release()
+
+
+def test_a_random_walk_raises_nothing_and_leaks_no_thread(user, monkeypatch, tmp_path):
+    rng, window = random.Random(int(os.environ.get("POINTPROC_WALK_SEED", 1))), user.window
+    (tmp_path / "bets.csv").write_text("probability,reference,occurred\n0.5,0.2,1\n")
+    (tmp_path / "odd.csv").write_text("time,mag\n03/04/2020,3\n05/04/2020,4\n")
+    files = [tmp_path / name for name in ("bets.csv", "odd.csv", "absent", "out.pointproc")]
+    for name in ("ridgecrest_2019", "simulated_territories", "simulated_seismogram"):
+        with example_file(f"{name}.csv") as path:
+            files.append(path)
+    files.append(tmp_path / "first.pointproc")
+    files[-1].write_bytes(FIRST_FORMAT.read_bytes())
+
+    def where(parent, title, name, kinds):
+        return str(tmp_path / f"out{rng.choice(kinds.split(';;')).split('*')[1].strip(') ')}"), ""
+
+    answers = [QMessageBox.StandardButton[name] for name in ("Save", "Discard", "Cancel")]
+    monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(rng.choice(files)), ""))
+    monkeypatch.setattr(QFileDialog, "getSaveFileName", where)
+    monkeypatch.setattr(QMessageBox, "question", lambda *_: rng.choice(answers))
+    monkeypatch.setattr(QMessageBox, "about", lambda *_: None)
+    window.autosave.start()
+    window.autosave.timer.setInterval(1500)
+    menus = [action.menu() for action in window.menuBar().actions()]
+    items = [a for menu in menus for a in menu.actions() if not (a.menu() or a.isSeparator())]
+    items = [item for item in items if item.text().replace("&", "") not in SHUNNED]
+    errors, busy = set(), 0
+    user.state.error.changed.connect(lambda: errors.add(user.state.error.value))
+    for _ in range(ACTIONS):
+        busy += not window.worker.idle
+        dialogs = [each for each in window.findChildren(QDialog) if each.isVisible()]
+        if dialogs and rng.random() < 0.3:
+            dialogs[0].reject()
+        elif not dialogs and rng.random() < 0.12:
+            rng.choice(items).trigger()
+        else:
+            widgets = [
+                each
+                for each in (dialogs[0] if dialogs else window).findChildren(QWidget)
+                if isinstance(each, KINDS) and each.isVisible() and each.isEnabled()
+                if each.accessibleName() not in SHUNNED
+                and not (isinstance(each, QAbstractButton) and each.findChild(QMenu))
+            ]
+            work(user, rng.choice(widgets), rng)
+        time.sleep(0.004)
+        QApplication.processEvents()
+    window.shut_down()
+    assert busy > ACTIONS / 5 and len(errors) > 10
+    assert [error for error in errors if "Something went wrong" in error] == []
+    names = [thread.name for thread in threading.enumerate()]
+    assert not [name for name in names if name.startswith("pointproc-replicate")]
+    assert sum(name.startswith("pointproc-kernel") for name in names) <= os.cpu_count()
