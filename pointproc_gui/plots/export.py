@@ -65,9 +65,9 @@ class Sheet:
 
 @contextmanager
 def _for_paper(plot: Plot) -> Iterator[Sheet]:
-    theme, window = plot.state.theme.value, plot.window()
-    window.setUpdatesEnabled(False)
-    plot.state.theme.set(LIGHT)
+    # Without the signal, which would restyle the whole window.
+    theme, plot.state.theme.value = plot.state.theme.value, LIGHT
+    plot.apply_theme()
     size, shown = plot.canvas.size(), plot.view.viewRect()
     width = min(max(size.width(), _WIDTHS[0]), _WIDTHS[1])
     plot.canvas.resize(width, min(max(size.height(), width // 2, 270), width))
@@ -85,8 +85,8 @@ def _for_paper(plot: Plot) -> Iterator[Sheet]:
         plot.item.layout.activate()
         if plot.view.state["aspectLocked"]:
             plot.view.setRange(shown, padding=0)
-        plot.state.theme.set(theme)
-        window.setUpdatesEnabled(True)
+        plot.state.theme.value = theme
+        plot.apply_theme()
 
 
 def image(plot: Plot) -> QImage:

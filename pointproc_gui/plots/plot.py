@@ -93,8 +93,8 @@ class Plot(Card):
         raise NotImplementedError
 
     def watch_theme(self) -> None:
-        self.state.theme.changed.connect(self._apply_theme)
-        self._apply_theme()
+        self.state.theme.changed.connect(self.apply_theme)
+        self.apply_theme()
 
     def add_controls(self, *controls: QWidget) -> None:
         """Put these in the title line, and the legend under the plot to make room."""
@@ -157,7 +157,7 @@ class Plot(Card):
             None,
             self.fontMetrics().height(),
         ):
-            self._apply_theme()
+            self.apply_theme()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
         if event.type() == QEvent.Type.Leave:
@@ -169,7 +169,7 @@ class Plot(Card):
         font.setPointSizeF(font.pointSizeF() * 0.9)
         return font
 
-    def _apply_theme(self) -> None:
+    def apply_theme(self) -> None:
         theme = self.state.theme.value
         self.canvas.setBackground(theme.card)
         font, self._font_height = self.small_font(), self.fontMetrics().height()

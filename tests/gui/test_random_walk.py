@@ -58,6 +58,15 @@ KINDS = (
 SHUNNED = ("Quit", "Download…", "Cluster")
 
 
+def usable(parent):
+    for each in parent.children():
+        if isinstance(each, QWidget) and each.isVisible() and each.isEnabled():
+            has_menu = isinstance(each, QAbstractButton) and each.findChild(QMenu)
+            if isinstance(each, KINDS) and each.accessibleName() not in SHUNNED and not has_menu:
+                yield each
+            yield from usable(each)
+
+
 def work(user, widget, rng):
     if isinstance(widget, QAbstractButton):
         widget.click()
@@ -116,20 +125,15 @@ def test_a_random_walk_raises_nothing_and_leaks_no_thread(user, monkeypatch, tmp
     user.state.error.changed.connect(lambda: errors.add(user.state.error.value))
     for _ in range(ACTIONS):
         busy += not window.worker.idle
-        dialogs = [each for each in window.findChildren(QDialog) if each.isVisible()]
-        if dialogs and rng.random() < 0.3:
-            dialogs[0].reject()
-        elif not dialogs and rng.random() < 0.12:
+        dialog = next(
+            (c for c in window.children() if isinstance(c, QDialog) and c.isVisible()), None
+        )
+        if dialog and rng.random() < 0.3:
+            dialog.reject()
+        elif not dialog and rng.random() < 0.12:
             rng.choice(items).trigger()
         else:
-            widgets = [
-                each
-                for each in (dialogs[0] if dialogs else window).findChildren(QWidget)
-                if isinstance(each, KINDS) and each.isVisible() and each.isEnabled()
-                if each.accessibleName() not in SHUNNED
-                and not (isinstance(each, QAbstractButton) and each.findChild(QMenu))
-            ]
-            work(user, rng.choice(widgets), rng)
+            work(user, rng.choice([*usable(dialog or window)]), rng)
         time.sleep(0.004)
         QApplication.processEvents()
     window.shut_down()

@@ -107,6 +107,6 @@ def prepare_kernels(stage: str = "fit") -> Iterator[None]:
     for declared in _kernels_of(stage):
         declared.compile()
         yield
-    if stamp:
+    if stamp and not stamp.exists():
         with suppress(OSError):
             stamp.touch()
