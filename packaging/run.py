@@ -126,8 +126,9 @@ def test(arguments: "list[str]") -> int:
     checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy", "--strict"]]
     checks += [
         ["lint-imports"],
-        ["pytest", *(arguments or ["--numprocesses=auto", "--maxprocesses=4"])],
+        ["pytest", *(arguments or ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"])],
     ]
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The tests fill the cores already.
     failed = []
     for tool, *options in checks:
         say(f"\n== {' '.join([tool, *options])}")
