@@ -1,7 +1,6 @@
 """Opening, importing, downloading and saving catalogs, and the list of recent files."""
 
 import json
-from collections.abc import Callable
 from dataclasses import fields
 from functools import partial
 from pathlib import Path
@@ -15,15 +14,14 @@ from pointproc.catalog.audit import KINDS
 from pointproc.cli.options import ReadFlags, SelectionFlags
 from pointproc.io.files import EXAMPLE_THRESHOLD
 from pointproc.project.code import call, mending, typed
-from pointproc.project.project import Attachment, is_project
-from pointproc.project.settings import ExtractionChoice, PatternModel, PickRanges
+from pointproc.project.project import is_project
 from pointproc_gui import jobs
 from pointproc_gui.controller import Controller
 from pointproc_gui.dialogs.download import DownloadDialog
 from pointproc_gui.dialogs.importing import ImportDialog
 from pointproc_gui.dialogs.paths import ask_where
 from pointproc_gui.keeping.projects import Projects
-from pointproc_gui.state import State, Value
+from pointproc_gui.state import State
 from pointproc_gui.worker import Lane, Worker
 
 _MOST_RECENT = 8
@@ -57,21 +55,19 @@ class Files(QObject):
         state.import_requested.connect(self.import_again)
         state.save_requested.connect(self.ask_to_save)
         state.adoption_requested.connect(self._adopt)
-        state.pattern_requested.connect(self._open_pattern)
-        state.waveform_requested.connect(self._open_waveform)
-        state.predictions_requested.connect(self._open_predictions)
-        state.view.changed.connect(self._greet)
         projects.used.connect(lambda path: self._remember(path, ReadFlags()))
 
     def open_any(self, path: Path) -> None:
         """A project, or else the kind of data that the workspace on show takes."""
         state, where = self._state, str(path.absolute())
         if state.workspace == "Pattern" and not is_project(path):
-            self._open_pattern(lambda: pp.read_pattern(path), None, call("pp.read_pattern", where))
+            state.pattern_requested.emit(
+                lambda: pp.read_pattern(path), None, call("pp.read_pattern", where)
+            )
         elif state.workspace == "Waveform" and not is_project(path):
             rate = typed(state.stated_rate.value)
             origin = call("pp.read_waveform", where, rate=rate)
-            self._open_waveform(lambda: pp.read_waveform(path, rate), origin)
+            state.waveform_requested.emit(lambda: pp.read_waveform(path, rate), origin)
         else:
             self.open(path)
 
@@ -185,70 +181,6 @@ class Files(QObject):
     def _adopt(self, catalog: pp.Catalog, inputs: dict[str, Any] | None = None) -> None:
         self._origin, edited = None, self._state.edited
         self._controller.open(lambda: catalog, finish=lambda _: edited.emit(), **inputs or {})
-
-    def _greet(self) -> None:
-        """A workspace that is entered without data gets its example."""
-
-        def example(make: Callable[[], Any]) -> Any:
-            state.greetings.add(data := make())
-            return data
-
-        state, is_coming = self._state, self._worker.has_job
-        if (
-            state.workspace == "Pattern"
-            and state.pattern.value is None
-            and not is_coming(Lane.POINTS)
-        ):
-            self._open_pattern(
-                partial(example, pp.example_pattern), "thomas", "pp.example_pattern()"
-            )
-        if (
-            state.workspace == "Waveform"
-            and state.waveform.value is None
-            and not is_coming(Lane.RECORD)
-        ):
-            self._open_waveform(partial(example, pp.example_waveform), "pp.example_waveform()")
-
-    def _load(
-        self, lane: Lane, make: Callable[[], Any], origin: str | None, values: dict[Value[Any], Any]
-    ) -> None:
-        """The last of the `values` gets what is made, once the others have theirs."""
-
-        def adopt(data: Any) -> None:
-            *others, (target, _) = values.items()
-            with state.loading():
-                state.error.set("")
-                for value, content in [(target, None), *others, (target, data)]:
-                    value.set(content)
-            if origin:
-                state.origins[data] = origin
-            if data not in state.greetings and (not origin or state.project_path.value):
-                state.edited.emit()
-
-        state = self._state
-        self._worker.submit(lane, jobs.once(make), adopt)
-
-    def _open_pattern(
-        self, make: Callable[[], pp.Pattern], model: str | None, origin: str | None
-    ) -> None:
-        state = self._state
-        chosen: dict[Value[Any], Any] = {state.pattern_model: PatternModel(model)} if model else {}
-        self._load(Lane.POINTS, make, origin, chosen | {state.pattern: None})
-
-    def _open_waveform(self, make: Callable[[], pp.Waveform], origin: str | None) -> None:
-        state = self._state
-        values: dict[Value[Any], Any] = {state.component: 1, state.trace_span: None}
-        values |= {state.pick_ranges: PickRanges(), state.extraction_choice: ExtractionChoice()}
-        self._load(Lane.RECORD, make, origin, values | {state.waveform: None})
-
-    def _open_predictions(self, path: Path) -> None:
-        def read() -> Attachment:
-            from pointproc.io.registry import naming
-
-            with naming(str(path)):
-                return Attachment(path.name, path.read_bytes())
-
-        self._load(Lane.BETS, read, repr(str(path.absolute())), {self._state.predictions: None})
 
     def _ask_for_path(self) -> Path | None:
         folder = next((str(path.parent) for path, _ in self.recent()), "")

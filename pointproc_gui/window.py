@@ -25,6 +25,7 @@ from pointproc_gui.keeping.autosave import Autosave
 from pointproc_gui.keeping.layout import Arrangement
 from pointproc_gui.keeping.projects import Projects
 from pointproc_gui.menus import build_menus
+from pointproc_gui.other_data import OtherData
 from pointproc_gui.panels.data import DataPanel
 from pointproc_gui.panels.model import ModelPanel
 from pointproc_gui.panels.optimizer import OptimizerPanel
@@ -95,6 +96,7 @@ class MainWindow(QMainWindow):
         self.controller = Controller(self.state, self.worker)
         self.history = History(self.state)
         Explorer(self.state, self.worker)
+        OtherData(self.state, self.worker)
         tables = (module.analyses(self.state) for module in (fitted, patterns, waveforms, lessons))
         Analyses(
             self.state, self.worker, {name: a for table in tables for name, a in table.items()}

@@ -5,7 +5,14 @@ from importlib import resources
 from pathlib import Path
 
 from PySide6.QtCore import QSignalBlocker, Qt, QUrl
-from PySide6.QtGui import QTextBlockFormat, QTextCursor, QTextDocument, QTextFormat, QTextTable
+from PySide6.QtGui import (
+    QImage,
+    QTextBlockFormat,
+    QTextCursor,
+    QTextDocument,
+    QTextFormat,
+    QTextTable,
+)
 from PySide6.QtWidgets import (
     QDialog,
     QGridLayout,
@@ -60,10 +67,9 @@ class Manual(QDialog):
         self._current, paths = path, [*self.pages.values()]
         with QSignalBlocker(self.contents):
             self.contents.setCurrentRow(paths.index(path) if path in paths else -1)
-        self.text.setSearchPaths([str(path.parent)])
         content = path.read_text("utf-8")
         self.text.setMarkdown(content) if path.suffix == ".md" else self.text.setPlainText(content)
-        _give_room(document := self.text.document())
+        _give_room(document := self.text.document(), path.parent, self.devicePixelRatio())
         block = document.begin()
         while heading and block.isValid():
             slug = re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-")
@@ -93,7 +99,7 @@ class Manual(QDialog):
                     break
 
 
-def _give_room(document: QTextDocument) -> None:
+def _give_room(document: QTextDocument, folder: Path, sharpness: float) -> None:
     """Qt sets Markdown tightly, and pictures at their full size."""
     document.setDocumentMargin(16)
     for frame in document.rootFrame().childFrames():
@@ -117,5 +123,12 @@ def _give_room(document: QTextDocument) -> None:
         cursor.movePosition(cursor.MoveOperation.Right, cursor.MoveMode.KeepAnchor)
         if cursor.charFormat().isImageFormat():
             (picture := cursor.charFormat().toImageFormat()).setWidth(_WIDEST_PICTURE)
+            smooth = Qt.TransformationMode.SmoothTransformation
+            scaled = QImage(str(folder / picture.name())).scaledToWidth(
+                int(_WIDEST_PICTURE * sharpness), smooth
+            )
+            document.addResource(
+                QTextDocument.ResourceType.ImageResource, QUrl(picture.name()), scaled
+            )
             cursor.setCharFormat(picture)
         block = block.next()

@@ -67,6 +67,7 @@ class Sheet:
 def _for_paper(plot: Plot) -> Iterator[Sheet]:
     # Without the signal, which would restyle the whole window.
     theme, plot.state.theme.value = plot.state.theme.value, LIGHT
+    plot.is_on_paper = True
     plot.apply_theme()
     size, shown = plot.canvas.size(), plot.view.viewRect()
     width = min(max(size.width(), _WIDTHS[0]), _WIDTHS[1])
@@ -85,7 +86,7 @@ def _for_paper(plot: Plot) -> Iterator[Sheet]:
         plot.item.layout.activate()
         if plot.view.state["aspectLocked"]:
             plot.view.setRange(shown, padding=0)
-        plot.state.theme.value = theme
+        plot.state.theme.value, plot.is_on_paper = theme, False
         plot.apply_theme()
 
 

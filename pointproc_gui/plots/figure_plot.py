@@ -160,6 +160,8 @@ class FigurePlot(Plot):
             return pg.PlotCurveItem(np.repeat(x[known], 2), ends, connect="pairs", pen=colour)
         style = Qt.PenStyle.DashLine if series.style == "dashes" else Qt.PenStyle.SolidLine
         width = 1.5 if x.size < 400 and series.style == "line" and series.role != "guide" else 1
+        # Pens count the screen's own pixels. Long lines stay thin, since wide ones paint slowly.
+        width *= 1 if self.is_on_paper or x.size > 1000 else self.devicePixelRatio()
         line = curve(
             x=x, y=y, pen=pg.mkPen(colour, width=width * bold, style=style), antialias=True
         )

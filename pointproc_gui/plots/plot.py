@@ -23,6 +23,7 @@ _OUTDATED_OPACITY = 0.3
 class Plot(Card):
     """Subclasses add items to `view`, colour them in `paint_with`, and then call `watch_theme`."""
 
+    is_on_paper = False
     _font_height: int | None = None  # Of the font that the axes were last set for.
 
     def __init__(self, state: State, title: str, left_width: int = 52) -> None:

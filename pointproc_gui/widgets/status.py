@@ -21,6 +21,7 @@ class StatusLine(QStatusBar):
         self.addPermanentWidget(self._bar)
         watch(self._show, state.progress, state.run, state.selection, state.view)
         state.notice.changed.connect(lambda: self.showMessage(state.notice.value, 8000))
+        self.messageChanged.connect(lambda text: text or state.notice.set(""))  # It may come again.
 
     def _show(self) -> None:
         progress, run = self._state.progress.value, self._state.run.value

@@ -34,7 +34,7 @@ def trace_figure(waveform: Waveform, span: Span | None = None) -> Figure:
         lines = [(x, y - np.nanmean(y) + pitch * (1 - k)) for k, (x, y) in enumerate(lines)]
     series = tuple(
         Series(name * (len(lines) > 1), x, y, role=role)
-        for name, (x, y), role in zip(waveform.components, lines, ("data", "1", "5"), strict=False)
+        for name, (x, y), role in zip(waveform.components, lines, ("data", "1", "6"), strict=False)
     )
     return Figure("Seismogram", TIME, label, series)
 
