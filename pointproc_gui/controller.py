@@ -79,6 +79,7 @@ class Controller(QObject):
 
     def restore(self, inputs: Inputs, run: Run | None) -> None:
         """Show a saved fit as it is."""
+        self._worker.cancel(Lane.POINTS, Lane.RECORD, Lane.BETS)
         self._forget_results()
         self._state.inputs.set(inputs)
         self._state.opened.emit()
@@ -94,14 +95,15 @@ class Controller(QObject):
     def mend(self, finding: Finding) -> None:
         def adopt(catalog: Catalog) -> None:
             if origin:
-                self._state.origins[catalog] = origin + mending(finding.kind)
+                self._state.origins[catalog] = replace(
+                    origin, code=origin.code + mending(finding.kind)
+                )
             selection = self._state.inputs.value.selection
             if catalog.dated != self._state.dated:
                 selection = replace(selection, start=None, end=None)
             self._state.edit(catalog=catalog, selection=selection)
 
-        before = self._state.inputs.value.catalog
-        origin = None if before is None else self._state.origins.get(before)
+        origin = self._state.origin_of(self._state.inputs.value.catalog)
         self._worker.submit(Lane.FILE, jobs.once(finding.apply), adopt)
 
     def fit(self) -> None:
@@ -138,6 +140,7 @@ class Controller(QObject):
             state.round,
             state.fit,
             state.run,
+            state.finished_run,
             state.model_curves,
             state.surface,
             state.data_curves,
@@ -186,6 +189,8 @@ class Controller(QObject):
         if is_new and (before is None or before.problem.parameters != run.problem.parameters):
             state.surface.set(None)
         state.run.set(run)
+        if run.result:
+            state.finished_run.set(run)
         last, shown = run.iterates[-1], state.round.value
         if last.round == 1 or run.result or not (shown and shown._model is last._model):
             state.round.set(last if last.round > 1 else None)

@@ -21,10 +21,12 @@ from pointproc_gui.dialogs.download import DownloadDialog
 from pointproc_gui.dialogs.importing import ImportDialog
 from pointproc_gui.dialogs.paths import ask_where
 from pointproc_gui.keeping.projects import Projects
+from pointproc_gui.origins import Origin
 from pointproc_gui.state import State
 from pointproc_gui.worker import Lane, Worker
 
 _MOST_RECENT = 8
+_OF_NO_CATALOG = {"recovery", "sampler"}  # Requests whose results outlast it.
 _WRITERS = {
     "CSV (*.csv)": ("csv", ".csv"),
     "QuakeML (*.xml)": ("quakeml", ".xml"),
@@ -48,7 +50,7 @@ class Files(QObject):
         self._settings = QSettings(
             QSettings.Format.IniFormat, QSettings.Scope.UserScope, "pointproc", "pointproc"
         )
-        self._origin: tuple[Path, ReadFlags] | None = None
+        self._source: tuple[Path, ReadFlags] | None = None
         self.import_dialog: ImportDialog | None = None
         self.download_dialog: DownloadDialog | None = None
         state.open_requested.connect(self.ask_to_open)
@@ -62,11 +64,13 @@ class Files(QObject):
         state, where = self._state, str(path.absolute())
         if state.workspace == "Pattern" and not is_project(path):
             state.pattern_requested.emit(
-                lambda: pp.read_pattern(path), None, call("pp.read_pattern", where)
+                lambda: pp.read_pattern(path),
+                None,
+                Origin.in_file(call("pp.read_pattern", where), path),
             )
         elif state.workspace == "Waveform" and not is_project(path):
             rate = typed(state.stated_rate.value)
-            origin = call("pp.read_waveform", where, rate=rate)
+            origin = Origin.in_file(call("pp.read_waveform", where, rate=rate), path)
             state.waveform_requested.emit(lambda: pp.read_waveform(path, rate), origin)
         else:
             self.open(path)
@@ -83,41 +87,45 @@ class Files(QObject):
 
         def finish(error: Exception | None) -> None:
             if error is None:
-                self._origin = (path, flags)
+                self._on_catalog(Origin.in_file(_reading(path, flags), path))
+                self._source = (path, flags)
                 self._remember(path, flags)
-                self._on_catalog(_reading(path, flags))
             elif hasattr(error, "guess"):
                 self._state.error.set(f"{path.name}: {getattr(error, 'cause', error)}")
                 self._ask_how(path, flags, selection, model)
 
         if is_project(path) and not model and selection in (None, SelectionFlags()):
-            self._origin = None
+            self._source = None
             self._projects.open(path)
         else:
             self._start_afresh(lambda: flags.read(path), selection, model, finish)
 
     def open_example(self, selection: SelectionFlags | None = None, model: str = "etas") -> None:
         def finish(error: Exception | None) -> None:
-            self._origin = None
-            self._on_catalog("pp.example_catalog()")
+            self._on_catalog(Origin("pp.example_catalog()"))
 
         opening = selection or SelectionFlags(min_magnitude=EXAMPLE_THRESHOLD)
         self._start_afresh(pp.example_catalog, opening, model, finish)
 
-    def _start_afresh(self, *how: Any) -> None:
-        """Another catalog ends a project, and data that are in no file would be lost."""
-        state, start = self._state, partial(self._controller.open, *how)
+    def _start_afresh(self, *how: Any, **inputs: Any) -> None:
+        """Another catalog ends a project. Only a mere selection and fit go without asking."""
+        state, start = self._state, partial(self._controller.open, *how, **inputs)
         catalog = state.inputs.value.catalog
-        if state.project_path.value or (catalog is not None and catalog not in state.origins):
+        is_at_hand = catalog is None or state.origin_of(catalog) or catalog in state.simulations
+        has_results = state.comparison.value or state.requests.value.keys() - _OF_NO_CATALOG
+        if state.project_path.value or has_results or not is_at_hand:
             self._projects.before_leaving(start)
         else:
             start()
 
-    def _on_catalog(self, origin: str) -> None:
-        state = self._state
-        state.origins[state.inputs.value.catalog] = origin
+    def _on_catalog(self, origin: Origin | None) -> None:
+        state, self._source = self._state, None
         state.project_path.set(None)
         others = (state.pattern.value, state.waveform.value)
+        if origin is None:
+            state.edited.emit()
+            return
+        state.origins[state.inputs.value.catalog] = origin
         if all(data is None or data in state.greetings for data in others):
             state.unsaved.set(False)
 
@@ -130,8 +138,8 @@ class Files(QObject):
             self._ask_how(path, ReadFlags())
 
     def import_again(self) -> None:
-        if self._origin:
-            self._ask_how(*self._origin)
+        if self._source:
+            self._ask_how(*self._source)
         else:
             self.ask_to_import()
 
@@ -179,8 +187,7 @@ class Files(QObject):
         self._settings.setValue("recent", json.dumps(stored))
 
     def _adopt(self, catalog: pp.Catalog, inputs: dict[str, Any] | None = None) -> None:
-        self._origin, edited = None, self._state.edited
-        self._controller.open(lambda: catalog, finish=lambda _: edited.emit(), **inputs or {})
+        self._start_afresh(lambda: catalog, finish=lambda _: self._on_catalog(None), **inputs or {})
 
     def _ask_for_path(self) -> Path | None:
         folder = next((str(path.parent) for path, _ in self.recent()), "")

@@ -11,6 +11,7 @@ import pointproc as pp
 from pointproc.project.project import Attachment
 from pointproc.project.settings import ExtractionChoice, PatternModel, PickRanges
 from pointproc_gui import jobs
+from pointproc_gui.origins import Origin
 from pointproc_gui.state import State, Value
 from pointproc_gui.worker import Lane, Worker
 
@@ -38,17 +39,23 @@ class OtherData(QObject):
             and not is_coming(Lane.POINTS)
         ):
             self._open_pattern(
-                partial(example, pp.example_pattern), "thomas", "pp.example_pattern()"
+                partial(example, pp.example_pattern), "thomas", Origin("pp.example_pattern()")
             )
         if (
             state.workspace == "Waveform"
             and state.waveform.value is None
             and not is_coming(Lane.RECORD)
         ):
-            self._open_waveform(partial(example, pp.example_waveform), "pp.example_waveform()")
+            self._open_waveform(
+                partial(example, pp.example_waveform), Origin("pp.example_waveform()")
+            )
 
     def _load(
-        self, lane: Lane, make: Callable[[], Any], origin: str | None, values: dict[Value[Any], Any]
+        self,
+        lane: Lane,
+        make: Callable[[], Any],
+        origin: Origin | None,
+        values: dict[Value[Any], Any],
     ) -> None:
         """The last of the `values` gets what is made, once the others have theirs."""
 
@@ -67,13 +74,13 @@ class OtherData(QObject):
         self._worker.submit(lane, jobs.once(make), adopt)
 
     def _open_pattern(
-        self, make: Callable[[], pp.Pattern], model: str | None, origin: str | None
+        self, make: Callable[[], pp.Pattern], model: str | None, origin: Origin | None
     ) -> None:
         state = self._state
         chosen: dict[Value[Any], Any] = {state.pattern_model: PatternModel(model)} if model else {}
         self._load(Lane.POINTS, make, origin, chosen | {state.pattern: None})
 
-    def _open_waveform(self, make: Callable[[], pp.Waveform], origin: str | None) -> None:
+    def _open_waveform(self, make: Callable[[], pp.Waveform], origin: Origin | None) -> None:
         state = self._state
         values: dict[Value[Any], Any] = {state.component: 1, state.trace_span: None}
         values |= {state.pick_ranges: PickRanges(), state.extraction_choice: ExtractionChoice()}
@@ -86,4 +93,9 @@ class OtherData(QObject):
             with naming(str(path)):
                 return Attachment(path.name, path.read_bytes())
 
-        self._load(Lane.BETS, read, repr(str(path.absolute())), {self._state.predictions: None})
+        self._load(
+            Lane.BETS,
+            read,
+            Origin.in_file(repr(str(path.absolute())), path),
+            {self._state.predictions: None},
+        )

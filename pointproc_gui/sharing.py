@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import QObject
+from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
@@ -18,11 +18,16 @@ from pointproc_gui import jobs
 from pointproc_gui.dialogs.paths import ask_where
 from pointproc_gui.plots import export
 from pointproc_gui.plots.plot import Plot
-from pointproc_gui.state import State
+from pointproc_gui.state import MAIN_WORKSPACE, Activity, State
 from pointproc_gui.widgets.table import Table
 from pointproc_gui.worker import Lane, Worker
 
 _WITHOUT_A_FIT = ("Catalog", "Magnitudes", "Compare")
+_REPORTED = {
+    MAIN_WORKSPACE: ("catalog", "fit", "comparison"),
+    "Pattern": ("pattern",),
+    "Waveform": ("waveform",),
+}
 _MOST_COPIED = 100_000  # Rows.
 
 
@@ -32,6 +37,7 @@ class Sharing(QObject):
     ) -> None:
         super().__init__(window)
         self._window, self._state, self._worker, self._snapshot = window, state, worker, snapshot
+        self.waiting_reports = 0
         state.write_requested.connect(self._ask_to_write)
         state.save_item_requested.connect(self.save_item)
         state.copy_item_requested.connect(self.copy_item)
@@ -70,34 +76,47 @@ class Sharing(QObject):
             project = replace(project, catalog=project.fit.data.catalog)
         data = {name: getattr(project, name) for name in ("catalog", "pattern", "waveform")}
         data["predictions"] = project._predictions
-        known = {
-            name: state.origins[d]
-            for name, d in data.items()
-            if d is not None and d in state.origins
-        }
+        known = {name: found.code for name, d in data.items() if (found := state.origin_of(d))}
         self._copy(lambda: script(project, known), "Copied a script for this view.")
 
     def write_report(self) -> None:
-        """Of the workspace on show."""
-        state, whole = self._state, self._snapshot()
-        kept = {"Pattern": ("pattern",), "Waveform": ("waveform",)}.get(state.workspace)
-        parts = {name: getattr(whole, name) for name in kept or ("catalog", "fit", "comparison")}
-        project = pp.Project(**parts, _settings=whole._settings)
-        correction, forecast = (
-            (None, None) if kept else (state.correction.value, state.forecast.value)
-        )
-        name = getattr(next(iter(parts.values())), "name", "")
+        """Of the workspace on show, once the results that are on their way are in."""
+        kinds = _REPORTED.get(self._state.workspace, _REPORTED[MAIN_WORKSPACE])
+        name = getattr(getattr(self._snapshot(), kinds[0]), "name", "")
+        if path := self._ask("Write a report", "HTML (*.html *.htm)", Path(name or "report").stem):
+            self.waiting_reports += 1
+            self._report_when_ready(path, kinds)
 
-        def job(path: Path) -> Iterator[Any]:
-            if kept:
-                yield from prepare_kernels(f"{kept[0]}s")
-            more = [sections.of_correction(correction)] if correction else []
-            more += [sections.of_forecast(forecast[0])] if forecast else []
+    def _report_when_ready(self, path: Path, kinds: tuple[str, ...]) -> None:
+        state, is_main = self._state, "fit" in kinds
+        is_running = state.activity.value is Activity.RUNNING
+        if is_main and (
+            is_running or self._worker.has_job(Lane.CORRECTION, Lane.FORECAST, Lane.COMPARE)
+        ):
+            QTimer.singleShot(50, self, lambda: self._report_when_ready(path, kinds))
+            return
+        self.waiting_reports -= 1
+        whole = self._snapshot()
+        lacking: dict[str, Any] = {
+            "catalog": None,
+            "fit": None,
+            "comparison": (),
+            "pattern": None,
+            "waveform": None,
+        }
+        project = replace(
+            whole, **{key: value for key, value in lacking.items() if key not in kinds}
+        )
+        correction, forecast = state.correction.value, state.forecast.value
+
+        def job() -> Iterator[Any]:
+            yield from prepare_kernels("fit" if is_main else f"{kinds[0]}s")
+            more = [sections.of_correction(correction)] if is_main and correction else []
+            more += [sections.of_forecast(forecast[0])] if is_main and forecast else []
             yield from stream_report(project, path, more=more)
             yield f"Wrote the report to {path}."
 
-        if path := self._ask("Write a report", "HTML (*.html *.htm)", Path(name or "report").stem):
-            self._submit(job(path), state.notice.set)
+        self._submit(job(), state.notice.set)
 
     def _ask(self, title: str, kinds: str, name: str) -> Path | None:
         return ask_where(self._window, self._state, title, kinds, name, only=True)[0]

@@ -61,6 +61,7 @@ from pointproc.progress import Progress
 from pointproc.project.project import Attachment
 from pointproc.project.settings import ExtractionChoice, PatternModel, PickRanges, SpectrumChoice
 from pointproc.simulation.simulate import Truth
+from pointproc_gui.origins import Origin
 from pointproc_gui.theme import LIGHT, Theme
 
 T = TypeVar("T")
@@ -198,7 +199,7 @@ class State(QObject):
         self.runs = Value(self, FutureFlags(seed=1))
         self.horizon = Value[str | None](self, None)
         self.predictions = Value[Attachment | None](self, None)
-        self.truth = Value[tuple[Catalog, Truth] | None](self, None)  # Behind a simulated catalog.
+        self.simulations = WeakKeyDictionary[Catalog, Truth]()
 
         self.correcting = Value(self, False)
         self.missing = Value(self, MissingFlags("auto"))
@@ -217,6 +218,7 @@ class State(QObject):
         self.data_curves = Value[DataCurves | None](self, None)
         self.activity = Value(self, Activity.IDLE)
         self.run = Value[Run | None](self, None)
+        self.finished_run = Value[Run | None](self, None)  # The last that has a result.
         self.model_curves = Value[ModelCurves | None](self, None)
         self.surface = Value[Surface | None](self, None)
         self.fit = Value[Fit | None](self, None)  # The last that ended, outside of a drag.
@@ -272,7 +274,8 @@ class State(QObject):
         self.project_path = Value[Path | None](self, None)
         self.unsaved = Value(self, False)
         self.is_loading = False
-        self.origins = WeakKeyDictionary[Any, str]()  # For data, the Python that reads them.
+        self.origins = WeakKeyDictionary[Any, Origin]()
+        self.kept = WeakKeyDictionary[Any, Origin]()  # The data that are in the project's file.
         self.greetings = WeakSet[Any]()  # Examples that opened unasked.
 
         self.progress = Value[Progress | None](self, None)
@@ -300,6 +303,10 @@ class State(QObject):
             self.error.set("")
             value.edit(**{key: choice})
 
+    def origin_of(self, data: Any) -> Origin | None:
+        known = (each.get(data) for each in (self.origins, self.kept)) if data is not None else ()
+        return next((origin for origin in known if origin and origin.holds), None)
+
     @property
     def workspace(self) -> str:
         holders = (name for name, views in WORKSPACES.items() if self.view.value in views)
@@ -320,17 +327,14 @@ class State(QObject):
     @property
     def true_values(self) -> dict[str, float]:
         """The parameters that the data were simulated with, if the fit on show estimates those."""
-        if not (self.truth.value and (run := self.run.value)):
+        if not (run := self.run.value):
             return {}
-        (catalog, truth), model, data = (
-            self.truth.value,
-            run.problem.model,
-            run.problem.likelihood.data,
-        )
+        model, data = run.problem.model, run.problem.likelihood.data
+        if not (truth := self.simulations.get(data.catalog)):
+            return {}
         same_model = (model.name, model.names) == (truth.model.name, truth.model.names)
         same_terms = data.start == 0 and data.min_magnitude == truth.reference
-        is_same = data.catalog is catalog and same_model and same_terms
-        return model.in_own_terms(truth.values) if is_same else {}
+        return model.in_own_terms(truth.values) if same_model and same_terms else {}
 
     @property
     def shown_step(self) -> int:

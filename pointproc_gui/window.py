@@ -170,8 +170,9 @@ class MainWindow(QMainWindow):
         self.close()
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self._may_close and self.worker.has_job(Lane.EXPORT, Lane.SAVE):
-            self.state.notice.set("Closing once the files are written. Stop closes now.")
+        is_writing = self.sharing.waiting_reports or self.worker.has_job(Lane.EXPORT, Lane.SAVE)
+        if not self._may_close and is_writing:
+            self.state.notice.set("Closing once the files are written.")
             QTimer.singleShot(100, self, self.close)
         elif not self._may_close:
             self.projects.before_leaving(self.shut_down)

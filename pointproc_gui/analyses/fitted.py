@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from pointproc import Figure, Fit, Iterate, Profile, Ranked, Selection
+from pointproc import Figure, Fit, Iterate, Profile
 from pointproc.clustering.figures import family
 from pointproc.diagnostics.comparison import stream_comparison
 from pointproc.diagnostics.curves import model_curves
@@ -29,7 +29,7 @@ def analyses(state: State) -> dict[str, Analysis]:
         "race": Analysis(Lane.RACE, fit, state.race, partial(_race, state), "Race"),
         "bootstrap": Analysis(Lane.BOOTSTRAP, fit, state.bootstrap, partial(_bootstrap, state)),
         "scan": Analysis(Lane.SCAN, fit, state.scan, _scan),
-        "compare": Analysis(Lane.COMPARE, state.selection, state.comparison, _compare),
+        "compare": Analysis(Lane.COMPARE, state.selection, state.comparison, stream_comparison),
         "truth": Analysis(
             Lane.TRUTH,
             fit,
@@ -122,11 +122,6 @@ def _bootstrap(state: State, fit: Fit, runs: int, seed: int) -> Iterator[Any]:
 
 def _recovery(state: State, scenario: Scenario, runs: int) -> Iterator[Any]:
     return simulating.recovery(scenario, runs, state.runs.value.workers)
-
-
-def _compare(data: Selection, kept: tuple[Ranked, ...] = ()) -> Iterator[Any]:
-    """A project brings its own."""
-    return iter([kept]) if kept else stream_comparison(data)
 
 
 def _figures(fit: Fit) -> Iterator[tuple[Figure, ...] | None]:

@@ -48,7 +48,8 @@ class Analyses(QObject):
     def __init__(self, state: State, worker: Worker, analyses: Mapping[str, Analysis]) -> None:
         super().__init__(state)
         self._state, self._worker, self._all = state, worker, analyses
-        self._compared: tuple[object, object] | None = None
+        self._compared: Selection | None = None
+        state.comparison.changed.connect(self._on_comparison)
         self._resuming: dict[str, dict[str, Any]] = {}
         for name, analysis in analyses.items():
             for value in (analysis.source, *analysis.also):
@@ -67,7 +68,7 @@ class Analyses(QObject):
                 self._state.error.set("")
                 self._note(name, options)
             if isinstance(source, Selection):
-                self._compared = (source.catalog, source._criteria)
+                self._compared = source
             job = analysis.job(source, *(value.value for value in analysis.also), **options)
             self._worker.submit(
                 analysis.lane,
@@ -78,6 +79,11 @@ class Analyses(QObject):
                 ),
                 interrupt=not analysis.follows,
             )
+
+    def _on_comparison(self) -> None:
+        """One from a project was never asked for here."""
+        fits = (row.fit for row in self._state.comparison.value or () if row.fit)
+        self._compared = next((fit.data for fit in fits), self._compared)
 
     def _resume(self, requests: dict[str, dict[str, Any]]) -> None:
         """Run what a project asked for, each as soon as it has its source."""
@@ -102,7 +108,7 @@ class Analyses(QObject):
 
     def _on_source(self, name: str) -> None:
         analysis, source = self._all[name], self._all[name].source.value
-        if isinstance(source, Selection) and (source.catalog, source._criteria) == self._compared:
+        if isinstance(source, Selection) and source._is_like(self._compared):
             return  # Zooming selects the same events anew.
         is_shown = analysis.view == ALWAYS or self._is_shown(analysis)
         if source is None or not (analysis.follows and is_shown):

@@ -16,13 +16,13 @@ from pointproc_gui.controller import Controller
 from pointproc_gui.dialogs.paths import ask_where
 from pointproc_gui.keeping.layout import Arrangement
 from pointproc_gui.keeping.snapshot import VIEWING, WORK, Opened, snapshot, unpack
+from pointproc_gui.origins import Origin
 from pointproc_gui.state import State
 from pointproc_gui.worker import Lane, Worker
 
 Then = Callable[[], object]
 
 _Button = QMessageBox.StandardButton
-_READ = "pp.read_project"
 
 
 class Projects(QObject):
@@ -40,6 +40,8 @@ class Projects(QObject):
         self._window, self._state, self._worker = window, state, worker
         self._controller, self._arrangement = controller, arrangement
         self.revision = 0  # Counts the changes.
+        self._openings = 0
+        state.opened.connect(self._on_opened)
         self._after_saving: Then | None = None
         for name in ("inputs", "runs", "missing", *WORK):
             getattr(state, name).changed.connect(self._on_change)
@@ -60,13 +62,14 @@ class Projects(QObject):
             path, _ = ask_where(self._window, state, "Save the project", kinds, name, only=True)
         if path is None:
             return
-        project, revision = self.snapshot(), self.revision
+        project, revision, opening = self.snapshot(), self.revision, self._openings
 
         def finish(error: Exception | None) -> None:
             waiting, self._after_saving = self._after_saving, None
             if error is None:
-                self._adopt_path(path, project)
-                state.unsaved.set(self.revision != revision)
+                if opening == self._openings:  # Otherwise the window has gone on to other data.
+                    self._adopt_path(path, project)
+                    state.unsaved.set(self.revision != revision)
                 state.notice.set(f"Saved the project to {path}.")
                 for action in filter(None, (then, waiting)):
                     action()
@@ -107,12 +110,14 @@ class Projects(QObject):
         state, project, settings = self._state, opened.project, opened.settings
         self._kept = (project.fit, project.comparison)
         with state.loading():
-            state.stop_requested.emit()
             for data in (state.pattern, state.waveform, state.predictions, state.fit):
                 data.set(None)
             for name, value in opened.values.items():
                 getattr(state, name).set(value)
+            if opened.truth and project.catalog is not None:
+                state.simulations[project.catalog] = opened.truth
             self._controller.restore(opened.inputs, opened.run)
+            state.comparison.set(project.comparison or None)
             state.pattern.set(project.pattern)
             state.waveform.set(project.waveform)
             state.predictions.set(project._predictions)
@@ -120,21 +125,21 @@ class Projects(QObject):
             for name in VIEWING:
                 if name != "view" or self._arrangement.knows(settings.view):
                     getattr(state, name).set(getattr(settings, name))
-            kept = {"compare": {"kept": project.comparison}} if project.comparison else {}
-            state.resumption_requested.emit(settings.requests | kept)
+            state.resumption_requested.emit(settings.requests)
         self.revision += 1
 
     def _adopt_path(self, path: Path, project: pp.Project) -> None:
-        """Data that are in no other file are from now on read from this one."""
-        origins, path = self._state.origins, path.absolute()
-        for stale in [data for data, code in origins.items() if _READ in code]:
-            del origins[stale]
+        kept, path = self._state.kept, path.absolute()
+        kept.clear()
         for name in ("catalog", "pattern", "waveform"):
             if (data := getattr(project, name)) is not None:
-                origins.setdefault(data, f"{call(_READ, str(path))}.{name}")
+                kept[data] = Origin.in_file(f"{call('pp.read_project', str(path))}.{name}", path)
         self._kept = (project.fit, project.comparison)
         self._state.project_path.set(path)
         self.used.emit(path)
+
+    def _on_opened(self) -> None:
+        self._openings += 1
 
     def _on_change(self) -> None:
         if not self._state.is_loading:

@@ -31,11 +31,11 @@ _OPTIONS = {
 
 
 def snapshot(state: State, layout: Layout) -> Project:
-    """A fit that has not ended is no result, and is left out."""
-    inputs, run, known = state.inputs.value, state.run.value, state.truth.value
+    """A fit that has not ended is no result, so the one before it is kept."""
+    inputs, run = state.inputs.value, state.finished_run.value
     fit, simulated = run.result if run else None, None
-    if known and known[0] is inputs.catalog:
-        truth, law = known[1], {}
+    if inputs.catalog is not None and (truth := state.simulations.get(inputs.catalog)):
+        law = {}
         if truth.reference is not None:
             law = {
                 "min_magnitude": truth.reference,
@@ -60,6 +60,7 @@ def snapshot(state: State, layout: Layout) -> Project:
         waveform=_if_in_use(state, "Waveform", state.waveform.value),
         _predictions=state.predictions.value,
         _settings=settings,
+        _described=fit,
     )
 
 
@@ -92,6 +93,7 @@ class Opened:
     settings: Settings
     inputs: Inputs
     run: Run | None
+    truth: Truth | None
     values: dict[str, Any]
 
 
@@ -111,7 +113,7 @@ def unpack(project: Project) -> Iterator[Opened | None]:
             fitted = _inputs(fit.data.catalog, settings.fitted)
             run = Run(fitted, problem, fit.iterates, fit, math.nan)
         known = settings.simulated
-        truth = (project.catalog, Truth.of(known.model, known.values)) if known else None
+        truth = Truth.of(known.model, known.values) if known else None
     except (TypeError, KeyError, PointprocError) as error:
         raise ProjectError(f"The project's settings are damaged: {error}") from None
-    yield Opened(project, settings, inputs, run, values | {"truth": truth})
+    yield Opened(project, settings, inputs, run, truth, values)

@@ -10,6 +10,7 @@ from pointproc.patterns.soft_core import POWERS
 from pointproc.project.code import call
 from pointproc.project.settings import PatternModel
 from pointproc.text import counted, typeset
+from pointproc_gui.origins import Origin
 from pointproc_gui.state import State, watch
 from pointproc_gui.widgets.form import Form
 from pointproc_gui.widgets.labels import ElidedLabel, label
@@ -51,7 +52,7 @@ class PointsPanel(Form):
 
     def _open_example(self, kind: str) -> None:
         make, origin = partial(pp.example_pattern, kind), call("pp.example_pattern", kind)
-        self._state.pattern_requested.emit(make, EXAMPLES[kind], origin)
+        self._state.pattern_requested.emit(make, EXAMPLES[kind], Origin(origin))
 
     def _take_epicentres(self) -> None:
         if data := self._state.selection.value:

@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 import pointproc as pp
 from pointproc.catalog.times import iso_text
+from pointproc_gui.origins import Origin
 from pointproc_gui.state import State, Value, watch
 from pointproc_gui.widgets.form import Form
 from pointproc_gui.widgets.labels import ElidedLabel, label
@@ -30,7 +31,7 @@ class RecordPanel(Form):
         tip = "Samples a second, for the next table that you open if it has no times"
         self.text("rate", "Rate (Hz)", "from the file", tip, state.stated_rate.set)
         open_example = partial(
-            state.waveform_requested.emit, pp.example_waveform, "pp.example_waveform()"
+            state.waveform_requested.emit, pp.example_waveform, Origin("pp.example_waveform()")
         )
         self.example = self.button("Example: a simulated earthquake", open_example)
         watch(self._show, state.waveform)

@@ -7,7 +7,16 @@ stairs of a date axis; and on a large image a cosmetic pen stays one pixel wide.
 from typing import Any
 
 from PySide6.QtCore import QPointF, QRectF, QSize
-from PySide6.QtGui import QPaintDevice, QPaintEngine, QPainter, QPainterPath, QPen, QTransform
+from PySide6.QtGui import (
+    QFont,
+    QFontMetricsF,
+    QPaintDevice,
+    QPaintEngine,
+    QPainter,
+    QPainterPath,
+    QPen,
+    QTransform,
+)
 
 _Metric = QPaintDevice.PaintDeviceMetric
 
@@ -93,8 +102,13 @@ class _Engine(QPaintEngine):
         ):
             return
         target.save()
-        target.setClipping(False)  # Unhinted letters run a little wider than on the screen.
+        target.setClipping(False)
         target.setTransform(transform, True)
-        target.setFont(item.font())
-        target.drawText(at, item.text())
+        # The run was laid out with the screen's hinting, and must keep to that width.
+        (font := QFont(item.font())).setHintingPreference(QFont.HintingPreference.PreferNoHinting)
+        width = QFontMetricsF(font).horizontalAdvance(item.text())
+        target.translate(at)
+        target.scale(item.width() / width if width else 1, 1)
+        target.setFont(font)
+        target.drawText(QPointF(), item.text())
         target.restore()

@@ -21,7 +21,9 @@ class StatusLine(QStatusBar):
         self.addPermanentWidget(self._bar)
         watch(self._show, state.progress, state.run, state.selection, state.view)
         state.notice.changed.connect(lambda: self.showMessage(state.notice.value, 8000))
-        self.messageChanged.connect(lambda text: text or state.notice.set(""))  # It may come again.
+        self.messageChanged.connect(
+            lambda text: None if text else state.notice.set("")
+        )  # It may come again.
 
     def _show(self) -> None:
         progress, run = self._state.progress.value, self._state.run.value

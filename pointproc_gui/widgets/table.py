@@ -107,6 +107,9 @@ class TextTable(Table):
         columns = zip((title for title, _ in headers), *rows, strict=True)
         advance = self.fontMetrics().horizontalAdvance
         self._widths = [max(map(advance, texts)) + self._padding for texts in columns]
+        for column in range(len(headers)):  # A button in the first row needs its room too.
+            if inset := self.indexWidget(self.items.index(0, column)):
+                self._widths[column] = max(self._widths[column], inset.minimumWidth())
         self._fit_columns()
 
     def resizeEvent(self, event: QResizeEvent) -> None:

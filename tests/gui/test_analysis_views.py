@@ -109,7 +109,7 @@ def test_a_click_on_the_surface_starts_the_race_there(user):
         assert [fit.iterates[0].params[name] for name in "cp"] == pytest.approx([0.01, 2], rel=0.05)
     powell = user.state.race.value["powell"]
     assert len(view.paths["powell"].getData()[0]) == len(powell.iterates)
-    assert view.cells["powell"][1].text() == f"{powell.iterates[-1].evaluations:,}"
+    assert view.table.rows[4][1] == f"{powell.iterates[-1].evaluations:,}"
 
 
 def test_a_scipy_method_can_be_stepped_and_left(user):

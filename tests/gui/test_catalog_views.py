@@ -172,7 +172,7 @@ def test_the_table_sorts_and_marks_the_map(user):
 def test_one_click_adopts_a_completeness(user):
     estimates = show(user, "Magnitudes").estimates
     law = pp.magnitude_statistics(user.result.data)
-    assert estimates.values["b_value"].text().startswith(f"{law.b_value.value:.3f}")
+    assert estimates.table.rows[4][1].startswith(f"{law.b_value.value:.3f}")
     user.click(estimates.adopt["maximum-curvature"])
     user.settle()
     assert user.result.data.min_magnitude == law.completeness_by["maximum-curvature"] != 3

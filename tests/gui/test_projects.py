@@ -1,4 +1,5 @@
 import shutil
+from dataclasses import replace
 
 import pytest
 from PySide6.QtWidgets import QMessageBox, QSplitter
@@ -140,3 +141,55 @@ def test_work_is_offered_back_after_a_crash_and_only_then(user, another, tmp_pat
     assert offer.isHidden() and len([*tmp_path.glob("autosave/*.pointproc")]) == 1
     second.choose_menu("Save the project", tmp_path / "work")
     assert not [*tmp_path.glob("autosave/*.pointproc")]
+
+
+def test_other_data_end_a_project_and_never_overwrite_it(user, monkeypatch, tmp_path):
+    user.choose_menu("Save the project", tmp_path / "work")
+    user.state.edit_selection(min_magnitude=3.5)
+    asked = answering(monkeypatch, Button.Cancel, Button.Discard)
+    for size in (830, 3):
+        user.state.adoption_requested.emit(pp.Catalog([1, 2, 4]), {})
+        user.settle()
+        assert len(user.state.inputs.value.catalog) == size
+    assert len(asked) == 2 and user.state.project_path.value is None and user.state.unsaved.value
+
+
+def test_a_save_during_an_opening_keeps_to_its_own_data(user, tmp_path, file_of):
+    user.choose_menu("Save the project", tmp_path / "work")
+    user.window.files.open(file_of("time\n1\n2\n4\n"))
+    user.choose_menu("Save the project")
+    assert len(user.state.inputs.value.catalog) == 3 and user.state.project_path.value is None
+    assert len(pp.read_project(tmp_path / "work.pointproc").catalog) == 830
+
+
+def test_a_paused_fit_leaves_the_last_result_in_the_project(user, tmp_path):
+    before = user.result
+    user.press("step")
+    user.until(lambda: user.result is None)
+    user.will_save_as(tmp_path / "work")
+    user.window.projects.save()
+    user.until(lambda: user.state.project_path.value)
+    assert facts(pp.read_project(tmp_path / "work.pointproc").fit) == facts(before)
+
+
+def test_a_comparison_stays_with_its_own_selection(user, tmp_path):
+    user.state.edit_selection(min_magnitude=4.2)
+    user.settle()
+    user.state.analysis_requested.emit("compare", {})
+    user.settle()
+    user.state.edit_selection(start="soon")
+    user.choose_menu("Save the project", tmp_path / "work")
+    user.open(tmp_path / "work.pointproc")
+    assert len(user.state.comparison.value) == 13
+    user.state.edit_selection(start=None, min_magnitude=3)
+    user.settle()
+    assert user.state.comparison.value is None
+
+
+def test_a_fit_replaced_by_a_script_brings_its_own_selection(newcomer, tmp_path):
+    project = pp.read_project(FIRST_FORMAT)
+    fit = pp.fit(project.catalog.select(min_magnitude=4), "etas-space")
+    replace(project, fit=fit).save(tmp_path / "work.pointproc")
+    newcomer.open(tmp_path / "work.pointproc")
+    assert newcomer.state.selection.value.n_events == fit.n_events == newcomer.result.n_events
+    assert newcomer.state.horizon.value == "2 days"

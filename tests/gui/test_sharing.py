@@ -158,6 +158,9 @@ def test_the_script_gives_the_numbers_on_screen(newcomer, tmp_path):
         on_screen = shown.value if index is None else shown.value[index]
         np.testing.assert_equal(numbers(found), numbers(on_screen), view)
 
+    newcomer.choose_menu("Save the project", tmp_path / "work")
+    path.unlink()
+    assert str(copied(newcomer, "Fit")["fit"]) == str(newcomer.result)
     state.missing.edit(recovery="4.5, 0.75", width="0.1")
     state.correcting.set(True)
     assert str(copied(newcomer, "Missing")["corrected"]) == str(state.correction.value)
@@ -182,8 +185,8 @@ def test_data_in_no_file_go_into_the_script_or_come_from_the_project(user, tmp_p
 def test_the_report_has_what_is_on_show(user, tmp_path):
     user.state.runs.edit(runs="30")
     user.state.view.set("Forecast")
-    user.settle()
-    user.choose_menu("Write a report…", tmp_path / "report")
+    user.choose_menu("Write a report…", tmp_path / "report")  # While the forecast is on its way.
+    user.until((tmp_path / "report.html").exists)
     text = (tmp_path / "report.html").read_text("utf-8")
     assert f"{user.result.loglik:.4f}" in text and "<h2>Forecast</h2>" in text
 

@@ -100,6 +100,15 @@ class Selection:
             self.catalog if whole else self.catalog._changed(rows, f"Selected {self.description}.")
         )
 
+    def _is_like(self, other: Selection | None) -> bool:
+        """Whether a fit would see the same, however the two were asked for."""
+        terms = ("catalog", "start", "end", "min_magnitude")
+        return (
+            other is not None
+            and all(getattr(self, key) == getattr(other, key) for key in terms)
+            and np.array_equal(self.indices, other.indices)
+        )
+
     def _changed(self, **criteria: Any) -> Selection:
         changed = replace(self._criteria, **criteria)
         same = all(getattr(self._criteria, key) is value for key, value in criteria.items())

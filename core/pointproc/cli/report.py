@@ -10,13 +10,14 @@ from pointproc.cli.missing_options import MissingFlags
 from pointproc.cli.model_options import FitFlags
 from pointproc.cli.options import ReadFlags, SelectionFlags
 from pointproc.cli.output import print_notes
-from pointproc.errors import ProjectError
+from pointproc.errors import PointprocError, ProjectError
+from pointproc.inference.verdict import Remark
 from pointproc.missing.correction import is_correctable
 from pointproc.progress import finish
 from pointproc.project.project import Project, is_project, read_project
 from pointproc.project.replay import settings_of
 from pointproc.project.report import stream_report
-from pointproc.project.sections import of_correction
+from pointproc.project.sections import Section, of_correction
 
 
 def report(
@@ -50,7 +51,10 @@ def report(
     more, settings = [], project._settings
     if settings and settings.correcting and (fit := project.fit) and is_correctable(fit):
         flags = MissingFlags(**settings.missing)  # type: ignore[arg-type]
-        more.append(of_correction(flags.correct(fit, settings.correction_seed)))
+        try:
+            more.append(of_correction(flags.correct(fit, settings.correction_seed)))
+        except PointprocError as error:
+            more.append(Section("Missing events", remarks=[Remark(str(error), "bad")]))
     finish(stream_report(project, output, more))
     if project.fit and not project.fit.converged:
         print_notes(project.fit.notes[:1])

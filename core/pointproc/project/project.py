@@ -40,6 +40,7 @@ class Project:
     waveform: Waveform | None = None
     _predictions: Attachment | None = field(default=None, repr=False)
     _settings: Settings | None = field(default=None, repr=False)
+    _described: Fit | None = field(default=None, repr=False)  # The fit that those settings led to.
 
     def __post_init__(self) -> None:
         kinds = {"catalog": Catalog, "fit": Fit, "pattern": Pattern, "waveform": Waveform}

@@ -82,15 +82,16 @@ class _Reader:
             about: Any = {"start": wave.start, "components": wave.components, "name": wave.name}
             waveform = Waveform(self._array(wave.samples), wave.rate, **about)
             object.__setattr__(waveform, "notes", wave.notes)
-        bets = record.predictions
+        bets, fit = record.predictions, self._fit(record.fit) if record.fit else None
         return Project(
             catalog=None if record.catalog is None else self._catalogs[record.catalog],
-            fit=self._fit(record.fit) if record.fit else None,
+            fit=fit,
             comparison=tuple(map(self._row, record.comparison)),
             pattern=pattern,
             waveform=waveform,
             _predictions=Attachment(bets.name, self._archive.read(bets.content)) if bets else None,
             _settings=record.settings,
+            _described=fit,
         )
 
     def _array(self, member: records.Member) -> Any:

@@ -15,9 +15,7 @@ from pointproc.project.settings import FitChoice, Flags, Settings
 def settings_of(project: Project) -> Settings:
     """The window's, as far as they still describe the project, which a script may have changed."""
     settings, fit = project._settings, project._any_fit
-    if settings and (settings.fitted.model if settings.fitted else None) == (
-        project.fit and project.fit.model
-    ):
+    if settings and project.fit is project._described:
         return settings
     choice = _choice(fit) if fit else FitChoice()
     views = {"Fit": project.fit, "Compare": project.comparison, "Catalog": project.catalog}

@@ -122,7 +122,8 @@ def _curves(fit: Fit) -> Iterator[Figure]:
 def of_comparison(rows: Sequence[comparison.Ranked]) -> Section:
     table = [[*comparison.COLUMNS], *map(comparison.row_texts, rows)]
     notes = (f"{row.model}: {row.remark}" for row in rows if row.remark)
-    return Section("Comparison of models", tables=[table], remarks=_notes(*notes))
+    used = [(f"{row.fit.n_events:,} events", row.fit.data.description) for row in rows if row.fit]
+    return Section("Comparison of models", used[:1], tables=[table], remarks=_notes(*notes))
 
 
 def of_correction(found: result.Correction) -> Section:

@@ -26,6 +26,7 @@ from pointproc.progress import checkpoint
 from pointproc.project import records
 from pointproc.project.project import INDEX, Project
 from pointproc.project.records import Member
+from pointproc.project.replay import settings_of
 
 _LIMITS: tuple[Any, ...] = ("min_magnitude", "max_magnitude", "min_depth", "max_depth")
 
@@ -98,7 +99,7 @@ class _Writer:
             predictions=records.AttachmentRecord(bets.name, self._bytes(bets.content))
             if bets
             else None,
-            settings=project._settings,
+            settings=settings_of(project) if project._settings else None,
         )
 
     def _next(self, ending: str) -> Member:

@@ -102,7 +102,7 @@ class Controls(Form):
             "values": held,
             "fixed": frozenset(held),
         }
-        self._state.truth.set((preview.catalog, truth))
+        self._state.simulations[preview.catalog] = truth
         self._state.adoption_requested.emit(preview.catalog, inputs)
 
     def _enable(self) -> None:
