@@ -9,7 +9,6 @@ from typing import Any
 from PySide6.QtCore import QPointF, QRectF, QSize
 from PySide6.QtGui import (
     QFont,
-    QFontMetricsF,
     QPaintDevice,
     QPaintEngine,
     QPainter,
@@ -104,11 +103,11 @@ class _Engine(QPaintEngine):
         target.save()
         target.setClipping(False)
         target.setTransform(transform, True)
-        # The run was laid out with the screen's hinting, and must keep to that width.
-        (font := QFont(item.font())).setHintingPreference(QFont.HintingPreference.PreferNoHinting)
-        width = QFontMetricsF(font).horizontalAdvance(item.text())
-        target.translate(at)
-        target.scale(item.width() / width if width else 1, 1)
+        # The item's own font marks nothing as set, so the target's would override it.
+        font = QFont(
+            (own := item.font()).families(), weight=own.weight().value, italic=own.italic()
+        )
+        font.setPointSizeF(own.pointSizeF())
         target.setFont(font)
-        target.drawText(QPointF(), item.text())
+        target.drawText(at, item.text())
         target.restore()

@@ -77,15 +77,11 @@ class SurfacePlot(Plot):
 
     def _show_legend(self) -> None:
         theme = self.state.theme.value
-        last = (
-            ("●", theme.model, "iterates")
-            if self._with_path
-            else ("+", theme.text, "click to start there")
-        )
-        if self.state.true_values:
-            self.set_legend(("━", theme.data, "log L drop"), last, ("★", theme.good, "truth"))
-        else:
-            self.set_legend(("━", theme.data, "log L below its maximum"), last)
+        path = [("●", theme.model, "iterates")] * self._with_path
+        tip = None if self._with_path else ("+", theme.text, "click to start there")
+        truth = [("★", theme.good, "truth")] * bool(self.state.true_values)
+        contours = "━", theme.data, "log L drop" if truth else "log L below its maximum"
+        self.set_legend(contours, *path, *truth, tip=tip)
 
     def reset_view(self) -> None:
         self.state.surface_spans.set(None)

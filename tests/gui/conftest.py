@@ -1,3 +1,5 @@
+import gc
+
 import pytest
 from PySide6.QtCore import QSettings, Qt
 from PySide6.QtGui import QAction
@@ -89,6 +91,11 @@ def another(qtbot, monkeypatch, caplog, tmp_path):
     monkeypatch.setattr(autosave, "autosave_folder", lambda: tmp_path / "autosave")
     monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Discard)
     windows = []
+    # As in the application: a collection on another thread would destroy widgets there.
+    gc.collect()
+    gc.disable()
+    if not gc.get_freeze_count():
+        gc.freeze()
 
     def make():
         windows.append(window := MainWindow())
@@ -98,6 +105,7 @@ def another(qtbot, monkeypatch, caplog, tmp_path):
         return User(window, qtbot, monkeypatch)
 
     yield make
+    gc.enable()
     assert all(window.worker.isFinished() for window in windows)
     assert not [
         r for r in caplog.get_records("call") if r.exc_info and "planted" not in str(r.exc_info)

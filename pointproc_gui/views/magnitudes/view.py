@@ -18,7 +18,7 @@ from pointproc_gui.widgets.splitter import View, across, down
 from pointproc_gui.widgets.table import TextTable
 
 _COMPLETENESS = {**METHODS, "median": "Their median"}
-_HEADERS = [("method", ""), ("estimate", ""), ("from", "The events that a b-value rests on")]
+_HEADERS = [("method", ""), ("estimate", ""), ("", "")]
 _LAW = {"b_value": "b, maximum likelihood", "b_positive": "b-positive", "bin": "Bin width"}
 
 
