@@ -122,11 +122,20 @@ class Projects(QObject):
             state.waveform.set(project.waveform)
             state.predictions.set(project._predictions)
             self._arrangement.restore(settings.layout)
-            for name in VIEWING:
-                if name != "view" or self._arrangement.knows(settings.view):
-                    getattr(state, name).set(getattr(settings, name))
+            for name in (name for name in VIEWING if name not in self._unfit(opened)):
+                getattr(state, name).set(getattr(settings, name))
             state.resumption_requested.emit(settings.requests)
         self.revision += 1
+
+    def _unfit(self, opened: Opened) -> Iterator[str]:
+        """Saved ways of viewing that do not apply, as the axes of a fit that had not ended."""
+        settings, run = opened.settings, opened.run
+        free = {parameter.name for parameter in run.problem.parameters} if run else set()
+        axes = settings.surface_axes
+        if not (free >= set(axes) and 0 < len(axes) == min(len(free), 2)):
+            yield from ("surface_axes", "surface_spans")
+        if not self._arrangement.knows(settings.view):
+            yield "view"
 
     def _adopt_path(self, path: Path, project: pp.Project) -> None:
         kept, path = self._state.kept, path.absolute()

@@ -119,8 +119,9 @@ class SurfacePlot(Plot):
     def _on_choice(self) -> None:
         x, y = self.x_choice.currentData(), self.y_choice.currentData()
         before = self.state.surface_axes.value
-        self.state.surface_spans.set(None)
-        self.state.surface_axes.set((x, y) if x != y else before[::-1])
+        if x and y:
+            self.state.surface_spans.set(None)
+            self.state.surface_axes.set((x, y) if x != y else before[::-1])
 
     def _fade_contours(self) -> None:
         """They are too slow to follow a drag, so they belong to an earlier fit until it ends."""

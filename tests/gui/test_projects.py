@@ -78,7 +78,7 @@ def test_a_project_from_python_opens_as_its_fit(newcomer, ridgecrest, tmp_path):
     )
     pp.Project(fit=fit).save(tmp_path / "work.pointproc")
     newcomer.open(tmp_path / "work.pointproc")
-    assert facts(newcomer.result) == facts(fit)
+    assert facts(newcomer.result) == facts(fit) and newcomer.state.surface.value
     newcomer.press("fit")
     newcomer.settle()
     assert newcomer.result.params == fit.params

@@ -5,6 +5,7 @@ import random
 import threading
 import time
 
+import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import (
     QAbstractButton,
@@ -97,6 +98,8 @@ def work(user, widget, rng):
             drag.release()
 
 
+# As in the application, where numpy only prints them. Values such as 1e300 are bound to cause some.
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
 def test_a_random_walk_raises_nothing_and_leaks_no_thread(user, monkeypatch, tmp_path):
     rng, window = random.Random(int(os.environ.get("POINTPROC_WALK_SEED", 1))), user.window
     (tmp_path / "bets.csv").write_text("probability,reference,occurred\n0.5,0.2,1\n")

@@ -171,6 +171,11 @@ class Likelihood(ABC):
                 "The window has no length: a model needs events at more than one time, or a start "
                 "and an end."
             )
+        if not 1e-30 < data.duration < 1e30:
+            raise SelectionError(
+                f"The window is {data.duration:.3g} long, which is beyond what the models can "
+                "compute. Check its ends, or use another unit of time."
+            )
         self.data = data
 
     @property

@@ -183,3 +183,8 @@ def test_the_surface_is_the_likelihood(ridgecrest, names):
 def test_bad_input_is_named(ridgecrest, arguments, message):
     with pytest.raises(pp.PointprocError, match=message):
         pp.fit(**{"data": ridgecrest, "model": "etas"} | arguments)
+
+
+def test_an_absurd_window_is_refused():
+    with pytest.raises(pp.SelectionError, match=r"1e[+]300 long"):
+        pp.fit(pp.Catalog(range(50)).select(end=1e300), "trend")
