@@ -17,6 +17,7 @@ from pointproc.text import listed
 
 _EVENT_BUDGET = 5e6  # Events times evaluations.
 _FINE = 121
+_RESOLUTION = 1e-9  # Relative. A narrower span would round the grid's points onto each other.
 
 
 @dataclass(frozen=True)
@@ -107,8 +108,9 @@ class _Plan:
     def grid(self, count: int) -> Vector:
         """Even near the estimate, and geometric further out."""
         core = max(3 * self.spread, (self.span[1] - self.span[0]) / 50)
-        ends = np.arcsinh((np.array(self.span) - self.centre) / core)
-        return (self.centre + core * np.sinh(np.linspace(ends[0], ends[1], count))).clip(*self.span)
+        centre = np.clip(self.centre, *self.span)
+        ends = np.arcsinh((np.array(self.span) - centre) / core)
+        return np.clip(centre + core * np.sinh(np.linspace(ends[0], ends[1], count)), *self.span)
 
 
 def _plan(problem: Coordinates, fit: Fit, name: str, span: Span | None) -> _Plan:
@@ -123,6 +125,7 @@ def _plan(problem: Coordinates, fit: Fit, name: str, span: Span | None) -> _Plan
         scale = float(likelihood.scale(problem.model.vector(fit.params))[index])
         spread = min(error, scale) if error > 0 else scale / 5
     centre = _position(estimate, is_log)
+    spread = max(spread, _RESOLUTION * abs(centre))
     if span is None:
         path = [_position(iterate.params[name], is_log) for iterate in fit.iterates]
         low, high = min(*path, centre - 3 * spread), max(*path, centre + 3 * spread)
@@ -132,7 +135,7 @@ def _plan(problem: Coordinates, fit: Fit, name: str, span: Span | None) -> _Plan
         for end in (parameter.lower + likelihood.floors.get(name, 0) * (1 + 1e-9), parameter.upper)
     )
     low = min(max(span[0], lowest), highest - spread)
-    high = min(max(span[1], low + spread / 100), highest)
+    high = min(max(span[1], low + max(spread / 100, _RESOLUTION * abs(low))), highest)
     return _Plan(parameter, is_log, (low, high), centre, spread)
 
 

@@ -36,14 +36,15 @@ def bfgs(tally: Tally) -> Generator[None, None, None]:
     options = {"maxcor": 40, "ftol": 1e-15, "gtol": tally.tolerance**0.5 / 10, "maxls": 40}
     # It leaps to the far bounds, where the surface is flat. So it gets a box, which moves with it.
     while True:
-        centre = tally.point
+        centre, before = tally.point, tally.best
         limits = (centre + leeway(side - centre) for side in (tally.lower, tally.upper))
         box = scipy.optimize.Bounds(*(side.clip(centre - _BOX, centre + _BOX) for side in limits))
         steps = _minimize(loss, centre, method="L-BFGS-B", jac=True, bounds=box, options=options)
         with closing(steps):
             for _ in steps:
                 yield
-                if abs(tally.point - centre).max() > 0.999 * _BOX:
+                # Without a gain, the box would wander over a plateau for ever.
+                if tally.best > before and abs(tally.point - centre).max() > 0.999 * _BOX:
                     break
             else:
                 return

@@ -188,3 +188,19 @@ def test_bad_input_is_named(ridgecrest, arguments, message):
 def test_an_absurd_window_is_refused():
     with pytest.raises(pp.SelectionError, match=r"1e[+]300 long"):
         pp.fit(pp.Catalog(range(50)).select(end=1e300), "trend")
+
+
+@pytest.mark.parametrize(
+    ("model", "how", "names", "spans"),
+    [
+        ("self-correcting", {"initial": {"alpha": -1e300}}, ("rho", "alpha"), None),
+        ("trend", {"fixed": {"a0": -1e300}}, ("a1",), [(-1, 20)]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_the_surface_of_a_fit_stranded_far_away_has_a_grid(model, how, names, spans):
+    data = pp.example_catalog().select(min_magnitude=4)
+    fit = pp.fit(data, model, optimizer="newton" if spans else "powell", **how)
+    found = finish(surface(pose(data, fit._model, how.get("fixed")), fit, names, spans))[1]
+    assert all(axis.positions.size > 100 for axis in found.axes)
+    assert np.isfinite(found.drops).all()
