@@ -3,14 +3,12 @@
 import os
 import random
 import threading
-import time
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import (
     QAbstractButton,
     QAbstractSlider,
-    QApplication,
     QComboBox,
     QDialog,
     QFileDialog,
@@ -27,8 +25,10 @@ from pointproc.io.files import example_file
 from pointproc_gui.plots.plot import Plot
 from tests.core.project.test_projects import FIRST_FORMAT
 from tests.gui.mouse import Drag, scroll
+from tests.gui.turns import Turns
 
 ACTIONS = 2000
+TURNS = [0, 1, 3, 10, 30, 100]  # Of the worker, after an action.
 TEXTS = [
     "",
     "",
@@ -98,10 +98,22 @@ def work(user, widget, rng):
             drag.release()
 
 
+def act(user, items, rng):
+    dialog = next(
+        (c for c in user.window.children() if isinstance(c, QDialog) and c.isVisible()), None
+    )
+    if dialog and rng.random() < 0.3:
+        dialog.reject()
+    elif not dialog and rng.random() < 0.12:
+        rng.choice(items).trigger()
+    else:
+        work(user, rng.choice([*usable(dialog or user.window)]), rng)
+
+
 # As in the application, where numpy only prints them. Values such as 1e300 are bound to cause some.
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
-def test_a_random_walk_raises_nothing_and_leaks_no_thread(user, monkeypatch, tmp_path):
-    rng, window = random.Random(int(os.environ.get("POINTPROC_WALK_SEED", 1))), user.window
+def test_a_random_walk_raises_nothing_and_leaks_no_thread(newcomer, monkeypatch, tmp_path):
+    rng, window = random.Random(int(os.environ.get("POINTPROC_WALK_SEED", 1))), newcomer.window
     (tmp_path / "bets.csv").write_text("probability,reference,occurred\n0.5,0.2,1\n")
     (tmp_path / "odd.csv").write_text("time,mag\n03/04/2020,3\n05/04/2020,4\n")
     files = [tmp_path / name for name in ("bets.csv", "odd.csv", "absent", "out.pointproc")]
@@ -120,25 +132,24 @@ def test_a_random_walk_raises_nothing_and_leaks_no_thread(user, monkeypatch, tmp
     monkeypatch.setattr(QMessageBox, "question", lambda *_: rng.choice(answers))
     monkeypatch.setattr(QMessageBox, "about", lambda *_: None)
     window.autosave.start()
-    window.autosave.timer.setInterval(1500)
     menus = [action.menu() for action in window.menuBar().actions()]
     items = [a for menu in menus for a in menu.actions() if not (a.menu() or a.isSeparator())]
     items = [item for item in items if item.text().replace("&", "") not in SHUNNED]
     errors, busy = set(), 0
-    user.state.error.changed.connect(lambda: errors.add(user.state.error.value))
-    for _ in range(ACTIONS):
-        busy += not window.worker.idle
-        dialog = next(
-            (c for c in window.children() if isinstance(c, QDialog) and c.isVisible()), None
-        )
-        if dialog and rng.random() < 0.3:
-            dialog.reject()
-        elif not dialog and rng.random() < 0.12:
-            rng.choice(items).trigger()
-        else:
-            work(user, rng.choice([*usable(dialog or window)]), rng)
-        time.sleep(0.004)
-        QApplication.processEvents()
+    window.state.error.changed.connect(lambda: errors.add(window.state.error.value))
+    turns = Turns(window, monkeypatch)
+    try:
+        window.files.open_example()
+        while not window.worker.idle:
+            turns.give(100)
+        for _ in range(ACTIONS):
+            busy += not window.worker.idle
+            act(newcomer, items, rng)
+            turns.give(rng.choice(TURNS))
+            if rng.random() < 0.1:
+                turns.ring_timers()
+    finally:
+        turns.set_free()
     window.shut_down()
     assert busy > ACTIONS / 5 and len(errors) > 10
     assert [error for error in errors if "Something went wrong" in error] == []
