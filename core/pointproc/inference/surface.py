@@ -108,9 +108,9 @@ class _Plan:
     def grid(self, count: int) -> Vector:
         """Even near the estimate, and geometric further out."""
         core = max(3 * self.spread, (self.span[1] - self.span[0]) / 50)
-        centre = np.clip(self.centre, *self.span)
+        centre = min(max(self.centre, self.span[0]), self.span[1])
         ends = np.arcsinh((np.array(self.span) - centre) / core)
-        return np.clip(centre + core * np.sinh(np.linspace(ends[0], ends[1], count)), *self.span)
+        return (centre + core * np.sinh(np.linspace(ends[0], ends[1], count))).clip(*self.span)
 
 
 def _plan(problem: Coordinates, fit: Fit, name: str, span: Span | None) -> _Plan:
