@@ -13,6 +13,7 @@ from pointproc.numerics.vector_math import exp, log
 
 HARD = 1e6  # As a power, it stands for a hard core.
 
+_STEEPEST = 200.0  # The log of a pair's greatest energy, which keeps the sums finite.
 _CONTACT = 0.08  # In σ. The pairs this near to a hard core tell the density at it.
 
 
@@ -20,10 +21,20 @@ _CONTACT = 0.08  # In σ. The pairs this near to a hard core tell the density at
 def _energy(
     x: Vector, y: Vector, skip: int, at_x: float, at_y: float, sigma: float, power: float
 ) -> float:
-    total, scale = 0.0, 1 / sigma**2
+    """Σ (σ/r)^power over all points but `skip`. The usual, even powers are quicker by squaring."""
+    total, scale, half = 0.0, 1 / sigma**2, int(power / 2)
+    if 2 * half == power and half < 16:
+        for j in range(x.size):
+            square = ((x[j] - at_x) ** 2 + (y[j] - at_y) ** 2) * scale
+            factor, term = 1 / max(square, 1e-18), 1.0
+            for bit in range(4):
+                term *= factor if half >> bit & 1 else 1.0
+                factor *= factor
+            total += min(term, math.exp(_STEEPEST)) if j != skip else 0.0
+        return total
     for j in range(x.size):
         square = ((x[j] - at_x) ** 2 + (y[j] - at_y) ** 2) * scale + 1e-200
-        total += exp(min(-power / 2 * log(square), 200.0)) if j != skip else 0.0
+        total += exp(min(-power / 2 * log(square), _STEEPEST)) if j != skip else 0.0
     return total
 
 

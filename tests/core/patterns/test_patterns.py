@@ -61,7 +61,7 @@ def test_sigma_is_recovered_at_any_density(density):
     assert 0.4 < found.std() / errors.mean() < 1.8
 
 
-@pytest.mark.parametrize("power", [4, 12, np.inf])
+@pytest.mark.parametrize("power", [4, 5, 12, np.inf])
 def test_the_normalising_constant_matches_plain_monte_carlo(power):
     pattern = gibbs(8, 0.2, 12, 1, 3)[0]
     fit, (i, j) = pp.fit_pattern(pattern, "soft-core", power=power), np.triu_indices(8, 1)
