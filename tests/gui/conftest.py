@@ -83,10 +83,14 @@ class User:
         return self.window.banner.message.text() if self.window.banner.isVisible() else ""
 
 
+@pytest.fixture(scope="session")
+def qapp():
+    return create_application()
+
+
 @pytest.fixture
 def another(qtbot, monkeypatch, caplog, tmp_path):
     """Makes a user at an empty window. A leaked worker or a logged failure fails the test."""
-    create_application()
     QSettings.setPath(QSettings.Format.IniFormat, QSettings.Scope.UserScope, str(tmp_path))
     monkeypatch.setattr(autosave, "autosave_folder", lambda: tmp_path / "autosave")
     monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Discard)

@@ -30,6 +30,8 @@ class FitView(View):
         self.middle.setTabBarAutoHide(True)
         self.middle.setStyleSheet("QTabWidget::pane { margin-top: 0 }")
         self.middle.addTab(self.surface, "Likelihood")
+        self.background.setParent(self.middle)  # Without a tab, it would outlive the window.
+        self.background.hide()
         plots = across(
             (down((self.intensity, 1), (self.cumulative, 1)), 42),
             (self.middle, 31),
