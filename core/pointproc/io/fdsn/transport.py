@@ -4,6 +4,7 @@ import asyncio
 import threading
 from collections.abc import Generator, Mapping
 from dataclasses import dataclass
+from functools import cache
 
 import httpx
 
@@ -11,6 +12,7 @@ from pointproc.errors import DownloadError
 from pointproc.progress import checkpoint
 
 _TIMEOUT = httpx.Timeout(180, connect=20)
+_ssl_context = cache(httpx.create_ssl_context)  # Reading the certificates is slow.
 _LARGEST_REPLY = 1 << 30
 POLL = 0.02  # Seconds between looks at whether the job is still wanted.
 
@@ -46,7 +48,9 @@ async def _get(url: str, parameters: Mapping[str, str]) -> Reply:
     headers = {"User-Agent": "Pointproc"}
     try:
         async with (
-            httpx.AsyncClient(timeout=_TIMEOUT, follow_redirects=True, headers=headers) as client,
+            httpx.AsyncClient(
+                timeout=_TIMEOUT, follow_redirects=True, headers=headers, verify=_ssl_context()
+            ) as client,
             client.stream("GET", url, params=parameters) as response,
         ):
             body = bytearray()
