@@ -1,9 +1,9 @@
 import gc
 
 import pytest
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QEvent, QSettings, Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QFileDialog, QMessageBox
+from PySide6.QtWidgets import QApplication, QFileDialog, QMessageBox
 
 from pointproc_gui.application import create_application
 from pointproc_gui.keeping import autosave
@@ -96,10 +96,10 @@ def another(qtbot, monkeypatch, caplog, tmp_path):
     monkeypatch.setattr(QMessageBox, "question", lambda *_: QMessageBox.StandardButton.Discard)
     windows = []
     # As in the application: a collection on another thread would destroy widgets there.
+    QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # The last test's windows.
     gc.collect()
     gc.disable()
-    if not gc.get_freeze_count():
-        gc.freeze()
+    gc.freeze()
 
     def make():
         windows.append(window := MainWindow())

@@ -22,6 +22,7 @@ from PySide6.QtWidgets import (
 )
 
 from pointproc.io.files import example_file
+from pointproc.patterns import soft_core
 from pointproc_gui.plots.plot import Plot
 from tests.core.project.test_projects import FIRST_FORMAT
 from tests.gui.mouse import Drag, scroll
@@ -131,6 +132,8 @@ def test_a_random_walk_raises_nothing_and_leaks_no_thread(newcomer, monkeypatch,
     monkeypatch.setattr(QFileDialog, "getSaveFileName", where)
     monkeypatch.setattr(QMessageBox, "question", lambda *_: rng.choice(answers))
     monkeypatch.setattr(QMessageBox, "about", lambda *_: None)
+    # A turn waits for replicates, and soft cores on all the epicentres have long ones.
+    monkeypatch.setattr(soft_core, "MOST_POINTS", 300)
     window.autosave.start()
     menus = [action.menu() for action in window.menuBar().actions()]
     items = [a for menu in menus for a in menu.actions() if not (a.menu() or a.isSeparator())]

@@ -5,7 +5,7 @@ import math
 import threading
 from contextlib import contextmanager
 
-from PySide6.QtCore import QEventLoop, QTimer, QTimerEvent
+from PySide6.QtCore import QEvent, QEventLoop, QTimer, QTimerEvent
 from PySide6.QtWidgets import QApplication
 
 from pointproc.numerics import jit, replicates
@@ -57,6 +57,7 @@ class Turns:
         self._go.release()
         self._wait()
         QApplication.processEvents(QEventLoop.ProcessEventsFlag.X11ExcludeTimers)
+        QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)  # As an event loop would.
 
     def ring_timers(self):
         for timer in self._window.findChildren(QTimer):
