@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 EXAMPLE = ROOT / "resources" / "pointproc_resources" / "examples" / "ridgecrest_2019.csv"
+LINTERS = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy", "--strict"], ["lint-imports"]]
 
 # Shared libraries that Qt's wheels leave to the system, and their Debian packages.
 QT_LIBRARIES = {
@@ -99,10 +100,14 @@ def ensure_environment(extras: str) -> None:
             sys.exit("The environment could not be made.")
     say("Installing Pointproc and what it needs. The first time takes a minute or two.")
     target = f".[{extras}]" if extras else "."
-    if call(BIN / "python", "-m", "pip", "install", "--quiet", "--editable", target, cwd=ROOT):
+    pip = (BIN / "python", "-m", "pip", "install", "--quiet", "--no-compile")
+    if call(*pip, "--editable", target, cwd=ROOT):
         sys.exit("The installation failed; pip's messages above say why.")
-    # pip leaves an editable project uncompiled, and Python may be told not to save its bytecode.
-    call(BIN / "python", "-m", "compileall", "-q", "core", "pointproc_gui", cwd=ROOT)
+    # For a quick first start. pip would use one core, and leave out an editable project. The tests
+    # import a small part of what they install, and compile that as they go.
+    if extras != "dev":
+        folders = (VENV, "core", "pointproc_gui")
+        call(BIN / "python", "-W", "ignore", "-m", "compileall", "-qq", "-j0", *folders, cwd=ROOT)
     stamp.touch()
 
 
@@ -119,21 +124,28 @@ def open_window(arguments: "list[str]") -> int:
     return call(BIN / "pointproc-gui", *arguments)
 
 
-def test(arguments: "list[str]") -> int:
-    ensure_environment("dev")
-    if not ensure_qt_libraries(QT_LIBRARIES):
-        return 2
-    checks = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy", "--strict"]]
-    checks += [
-        ["lint-imports"],
-        ["pytest", *(arguments or ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"])],
-    ]
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The tests fill the cores already.
+def failures(*checks: "list[str]") -> "list[str]":
+    """Run every check, and name the tools that fail."""
     failed = []
     for tool, *options in checks:
         say(f"\n== {' '.join([tool, *options])}")
         if call(BIN / tool, *options, cwd=ROOT):
             failed.append(tool)
+    return failed
+
+
+def test(arguments: "list[str]") -> int:
+    ensure_environment("dev")
+    if not ensure_qt_libraries(QT_LIBRARIES):
+        return 2
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The tests fill the cores already.
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+    # On a core that the linters leave idle, and once instead of in each of pytest's processes.
+    program = "from pointproc.numerics.jit import KERNELS; [each.compile() for each in KERNELS]"
+    with subprocess.Popen([BIN / "python", "-c", program]):
+        failed = failures(*LINTERS)
+    side_by_side = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
+    failed += failures(["pytest", *(arguments or side_by_side)])
     if failed:
         say(f"Failed: {', '.join(failed)}")
     return 1 if failed else 0
