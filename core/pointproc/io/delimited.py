@@ -11,7 +11,14 @@ import pyarrow.csv
 
 from pointproc.catalog.column_names import LABEL_ROLES, OTHER, recognise
 from pointproc.io.cells import Cells, has, text_cells, tidied, trimmed
-from pointproc.io.layout import COMMENT, SPACES, Layout, count_values, split_line
+from pointproc.io.layout import (
+    SPACES,
+    Layout,
+    are_comments,
+    are_lost_values,
+    count_values,
+    split_line,
+)
 from pointproc.io.table import Table
 from pointproc.numerics.arrays import Indices, Mask
 from pointproc.numerics.threads import map_chunks
@@ -19,7 +26,7 @@ from pointproc.progress import checkpoint
 from pointproc.text import counted, excerpt
 
 _NO_CONTENT = r"^[-=+_`\s,;|\"\x{0}\x{1a}\x{a0}\x{feff}]*$|^```"  # Blank, separators, or a rule.
-_SPREADSHEET_ERROR = r"#(DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!|##+)$"
+_TOO_NARROW = r"###+$"  # What a spreadsheet shows for a number wider than its column.
 _BATCH = 10_000
 _LONGEST_RECORD = 100  # In lines. A quote that stays open for longer was never closed.
 
@@ -27,7 +34,7 @@ _LONGEST_RECORD = 100  # In lines. A quote that stays open for longer was never 
 def cut(lines: Cells, layout: Layout, ragged: bool = False, wordy: bool = False) -> Table:
     """The rows under a layout. If `ragged`, rows may be longer or shorter than the header. If
     `wordy`, they may look like a footer."""
-    wanted = ~has(lines, f"{COMMENT}|{_NO_CONTENT}")
+    wanted = ~(are_comments(lines) | has(lines, _NO_CONTENT))
     notes = _restore_marked_rows(lines, layout, wanted)
     titles = [i for i in range(layout.first_row) if wanted[i] and i != layout.header]
     wanted[: layout.first_row] = False
@@ -67,7 +74,7 @@ def _restore_marked_rows(lines: Cells, layout: Layout, wanted: Mask) -> list[str
         line = lines[index].as_py()
         cells = split_line(line, layout.separator)
         if len(cells) == len(layout.names) and count_values([cells[0].strip("#%/! "), *cells[1:]]):
-            if re.match(_SPREADSHEET_ERROR, cells[0]) or (
+            if re.match(_TOO_NARROW, cells[0]) or (
                 is_label and re.match(r"\S\S", cells[0]) and layout.names_columns
             ):
                 wanted[index] = True
@@ -92,8 +99,9 @@ def _asides(lines: Cells, layout: Layout, indices: Indices, wordy: bool) -> list
 
     asides = []
     if layout.header is not None and indices.size:
-        if not re.search(r"\d", lines[int(indices[0])].as_py()):
-            asides.append(int(indices[0]))
+        first = int(indices[0])
+        if not (re.search(r"\d", lines[first].as_py()) or are_lost_values(cells(first))):
+            asides.append(first)
         header = lines[layout.header].as_py().strip()
         repeats = np.flatnonzero(np.array(pc.starts_with(lines, header)))
         asides += repeats[np.isin(repeats, indices)].tolist()

@@ -7,11 +7,16 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from pointproc.catalog.column_names import OTHER, recognise
+from pointproc.io.cells import Cells, has
 from pointproc.io.dates import MONTH, is_date_and_time
+from pointproc.numerics.arrays import Mask
 
 SPACES = " "  # Any run of spaces and tabs.
 WHOLE_LINE = "\x1f"  # A separator that never occurs.
-COMMENT = r"^\s*(?:#|%|//|!)"
+_COMMENT_MARK = r"^\s*(?:#|%|//|!)"
+_SPREADSHEET_ERROR = r"^\s*#(?:DIV/0!|N/A|NAME\?|NULL!|NUM!|REF!|VALUE!)(?:[\s,;|]|$)"
+COMMENT = f"(?!{_SPREADSHEET_ERROR}){_COMMENT_MARK}"
+_LOST_VALUE = re.compile(f"{_SPREADSHEET_ERROR}|nan|n/?a", re.IGNORECASE)
 # Roles that complete another column's value: their cells, and the roles that they follow.
 SUFFIXES = {
     "am_pm": (r"[ap]\.?m\.?", ("time", "date", "hour", "minute", "second")),
@@ -67,6 +72,18 @@ def split_line(line: str, separator: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
+def are_comments(lines: Cells) -> Mask:
+    """`COMMENT` for many lines at once, since Arrow's patterns cannot look ahead."""
+    marked = has(lines, _COMMENT_MARK)
+    marked[marked] = ~has(lines.filter(marked), _SPREADSHEET_ERROR)
+    return marked
+
+
+def are_lost_values(cells: Sequence[str]) -> bool:
+    """Such a row has no digit, and yet is neither a header nor a row of units."""
+    return all(map(_LOST_VALUE.fullmatch, cells))
+
+
 def count_values(cells: Sequence[str]) -> int:
     """How many cells are numbers, dates or times."""
     return sum(len(cell) < 60 and _VALUE.fullmatch(cell) is not None for cell in cells)
@@ -110,6 +127,8 @@ def _try(
             for index, count in values.items()
             if (len(rows[index]) == width and 2 * count > usual) or count >= max(usual, 3)
         )
+        while first_row - 1 in rows and are_lost_values(rows[first_row - 1]):
+            first_row -= 1
     header, names = _find_header(lines[:first_row], separator, width)
     if header is not None and count_roles(names):
         first_row = header + 1  # Whatever follows is a row, even if it is a bad one.

@@ -99,7 +99,7 @@ def _from_table(table: Table, rate: float | None) -> Traces:
             raise CatalogError(
                 "The table has no times. Give the sampling rate, as with --rate 100."
             )
-        return Traces(samples, rate, None, names, notes)
+        return Traces(samples, rate, None, names, [*notes, *_skipped_lines(table)])
 
     cells = dict(
         zip(("date", "time")[-len(clocks[:2]) :], (table.columns[i] for i in clocks), strict=False)
@@ -119,6 +119,17 @@ def _from_table(table: Table, rate: float | None) -> Traces:
     filled = np.full((len(samples), slots[-1] + 1), np.nan)
     filled[:, slots] = samples
     return Traces(filled, float(f"{1 / step:.9g}"), start, names, notes)
+
+
+def _skipped_lines(table: Table) -> list[str]:
+    """Without times, an empty line may be a lost sample or mere spacing, so the user is told."""
+    steps = np.diff(table.lines)
+    if not steps.size or (steps == steps.min()).all():
+        return []
+    return [
+        f"{table.place_of(int(np.argmax(steps > steps.min())) + 1)} follows a line without a "
+        "sample, which was not taken for a gap. Write NaN where a sample is missing."
+    ]
 
 
 def _slots(times: Vector, table: Table) -> tuple[Indices, float]:

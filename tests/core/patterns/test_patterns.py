@@ -164,7 +164,9 @@ def test_k_equals_a_sum_over_sampled_circles(reach):
     assert found == pytest.approx([2 * total / (25 * 24)], rel=1e-4)
 
 
-@pytest.mark.parametrize("head", ["x,y\nNaN,2\n", "n/a,2\n", "a,b\n,2\n", "x y\nNaN 2\n"])
+@pytest.mark.parametrize(
+    "head", ["x,y\nNaN,2\n", "n/a,2\n", "a,b\n,2\n", "x y\nNaN 2\n", "x,y\n#DIV/0!,2\n", "#N/A,2\n"]
+)
 def test_a_bad_first_row_is_no_title(file_of, head):
     rows = "1,2\n3,4\n5,7\n"
     with pytest.raises(pp.CatalogError, match=r"Line [12]: the x"):

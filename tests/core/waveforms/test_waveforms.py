@@ -140,6 +140,20 @@ def test_rounded_times_gaps_and_bare_columns_are_read(file_of):
     assert (pp.read_waveform(file_of("\n".join(map(str, WAVE))), 30).samples == WAVE).all()
 
 
+def test_a_table_without_times_loses_no_sample_in_silence(file_of):
+    def read(cell, end="\n", at=9, head=()):
+        cells = [*head, *WAVE[:at], cell, *WAVE[at + 1 :], ""]
+        return pp.read_waveform(file_of(end.join(map(str, cells))), 30)
+
+    for cell, at, head in (("#N/A", 9, ""), ("#N/A", 0, ""), ("NaN", 0, ""), ("NaN", 0, "z")):
+        expected = [*WAVE[:at], np.nan, *WAVE[at + 1 :]]
+        np.testing.assert_equal(read(cell, at=at, head=head).samples[0], expected)
+    with pytest.raises(pp.CatalogError, match=r"Line 10.*#DIV/0!"):
+        read("#DIV/0!")
+    assert "Line 11 follows a line without a sample" in read("").notes[0]
+    assert read(5, "\n\n").notes == ()
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
