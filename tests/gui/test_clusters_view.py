@@ -6,6 +6,7 @@ from PySide6.QtCore import QPointF, Qt
 from PySide6.QtWidgets import QFileDialog
 
 import pointproc as pp
+from pointproc_gui.worker import Lane
 from tests.gui.test_catalog_views import show
 
 
@@ -20,11 +21,12 @@ def test_the_background_is_redrawn_round_by_round(user, ridgecrest):
     assert user.view.background.isVisible() and user.view.background.figure.raster is not None
     seen = set()
     user.press("step")
-    while not (user.rows > 1 and user.result and user.state.activity.value.name == "IDLE"):
+    user.until(lambda: user.rows == 1)
+    while not user.result:
         rows = user.rows
         user.press("step")
         user.until(lambda rows=rows: user.rows != rows or user.result)
-        user.qtbot.wait(30)
+        user.until(lambda: not user.window.worker.has_job(Lane.BACKGROUND))
         seen.add(user.view.background.figure.title)
     assert {"Background, round 2", "Background, round 3"} <= seen
     user.choose(user.window.model_panel.choice, "etas")
