@@ -3,6 +3,7 @@ from PySide6.QtWidgets import QFileDialog
 
 import pointproc as pp
 from tests.gui.mouse import Drag, scroll
+from tests.gui.turns import Turns
 
 
 def enter(user, name, view=None):
@@ -28,18 +29,22 @@ def test_a_pattern_is_fitted_checked_and_mapped(newcomer):
     assert "Choose Thomas" in view.maps.plots[0].hint.text() and not newcomer.error
 
 
-def test_the_sampler_can_be_watched_stopped_and_used(newcomer):
+def test_the_sampler_can_be_watched_stopped_and_used(newcomer, monkeypatch):
     points, model, view = enter(newcomer, "Pattern", "Sampler")
     newcomer.choose(model.model, "soft-core")
     newcomer.choose(model.power, "8")
     newcomer.type(view.form.fields["n"], "30")
     newcomer.type(view.form.fields["sigma"], "10")
     newcomer.settle()
-    newcomer.click(view.start)
     titles = set()
     newcomer.state.frame.changed.connect(lambda: titles.add(view.grid.plots[0].title.text()))
-    newcomer.until(lambda: len(titles) > 15)
-    newcomer.click(model.stop)
+    turns = Turns(newcomer.window, monkeypatch)  # Or the clock would choose the frame to fit.
+    try:
+        newcomer.click(view.start)
+        newcomer.until(lambda: turns.give(1) or len(titles) > 15)
+        newcomer.click(model.stop)
+    finally:
+        turns.set_free()
     newcomer.click(view.adopt)
     newcomer.settle()
     assert points.about.text() == "30 points."
