@@ -14,8 +14,9 @@ from pointproc.diagnostics.curves import DataCurves
 from pointproc.inference.surface import default_axes
 from pointproc.numerics.jit import prepare_kernels
 from pointproc.project.code import mending
+from pointproc.project.settings import AftershockChoice
 from pointproc_gui import jobs
-from pointproc_gui.state import Activity, Inputs, Run, State, model_inputs
+from pointproc_gui.state import WITHOUT_A_FIT, Activity, Inputs, Run, State, model_inputs
 from pointproc_gui.worker import Lane, Worker
 
 
@@ -63,6 +64,7 @@ class Controller(QObject):
             self._forget_results()
             state.map_view.set(None)
             state.horizon.set(None)
+            state.aftershock_choice.set(AftershockChoice())
             state.missing.set(MissingFlags("auto"))
             state.edit(
                 catalog=catalog,
@@ -156,12 +158,7 @@ class Controller(QObject):
         self._worker.cancel(Lane.SURFACE)
         if streamed:
             state.error.set("")
-            if state.view.value in (
-                "Catalog",
-                "Magnitudes",
-                "Compare",
-                "Simulate",
-            ):  # These show no fit.
+            if state.view.value in (*WITHOUT_A_FIT, "Simulate"):  # They would hide the iterates.
                 state.view.set("Fit")
         self._worker.submit(
             Lane.FIT,

@@ -97,6 +97,7 @@ def fit(
         problem = pose(data, model, fixed, model.names)
         result = yield from relayed(stream_fit(problem, initial, inputs.optimizer, stopping), show)
     run = Run(inputs, problem, result.iterates, result, time.perf_counter() - began - waited)
+    result.notes  # noqa: B018 - Its checks are made here, so that the Verdict card need not.
     observed = data_curves(result.data, span) if hasty else None
     yield FitUpdate(run, model_curves(problem, result.params, span), span, observed)
 

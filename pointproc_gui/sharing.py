@@ -10,24 +10,25 @@ from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QWidget
 
 import pointproc as pp
+from pointproc.io.replacing import write_bytes
 from pointproc.numerics.jit import prepare_kernels
 from pointproc.project import sections
-from pointproc.project.report import stream_report, write_bytes
+from pointproc.project.report import stream_report
 from pointproc.project.script import script
 from pointproc_gui import jobs
 from pointproc_gui.dialogs.paths import ask_where
 from pointproc_gui.plots import export
 from pointproc_gui.plots.plot import Plot
-from pointproc_gui.state import MAIN_WORKSPACE, Activity, State
+from pointproc_gui.state import MAIN_WORKSPACE, WITHOUT_A_FIT, Activity, State
 from pointproc_gui.widgets.table import Table
 from pointproc_gui.worker import Lane, Worker
 
-_WITHOUT_A_FIT = ("Catalog", "Magnitudes", "Compare")
 _REPORTED = {
     MAIN_WORKSPACE: ("catalog", "fit", "comparison"),
     "Pattern": ("pattern",),
     "Waveform": ("waveform",),
 }
+_REPORTED_LANES = Lane.CORRECTION, Lane.FORECAST, Lane.COMPARE, Lane.AFTERSHOCKS, Lane.POSTERIOR
 _MOST_COPIED = 100_000  # Rows.
 
 
@@ -72,7 +73,7 @@ class Sharing(QObject):
 
     def copy_as_python(self) -> None:
         state, project = self._state, self._snapshot()
-        if project.fit and state.view.value not in _WITHOUT_A_FIT:
+        if project.fit and state.view.value not in WITHOUT_A_FIT:
             project = replace(project, catalog=project.fit.data.catalog)
         data = {name: getattr(project, name) for name in ("catalog", "pattern", "waveform")}
         data["predictions"] = project._predictions
@@ -90,9 +91,7 @@ class Sharing(QObject):
     def _report_when_ready(self, path: Path, kinds: tuple[str, ...]) -> None:
         state, is_main = self._state, "fit" in kinds
         is_running = state.activity.value is Activity.RUNNING
-        if is_main and (
-            is_running or self._worker.has_job(Lane.CORRECTION, Lane.FORECAST, Lane.COMPARE)
-        ):
+        if is_main and (is_running or self._worker.has_job(*_REPORTED_LANES)):
             QTimer.singleShot(50, self, lambda: self._report_when_ready(path, kinds))
             return
         self.waiting_reports -= 1
@@ -108,12 +107,22 @@ class Sharing(QObject):
             whole, **{key: value for key, value in lacking.items() if key not in kinds}
         )
         correction, forecast = state.correction.value, state.forecast.value
+        drawn, outlook = state.posterior.value, state.aftershocks.value
+        show_unreliable = state.show_unreliable.value
+
+        def analysed() -> Iterator[sections.Section]:
+            if drawn and drawn.is_final:
+                yield sections.of_posterior(drawn.posterior)
+            if correction:
+                yield sections.of_correction(correction)
+            if outlook and not outlook.is_draft:
+                yield sections.of_aftershocks(outlook.forecast)
+            if forecast:
+                yield sections.of_forecast(forecast[0], show_unreliable)
 
         def job() -> Iterator[Any]:
             yield from prepare_kernels("fit" if is_main else f"{kinds[0]}s")
-            more = [sections.of_correction(correction)] if is_main and correction else []
-            more += [sections.of_forecast(forecast[0])] if is_main and forecast else []
-            yield from stream_report(project, path, more=more)
+            yield from stream_report(project, path, more=[*analysed()] if is_main else [])
             yield f"Wrote the report to {path}."
 
         self._submit(job(), state.notice.set)

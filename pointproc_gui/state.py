@@ -11,6 +11,7 @@ from weakref import WeakKeyDictionary, WeakSet
 from PySide6.QtCore import QObject, Signal
 
 from pointproc import (
+    AftershockForecast,
     Backtest,
     BiasStudy,
     Bootstrap,
@@ -29,6 +30,7 @@ from pointproc import (
     Pattern,
     PatternFit,
     Picks,
+    Posterior,
     Profile,
     Ranked,
     Recovery,
@@ -59,7 +61,13 @@ from pointproc.optimize.problem import Stopping
 from pointproc.patterns.simulation import Frame
 from pointproc.progress import Progress
 from pointproc.project.project import Attachment
-from pointproc.project.settings import ExtractionChoice, PatternModel, PickRanges, SpectrumChoice
+from pointproc.project.settings import (
+    AftershockChoice,
+    ExtractionChoice,
+    PatternModel,
+    PickRanges,
+    SpectrumChoice,
+)
 from pointproc.simulation.simulate import Truth
 from pointproc_gui.origins import Origin
 from pointproc_gui.theme import LIGHT, Theme
@@ -73,6 +81,7 @@ WORKSPACES = {
     "Lessons": ("Lesson",),
 }
 MAIN_WORKSPACE = "Catalog"
+WITHOUT_A_FIT = ("Catalog", "Magnitudes", "Compare", "Aftershocks")  # Views of the data alone.
 
 
 class Value(QObject, Generic[T]):
@@ -152,6 +161,23 @@ class MagnitudeStudy:
     through_time: dict[str, Vector]
 
 
+@dataclass(frozen=True)
+class ShownAftershocks:
+    """A forecast as it is shown, with the `choice` that it was made from."""
+
+    forecast: AftershockForecast
+    figures: dict[str, Figure]
+    choice: AftershockChoice
+    is_draft: bool
+
+
+@dataclass(frozen=True)
+class PosteriorSoFar:
+    posterior: Posterior
+    corner: Figure
+    is_final: bool
+
+
 class State(QObject):
     """The signals are requests for others to carry out, but for two.
 
@@ -198,6 +224,9 @@ class State(QObject):
         self.scenario = Value(self, Scenario.example("hawkes"))
         self.runs = Value(self, FutureFlags(seed=1))
         self.horizon = Value[str | None](self, None)
+        self.show_unreliable = Value(self, False)  # The rows that a forecast's guard withholds.
+        self.aftershock_choice = Value(self, AftershockChoice())
+        self.dragging_issue = Value(self, False)
         self.predictions = Value[Attachment | None](self, None)
         self.simulations = WeakKeyDictionary[Catalog, Truth]()
 
@@ -225,6 +254,8 @@ class State(QObject):
         self.figures = Value[tuple[Figure, ...] | None](self, None)
         self.profiles = Value[dict[str, Profile] | None](self, None)
         self.bootstrap = Value[Bootstrap | None](self, None)
+        self.usual_priors = Value[dict[str, str] | str | None](self, None)  # Or why there are none.
+        self.posterior = Value[PosteriorSoFar | None](self, None)
         self.scan = Value[tuple[str, Scan | ChangePoint] | None](self, None)
         self.race = Value[dict[str, Fit] | None](self, None)
         self.comparison = Value[tuple[Ranked, ...] | None](self, None)
@@ -239,6 +270,7 @@ class State(QObject):
         self.preview = Value[Preview | None](self, None)
         self.recovery = Value[tuple[Recovery, list[Figure]] | None](self, None)
         self.forecast = Value[tuple[Forecast, Forecast | None, list[Figure]] | None](self, None)
+        self.aftershocks = Value[ShownAftershocks | None](self, None)
         self.return_periods = Value[ReturnPeriods | None](self, None)
         self.backtest = Value[tuple[Backtest, list[Figure]] | None](self, None)
         self.score = Value[Score | None](self, None)

@@ -15,7 +15,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from pointproc_gui.analyses import fitted, lessons, patterns, waveforms
+from pointproc_gui.analyses import aftershocks, fitted, lessons, patterns, waveforms
 from pointproc_gui.analyses.runner import Analyses
 from pointproc_gui.controller import Controller
 from pointproc_gui.explorer import Explorer
@@ -34,6 +34,7 @@ from pointproc_gui.panels.waveform import waveform_panels
 from pointproc_gui.sharing import Sharing
 from pointproc_gui.state import MAIN_WORKSPACE, State, watch
 from pointproc_gui.theme import system_theme
+from pointproc_gui.views.aftershocks import AftershocksView
 from pointproc_gui.views.backtest import BacktestView
 from pointproc_gui.views.catalog.view import CatalogView
 from pointproc_gui.views.clusters import ClustersView
@@ -49,7 +50,7 @@ from pointproc_gui.views.race import RaceView
 from pointproc_gui.views.scans import ScansView
 from pointproc_gui.views.score import ScoreView
 from pointproc_gui.views.simulate.view import SimulateView
-from pointproc_gui.views.uncertainty import UncertaintyView
+from pointproc_gui.views.uncertainty.view import UncertaintyView
 from pointproc_gui.views.waveform import ArrivalsView, DetectionsView, ExtractionView, SpectrumView
 from pointproc_gui.widgets.banner import Banner
 from pointproc_gui.widgets.splitter import GAP
@@ -70,6 +71,7 @@ _WORKSPACES: dict[str, dict[str, Callable[[State], QWidget]]] = {
         "Clusters": ClustersView,
         "Missing": MissingView,
         "Simulate": SimulateView,
+        "Aftershocks": AftershocksView,
         "Forecast": ForecastView,
         "Back-test": BacktestView,
         "Score": ScoreView,
@@ -97,7 +99,8 @@ class MainWindow(QMainWindow):
         self.history = History(self.state)
         Explorer(self.state, self.worker)
         OtherData(self.state, self.worker)
-        tables = (module.analyses(self.state) for module in (fitted, patterns, waveforms, lessons))
+        modules = fitted, aftershocks, patterns, waveforms, lessons
+        tables = (module.analyses(self.state) for module in modules)
         Analyses(
             self.state, self.worker, {name: a for table in tables for name, a in table.items()}
         )

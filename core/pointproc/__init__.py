@@ -6,6 +6,8 @@
 True
 """
 
+from pointproc.aftershocks.forecast import AftershockForecast, aftershock_forecast
+from pointproc.aftershocks.history import MainShock
 from pointproc.catalog.audit import Finding, audit
 from pointproc.catalog.catalog import Catalog
 from pointproc.catalog.magnitude_statistics import (
@@ -38,6 +40,7 @@ from pointproc.forecasting.returns import ReturnPeriods, return_periods
 from pointproc.inference.fit import Fit, loglik
 from pointproc.inference.intervals import Bootstrap, Profile, bootstrap, profile, wald_intervals
 from pointproc.inference.orders import fit
+from pointproc.inference.posterior import Posterior, posterior
 from pointproc.inference.recovery import Recovery, recovery
 from pointproc.inference.scans import (
     ChangePoint,
@@ -72,6 +75,7 @@ from pointproc.waveforms.waveform import Waveform, example_waveform, read_wavefo
 __version__ = "0.1.0"
 
 __all__ = [
+    "AftershockForecast",
     "Arrival",
     "BValue",
     "Backtest",
@@ -93,6 +97,7 @@ __all__ = [
     "Forecast",
     "Iterate",
     "MagnitudeStatistics",
+    "MainShock",
     "ModelError",
     "Outlook",
     "Parents",
@@ -100,6 +105,7 @@ __all__ = [
     "PatternFit",
     "Picks",
     "PointprocError",
+    "Posterior",
     "Profile",
     "Project",
     "ProjectError",
@@ -116,6 +122,7 @@ __all__ = [
     "Spectrogram",
     "StepLaw",
     "Waveform",
+    "aftershock_forecast",
     "audit",
     "backtest",
     "bias_study",
@@ -142,6 +149,7 @@ __all__ = [
     "pattern_figures",
     "periodogram",
     "pick",
+    "posterior",
     "profile",
     "radial_distribution",
     "read_catalog",

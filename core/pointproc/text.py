@@ -27,6 +27,15 @@ def number_text(value: float, digits: int = 5) -> str:
     return f"{value:.{digits}g}"
 
 
+def span_text(span: tuple[float, float] | None) -> str:
+    """An interval, with enough digits to tell its ends apart; a dash where there is none."""
+    if span is None or math.isnan(span[0]):
+        return "–"
+    ratio = abs(span[0]) / (span[1] - span[0]) if 0 < span[1] - span[0] < math.inf else 0
+    digits = 3 + max(int(math.log10(ratio + 1)), 0)
+    return f"{number_text(span[0], digits)} to {number_text(span[1], digits)}"
+
+
 def chance_text(chance: float, resolution: float = 0.0) -> str:
     """A percentage. Within `resolution` of 0 or 1, it claims no more than that."""
     if 0 < resolution < 0.5 and not resolution <= chance <= 1 - resolution / 2:

@@ -4,28 +4,34 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
-from pointproc import Figure, Fit, Iterate, Profile
+from pointproc import Figure, Fit, Iterate, ModelError, Posterior, Profile
 from pointproc.clustering.figures import family
 from pointproc.diagnostics.comparison import stream_comparison
 from pointproc.diagnostics.curves import model_curves
 from pointproc.diagnostics.figures import stream_figures
 from pointproc.diagnostics.simulated import Scenario
 from pointproc.inference import intervals, scans
+from pointproc.inference.posterior import sampled_problem, stream_posterior
+from pointproc.inference.priors import usual_priors
 from pointproc.numerics.arrays import Span
+from pointproc.progress import relayed
 from pointproc_gui import jobs
 from pointproc_gui.analyses import simulating
 from pointproc_gui.analyses.runner import ALWAYS, Analysis
-from pointproc_gui.state import State
+from pointproc_gui.state import PosteriorSoFar, State
 from pointproc_gui.worker import Lane
 
 
 def analyses(state: State) -> dict[str, Analysis]:
     fit, runs, scenario = state.fit, state.runs, state.scenario
     fit.changed.connect(lambda: state.chosen_event.set(None))
+    fit.changed.connect(lambda: state.show_unreliable.set(False))
     state.picture.changed.connect(partial(_on_picture, state))
     return {
         "figures": Analysis(Lane.FIGURES, fit, state.figures, _figures, "Diagnostics"),
         "profiles": Analysis(Lane.PROFILES, fit, state.profiles, _profiles, "Uncertainty"),
+        "priors": Analysis(Lane.PRIORS, fit, state.usual_priors, _usual_priors, "Uncertainty"),
+        "posterior": Analysis(Lane.POSTERIOR, fit, state.posterior, _posterior),
         "race": Analysis(Lane.RACE, fit, state.race, partial(_race, state), "Race"),
         "bootstrap": Analysis(Lane.BOOTSTRAP, fit, state.bootstrap, partial(_bootstrap, state)),
         "scan": Analysis(Lane.SCAN, fit, state.scan, _scan),
@@ -137,6 +143,21 @@ def _profiles(fit: Fit) -> Iterator[dict[str, Profile] | None]:
     for name in intervals.profiled_names(fit) if fit.converged else ():
         found[name] = yield from intervals.stream_profile(fit, name)
         yield dict(found)
+
+
+def _usual_priors(fit: Fit) -> Iterator[dict[str, str] | str]:
+    """A fit that has no posterior gets the reason, which is no error of the user's."""
+    try:
+        yield usual_priors(fit, sampled_problem(fit))
+    except ModelError as error:
+        yield str(error)
+
+
+def _posterior(fit: Fit, priors: dict[str, str], draws: int, seed: int) -> Iterator[Any]:
+    def shown(found: Posterior | None, is_final: bool = False) -> list[PosteriorSoFar | None]:
+        return [PosteriorSoFar(found, found.corner(), is_final) if found else None]
+
+    yield from shown((yield from relayed(stream_posterior(fit, seed, priors, draws), shown)), True)
 
 
 def _scan(fit: Fit, kind: str, events: int | None) -> Iterator[Any]:

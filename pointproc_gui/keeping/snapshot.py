@@ -112,6 +112,7 @@ def unpack(project: Project) -> Iterator[Opened | None]:
             problem = pose(fit.data, fit._model, fit._fixed_values, fit.params)
             fitted = _inputs(fit.data.catalog, settings.fitted)
             run = Run(fitted, problem, fit.iterates, fit, math.nan)
+            fit.notes  # noqa: B018 - Its checks are made here, so that the Verdict card need not.
         known = settings.simulated
         truth = Truth.of(known.model, known.values) if known else None
     except (TypeError, KeyError, PointprocError) as error:

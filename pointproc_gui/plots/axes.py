@@ -51,6 +51,7 @@ class Axis(pg.AxisItem):
         self.least_width = 0
         self._title = ""
         self._ticks: ticks.Ticks = {}
+        self._given: ticks.Ticks | None = None
         super().__init__(orientation)
         self.enableAutoSIPrefix(False)
         self.setStyle(
@@ -59,10 +60,16 @@ class Axis(pg.AxisItem):
             hideOverlappingLabels=14 if orientation == "bottom" else False,
         )
 
-    def describe(self, title: str, kind: Scale) -> None:
-        if (title, kind) != (self._title, self.kind):
-            self._title, self.kind = title, kind
+    def describe(self, title: str, kind: Scale, given: ticks.Ticks | None = None) -> None:
+        """Ticks that are `given` stand in place of the scale's own."""
+        if (title, kind, given) != (self._title, self.kind, self._given):
+            self._title, self.kind, self._given = title, kind, given
             self.setRange(*self.range)
+
+    def _ticks_for(self, low: float, high: float, room: float) -> ticks.Ticks:
+        if self._given is None:
+            return self.kind.ticks(low, high, max(room, 2))
+        return {at: text for at, text in self._given.items() if low <= at <= high}
 
     def setRange(self, low: float, high: float) -> None:
         context = ticks.date_context(low, high) if self.kind is Scale.DATE else ""
@@ -71,9 +78,7 @@ class Axis(pg.AxisItem):
             self.setLabel(title)
             self.resizeEvent()  # Centres the new label.
         if self.least_width and high > low:  # Grow rather than run the numbers into the title.
-            texts = self.kind.ticks(
-                low, high, max(self.height() / self._pitch(_UPRIGHT_PITCH), 2)
-            ).values()
+            texts = self._ticks_for(low, high, self.height() / self._pitch(_UPRIGHT_PITCH)).values()
             metrics = QFontMetrics(self.label.font())
             needed = max(map(metrics.horizontalAdvance, texts), default=0) + metrics.height() + 7
             if (width := max(self.least_width, needed)) != self.fixedWidth:
@@ -92,10 +97,10 @@ class Axis(pg.AxisItem):
             if self.kind is Scale.DATE
             else 44
         )
-        self._ticks = self.kind.ticks(low, high, max(size / pitch, 2))
+        self._ticks = self._ticks_for(low, high, size / pitch)
         longest = max(map(len, self._ticks.values()), default=0)
         if self.orientation == "bottom" and self._pitch(8 * longest) > pitch:
-            self._ticks = self.kind.ticks(low, high, max(size / self._pitch(9 * longest), 2))
+            self._ticks = self._ticks_for(low, high, size / self._pitch(9 * longest))
         return [(1.0, list(self._ticks))]
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:

@@ -52,8 +52,10 @@ class FigurePlot(Plot):
         scales = {scale.name.lower(): scale for scale in Scale}
         time_label = "Date (UTC)" if dates else "Time (the catalog's unit)"
         x_scale = Scale.DATE if dates else scales.get(figure.x_axis, Scale.LINEAR)
-        self.x_axis.describe(time_label if figure.x_axis == "time" else figure.x_label, x_scale)
-        self.y_axis.describe(figure.y_label, scales.get(figure.y_axis, Scale.LINEAR))
+        x_label = time_label if figure.x_axis == "time" else figure.x_label
+        x_ticks, y_ticks = map(dict, figure.ticks) if figure.ticks else (None, None)
+        self.x_axis.describe(x_label, x_scale, x_ticks)
+        self.y_axis.describe(figure.y_label, scales.get(figure.y_axis, Scale.LINEAR), y_ticks)
         self.paint_with(self.state.theme.value)
         self.frame()
 
@@ -68,6 +70,8 @@ class FigurePlot(Plot):
             self.paint_with(self.state.theme.value)
 
     def read_out_at(self, x: float, y: float) -> str:
+        if self.figure.ticks:  # Its positions are no values.
+            return ""
         raster = self.figure.raster
         return super().read_out_at(x, y) + (colours.value_text(raster, x, y) if raster else "")
 

@@ -2,14 +2,18 @@
 
 from pathlib import Path
 
+from PySide6.QtWidgets import QCheckBox
+
 import pointproc as pp
 from pointproc.catalog.times import duration_text
 from pointproc.forecasting import returns
 from pointproc.forecasting.figures import return_figure
-from pointproc.forecasting.forecast import COLUMNS, usual_horizon
+from pointproc.forecasting.forecast import COLUMNS, WITHHELD, usual_horizon
 from pointproc.forecasting.futures import Settings
 from pointproc_gui.plots.figure_plot import FigureGrid
 from pointproc_gui.state import State, watch
+from pointproc_gui.widgets.alert import Alert
+from pointproc_gui.widgets.buttons import button
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.form import RunsForm
 from pointproc_gui.widgets.labels import label
@@ -22,7 +26,12 @@ class ForecastView(View):
         self.form, self.grid = RunsForm(state, "Forecast"), FigureGrid(state, rows=1)
         numbers, remarks = Card("Expected events"), Card("Notes")
         below = across((numbers, 68), (remarks, 32))
-        super().__init__(self.form.beside(down((self.grid, 52), (below, 48))))
+        self.remedy = button("Forecast aftershocks", lambda: state.view.set("Aftershocks"))
+        self.anyway = QCheckBox("Show what is withheld")
+        self.anyway.clicked.connect(state.show_unreliable.set)
+        self.alert = Alert(self.remedy, self.anyway)
+        results = View(down((self.grid, 52), (below, 48)), header=self.alert)
+        super().__init__(self.form.beside(results))
         self._state, form = state, self.form
         form.text(
             "horizon", "Horizon", "", "A number, or a length such as 2 weeks", self._on_horizon
@@ -42,7 +51,7 @@ class ForecastView(View):
         remarks.body.addWidget(self.notes)
         remarks.body.addWidget(self.periods, 1)
         remarks.body.addStretch()
-        watch(self._show, state.fit, state.forecast, state.return_periods)
+        watch(self._show, state.fit, state.forecast, state.return_periods, state.show_unreliable)
 
     def _on_horizon(self, text: str | None) -> None:
         self._state.error.set("")
@@ -67,15 +76,18 @@ class ForecastView(View):
         usual = duration_text(usual_horizon(fit.data), state.dated) if fit else ""
         self.form.fields["horizon"].setPlaceholderText(usual)
         self.form.fields["horizon"].show_value(state.horizon.value)
-        headers, rows = [*COLUMNS.items()], forecast._rows() if forecast else []
+        notes, anyway = [*forecast.notes] if forecast else [], state.show_unreliable.value
+        self.alert.show_text(notes.pop(0) if forecast and not forecast.reliable else "")
+        self.anyway.setChecked(anyway)
+        headers, rows = [*COLUMNS.items()], forecast._rows(anyway) if forecast else []
         if naive:
             headers.insert(3, ("uncorrected", "The expected number, had nothing been missing"))
             rows = [
-                [*row[:3], plain[2], *row[3:]]
-                for row, plain in zip(rows, naive._rows(), strict=True)
+                [*row[:3], "–" if WITHHELD in row else plain[2], *row[3:]]
+                for row, plain in zip(rows, naive._rows(anyway), strict=True)
             ]
         self.table.show_rows(headers, rows)
-        self.notes.setText("\n".join(forecast.notes if forecast else ()))
+        self.notes.setText("\n".join(notes))
         self.periods.setVisible(long is not None)
         self.periods.show_rows([*returns.COLUMNS.items()], long._rows() if long else [])
         figures = [*drawn, *([return_figure(long)] if long else [])]

@@ -4,6 +4,7 @@ import numpy as np
 from PySide6.QtWidgets import QComboBox, QSpinBox, QVBoxLayout, QWidget
 
 import pointproc as pp
+from pointproc.inference.intervals import parameter_ranges
 from pointproc.numerics.figure import AxisKind
 from pointproc.text import number_text
 from pointproc_gui.plots.figure_plot import FigureGrid
@@ -82,6 +83,8 @@ def _parameter(scan: pp.Scan, kind: str, whole: pp.Fit, name: str, symbol: str) 
         low, high = values / factor, values * factor
     else:
         low, high = values - 1.96 * errors, values + 1.96 * errors
+    ranges = np.transpose([parameter_ranges(fit)[name] for fit in scan.fits])
+    low, high = low.clip(*ranges), high.clip(*ranges)
     # A value without an error may have run away, and must not set the scale.
     near = ~firm & (values >= typical.min() / 3) & (values <= typical.max() * 3) | ~firm & (
         values == 0

@@ -9,11 +9,15 @@ GAP = 6
 class View(QWidget):
     """A page of the window, filled by one arrangement of cards."""
 
-    def __init__(self, content: QWidget, footer: QWidget | None = None) -> None:
+    def __init__(
+        self, content: QWidget, footer: QWidget | None = None, header: QWidget | None = None
+    ) -> None:
         super().__init__()
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(GAP)
+        if header:
+            layout.addWidget(header)
         layout.addWidget(content, 1)
         if footer:
             layout.addWidget(footer)

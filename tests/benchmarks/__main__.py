@@ -11,6 +11,7 @@ NAMES = [
     "fits",
     "rivals",
     "analyses",
+    "aftershocks",
     "simulation",
     "space",
     "missing",
@@ -26,6 +27,9 @@ NAMES = [
 SLOW = [
     "intervals",
     "forecasts",
+    "sequences",
+    "guard",
+    "posteriors",
     "missing_bias",
     "missing_drift",
     "bundle",

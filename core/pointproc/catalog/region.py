@@ -48,7 +48,9 @@ def wrapped(longitudes: Vector, west: float) -> Vector:
     return np.asarray(longitudes - 360 * np.floor((longitudes - west) / 360))
 
 
-def distances(lon: float, lat: float, longitudes: Vector, latitudes: Vector) -> Vector:
+def distances(
+    lon: float | Vector, lat: float | Vector, longitudes: Vector, latitudes: Vector
+) -> Vector:
     """Great-circle distances in km, by the haversine formula."""
     across = np.cos(np.radians(lat)) * np.cos(np.radians(latitudes))
     haversine = np.sin(np.radians(latitudes - lat) / 2) ** 2

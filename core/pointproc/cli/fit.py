@@ -7,11 +7,12 @@ import typer
 
 from pointproc.cli.missing_options import MissingFlags, correction_summary
 from pointproc.cli.model_options import FitFlags, ModelName, ReplicateFlags
-from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags
+from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags, assignments
 from pointproc.cli.output import account, print_json, print_notes
 from pointproc.errors import ModelError
 from pointproc.inference.fit import Fit
 from pointproc.inference.intervals import bootstrap, profile, profiled_names, wald_intervals
+from pointproc.inference.posterior import DRAWS, Posterior, posterior
 from pointproc.io.files import write_catalog
 from pointproc.missing.result import Correction
 from pointproc.models.registry import get_model
@@ -32,7 +33,16 @@ def fit(
     ] = None,
     intervals: Annotated[
         str | None,
-        typer.Option(metavar="KIND,...", help="95% intervals: wald, profile, bootstrap."),
+        typer.Option(
+            metavar="KIND,...", help="95% intervals: wald, profile, bootstrap, posterior."
+        ),
+    ] = None,
+    prior: Annotated[
+        list[str] | None,
+        typer.Option(metavar="K=LAW", help='For the posterior, as in "p=normal(1.1, 0.2)".'),
+    ] = None,
+    draws: Annotated[
+        Path | None, typer.Option(metavar="OUT", help="Save the posterior's, as .nc or .csv.")
     ] = None,
     as_json: Json = False,
 ) -> int:
@@ -41,6 +51,8 @@ def fit(
     detection, catalog = missing.detection(), reading.read(file)
     if detection and intervals:
         raise ModelError("A corrected fit has standard errors, but no --intervals.")
+    if (prior or draws) and "posterior" not in (intervals or ""):
+        raise ModelError(f"{'--prior' if prior else '--draws'} needs --intervals posterior.")
     if reconstruction and not detection:
         raise ModelError("--reconstruction needs --missing, or a stated completeness.")
     if detection:
@@ -52,14 +64,31 @@ def fit(
         print_notes(account(catalog))
         return _report_correction(corrected, as_json)
     result = fitting.fit(selection.apply(catalog), model)
-    found = _intervals(result, intervals, replicates) if intervals and result.converged else {}
+    kinds, drawn = (intervals or "").replace(",", " ").split() * result.converged, None
+    if "posterior" in kinds:
+        drawn = posterior(
+            result,
+            replicates.seed,
+            priors=assignments("--prior", prior),
+            draws=replicates.runs_or(DRAWS),
+        )
+        if draws:
+            drawn.write(draws)
+    found = _intervals(result, kinds, replicates, drawn)
     print_notes(account(catalog))
     if as_json:
-        print_json(fit_summary(result) | ({"intervals": found} if intervals else {}))
+        summary = fit_summary(result) | ({"intervals": found} if intervals else {})
+        keys = "priors", "effective_size", "r_hat", "converged", "notes"
+        print_json(
+            summary | ({"posterior": {key: getattr(drawn, key) for key in keys}} if drawn else {})
+        )
     else:
         print(result)
         for method, ranges in found.items():
             print(f"\n95% intervals, {method}")
+            if method == "posterior":
+                print(drawn)
+                continue
             for name, (low, high) in ranges.items():
                 print(f"  {name:<16}{number_text(low):>12} to {number_text(high)}")
     return 0 if result.converged else 1
@@ -84,9 +113,11 @@ def _report_correction(found: Correction, as_json: bool) -> int:
     return 0 if found.converged else 1
 
 
-def _intervals(result: Fit, kinds: str, flags: ReplicateFlags) -> dict[str, dict[str, Span]]:
+def _intervals(
+    result: Fit, kinds: list[str], flags: ReplicateFlags, drawn: Posterior | None
+) -> dict[str, dict[str, Span]]:
     found = {}
-    for kind in kinds.replace(",", " ").split():
+    for kind in kinds:
         if kind == "wald":
             found[kind] = wald_intervals(result)
         elif kind == "profile":
@@ -95,9 +126,13 @@ def _intervals(result: Fit, kinds: str, flags: ReplicateFlags) -> dict[str, dict
             resampled = bootstrap(result, flags.runs_or(200), flags.seed, **vars(flags.workers))
             found[kind] = resampled.intervals
             print_notes(resampled.notes)
+        elif kind == "posterior" and drawn:
+            found[kind] = drawn.intervals
         else:
             raise ModelError(
-                unknown_name("kind of interval", kind, ["wald", "profile", "bootstrap"])
+                unknown_name(
+                    "kind of interval", kind, ["wald", "profile", "bootstrap", "posterior"]
+                )
             )
     return found
 

@@ -36,6 +36,10 @@ def forecast(
     output: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Save the runs in pyCSEP's format.")
     ] = None,
+    show_unreliable: Annotated[
+        bool,
+        typer.Option("--show-unreliable", help="Print the chances of large events in any case."),
+    ] = False,
     as_json: Json = False,
 ) -> int:
     """Fit a model, and forecast from the end of the window."""
@@ -72,12 +76,14 @@ def forecast(
         "runs": result.counts.size,
         **{
             k: getattr(result, k)
-            for k in ["expected", "low", "high", "capped", "max_events", "notes"]
+            for k in ["expected", "low", "high", "capped", "max_events", "reliable", "notes"]
         },
         "table": [vars(row) for row in result.table],
         "fit": fit_summary(fit),
     }
-    text = [str(result)]
+    text = [result._text(show_unreliable)]
+    if not (result.reliable or show_unreliable):
+        text.append("The chances of large events are withheld. --show-unreliable prints them.")
     if output:
         result.write(output)
         notes += result._export_notes

@@ -8,6 +8,7 @@ import typer
 
 import pointproc
 from pointproc.cli import waveform
+from pointproc.cli.aftershocks import aftershocks
 from pointproc.cli.backtest import backtest
 from pointproc.cli.compare import compare
 from pointproc.cli.convert import convert
@@ -31,6 +32,7 @@ for command in (
     fit,
     compare,
     simulate,
+    aftershocks,
     forecast,
     backtest,
     score,

@@ -11,7 +11,7 @@ from pointproc.cli.model_options import FitFlags
 from pointproc.cli.options import ReadFlags, SelectionFlags
 from pointproc.cli.output import print_notes
 from pointproc.errors import PointprocError, ProjectError
-from pointproc.inference.verdict import Remark
+from pointproc.inference.remark import Remark
 from pointproc.missing.correction import is_correctable
 from pointproc.progress import finish
 from pointproc.project.project import Project, is_project, read_project

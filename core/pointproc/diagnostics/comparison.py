@@ -10,7 +10,7 @@ from pointproc.diagnostics.residuals import ResidualTest, residual_test
 from pointproc.errors import ModelError, PointprocError
 from pointproc.inference.fit import Fit
 from pointproc.inference.orders import stream_model
-from pointproc.inference.verdict import Remark
+from pointproc.inference.remark import Remark
 from pointproc.models.abilities import Searched
 from pointproc.models.registry import MODELS, TEMPORAL, get_model, option_names
 from pointproc.progress import checkpoint, quietly, relayed

@@ -17,6 +17,7 @@ from pointproc.diagnostics.second_order import (
     model_spectrum,
 )
 from pointproc.inference.fit import Fit
+from pointproc.inference.rescaling import BAND
 from pointproc.models.abilities import Illustrated, Linear
 from pointproc.numerics.arrays import Indices, Vector
 from pointproc.numerics.figure import Figure, Series
@@ -86,7 +87,7 @@ def _transformed_time(fit: Fit) -> Figure:
     edge, excess = taus[count + 1], counts - taus
 
     inside, rows = np.linspace(0, edge, 2), some_rows(count + 2)
-    reach = np.full(2, 1.358 * math.sqrt(count))  # Kolmogorov's 95% point.
+    reach = np.full(2, BAND * math.sqrt(count))
     series = [
         Series("95% band", inside, -reach, "band", "model", reach),
         Series("in the window", taus[rows], excess[rows]),

@@ -1,4 +1,4 @@
-"""Time rescaling: under the true model, τᵢ = ∫ λ up to tᵢ form a Poisson process of rate 1."""
+"""A fit's residuals: its transformed times, and the intervals between them."""
 
 from dataclasses import dataclass
 
@@ -7,6 +7,7 @@ import scipy
 
 from pointproc.errors import ModelError
 from pointproc.inference.fit import Fit
+from pointproc.inference.rescaling import interval_test, rescaled_times
 from pointproc.numerics.arrays import Vector
 
 
@@ -17,8 +18,7 @@ def transformed_times(fit: Fit) -> Vector:
     """
     if not isinstance(fit, Fit):
         raise ModelError(f"Expected a Fit, not {type(fit).__name__}.")
-    data, params = fit.data, fit._model.vector(fit.params)
-    return fit._model.bind(data).curves(params, np.append(data.start, data.times))[1][1:]
+    return rescaled_times(fit._model, fit._model.vector(fit.params), fit.data)
 
 
 @dataclass(frozen=True)
@@ -34,11 +34,7 @@ def residual_test(fit: Fit) -> ResidualTest:
 
     The parameters were fitted to the same events, so the p-value is optimistic.
     """
-    uniform = np.sort(-np.expm1(-np.diff(transformed_times(fit), prepend=0.0)))
-    count = uniform.size
-    distance = float(abs(uniform - (np.arange(count) + 0.5) / count).max() + 0.5 / count)
-    scaled = distance * (count**0.5 + 0.12 + 0.11 / count**0.5)
-    return ResidualTest(distance, float(scipy.special.kolmogorov(scaled)))
+    return ResidualTest(*interval_test(transformed_times(fit)))
 
 
 @dataclass(frozen=True)

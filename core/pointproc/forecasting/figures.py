@@ -1,5 +1,6 @@
 """Forecasts and their scores as figures."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
@@ -9,21 +10,40 @@ from pointproc.forecasting.backtest import Backtest
 from pointproc.forecasting.forecast import Forecast, window_hints
 from pointproc.forecasting.gambling import Score
 from pointproc.forecasting.returns import ReturnPeriods
-from pointproc.numerics.arrays import Vector
+from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.figure import AxisKind, Figure, Series
 
 _BINS = np.array([0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95])
 
 
-def fan(forecast: Forecast, naive: Forecast | None = None) -> Figure:
-    """With what then happened, where the catalog goes on."""
-    times, (low, lower, median, upper, high) = forecast.times, forecast.quantiles
+def fan_figure(
+    title: str,
+    times: Vector,
+    quantiles: Matrix,
+    more: Iterable[Series],
+    magnitude: float | None,
+    note: str,
+) -> Figure:
+    """`quantiles` has the cumulative count at `times`, in rows for 2.5, 25, 50, 75 and 97.5%."""
+    low, lower, median, upper, high = quantiles
     series = [
         Series("middle 50% and 95%", times, low, "band", "model", high),
         Series("", times, lower, "band", "model", upper),
         Series("median", times, median, role="model"),
+        *more,
     ]
-    if forecast.expected <= high[-1]:
+    what = "" if magnitude is None else f" of M ≥ {magnitude:.3g}"
+    axis: AxisKind = "whole"
+    if high[-1] > 6 * max(median[-1], 10):  # The rare large runs would flatten the likely ones.
+        axis = "log"
+        series = [replace(s, y=s.y.clip(1)) if s.style == "band" else s for s in series]
+    return Figure(title, "", f"Cumulative events{what}", tuple(series), note, "time", axis)
+
+
+def fan(forecast: Forecast, naive: Forecast | None = None) -> Figure:
+    """With what then happened, where the catalog goes on."""
+    times, series = forecast.times, []
+    if forecast.expected <= forecast.quantiles[-1, -1]:
         series.append(Series("expected", times, forecast._means, "dashes", "model"))
     if naive:
         series.append(Series("uncorrected median", times, naive.quantiles[2], role="other"))
@@ -35,20 +55,9 @@ def fan(forecast: Forecast, naive: Forecast | None = None) -> Figure:
         grid = np.linspace(data.end, known, 600)
         counts = data._until(known).times.searchsorted(grid, "right") - data.n_events
         series.append(Series("what happened", grid, counts.astype(float)))
-    what = "" if data.reference_magnitude is None else f" of M ≥ {data.reference_magnitude:.3g}"
-    axis: AxisKind = "whole"
-    if high[-1] > 6 * max(median[-1], 10):  # The rare large runs would flatten the likely ones.
-        axis = "log"
-        series = [replace(s, y=s.y.clip(1)) if s.style == "band" else s for s in series]
-    return Figure(
-        "Forecast",
-        "",
-        f"Cumulative events{what}",
-        tuple(series),
-        " ".join(window_hints(data)),
-        "time",
-        axis,
-    )
+    title = "Forecast" if forecast.reliable else "Forecast, not to be relied on"
+    note = " ".join(window_hints(data))
+    return fan_figure(title, times, forecast.quantiles, series, data.reference_magnitude, note)
 
 
 def return_figure(found: ReturnPeriods) -> Figure:

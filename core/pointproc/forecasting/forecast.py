@@ -2,7 +2,7 @@
 
 import math
 import os
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import product
 from pathlib import Path
@@ -14,10 +14,12 @@ from pointproc.catalog.catalog import Catalog
 from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import LAST_DAY, duration_text, from_days, time_text, to_duration
 from pointproc.errors import CatalogError, ModelError
+from pointproc.forecasting import guard
+from pointproc.forecasting.chances import chances_of_one, rarity_factors
 from pointproc.forecasting.futures import Ensemble, Futures, Settings, require_fit, stream_futures
 from pointproc.inference.fit import Fit
 from pointproc.models.etas_space import EtasSpace
-from pointproc.numerics.arrays import Indices, Matrix, Vector, frozen
+from pointproc.numerics.arrays import Indices, Matrix, Span, Vector, frozen
 from pointproc.numerics.figure import Figure
 from pointproc.numerics.replicates import Seed, Workers, seed_sequence
 from pointproc.progress import checkpoint, finish
@@ -32,12 +34,15 @@ COLUMNS = {
     "expected": "The mean number of events",
     "median": "Half of the runs have no more",
     "95% range": "The middle 95% of the runs",
-    "at least one": "The share of runs with any such event",
+    "at least one": "The chance of any such event",
 }
 FAN_LEVELS = (0.025, 0.25, 0.5, 0.75, 0.975)
 
+WITHHELD = "withheld"
+
+_DAMAGING = 5.0  # A magnitude that counts as large in any catalog.
 _PERIODS = (1.0, 7.0, 30.0)
-_FAN_SHARES = np.union1d(np.linspace(0, 1, 41), np.geomspace(1e-3, 0.02, 8))
+FAN_SHARES = np.union1d(np.linspace(0, 1, 41), np.geomspace(1e-3, 0.02, 8))
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,9 @@ class Forecast:
     `counts` has that number for each run. `capped` runs stopped at `max_events`, and count as far
     as they came. `quantiles` has the cumulative count at `times`, in rows for 2.5, 25, 50, 75 and
     97.5%.
+
+    Unless it is `reliable`, the fit cannot bear a forecast, and the first note says why. `print`
+    then withholds the rows for large events, which `table` still has.
     """
 
     start: float
@@ -77,6 +85,7 @@ class Forecast:
     times: Vector
     quantiles: Matrix
     notes: tuple[str, ...]
+    reliable: bool
     _means: Vector = field(repr=False)
     _data: Selection = field(repr=False)
     _futures: Futures = field(repr=False)
@@ -85,10 +94,14 @@ class Forecast:
         return f"<Forecast of {self.expected:.4g} events, {self.low} to {self.high}>"
 
     def __str__(self) -> str:
+        return self._text()
+
+    def _text(self, show_unreliable: bool = False) -> str:
         start, end = (time_text(time, self._data.catalog.dated) for time in (self.start, self.end))
         runs = counted(self.counts.size, "run")
         title = f"{self._futures.model.name} forecast from {start} to {end}, {runs}"
-        return "\n".join([title, "", table_text([[*COLUMNS], *self._rows()]), "", *self.notes])
+        table, leading = table_text([[*COLUMNS], *self._rows(show_unreliable)]), 1 - self.reliable
+        return "\n".join([title, *self.notes[:leading], "", table, "", *self.notes[leading:]])
 
     def catalogs(self) -> Iterator[Catalog]:
         """The runs, drawn anew. What the model lacks of a place is from a random selected event."""
@@ -118,13 +131,7 @@ class Forecast:
 
     def write(self, path: str | os.PathLike[str]) -> None:
         """Save the runs in pyCSEP's format. Times that are not dates count as days from 1970."""
-        from pointproc.io import registry
-        from pointproc.io.formats.csep import forecast_chunks
-
-        with registry.naming(str(path)):
-            if not -719_162 <= self.start < self.end <= LAST_DAY:
-                raise CatalogError("pyCSEP's format needs dates, and these times are not days.")
-            registry.write_file(Path(path), forecast_chunks(self._columns()))
+        write_runs(Path(path), (self.start, self.end), self._columns())
 
     @property
     def _export_notes(self) -> list[str]:
@@ -152,23 +159,25 @@ class Forecast:
                 columns["magnitudes"] = (events.marks + reference).round(6)
             yield columns | {"times": events.times}
 
-    def _rows(self) -> list[list[str]]:
-        return [
-            [
-                duration_text(row.duration, self._data.catalog.dated),
-                "any" if row.magnitude is None else f"≥ {row.magnitude:.3g}",
+    def _rows(self, show_unreliable: bool = False) -> list[list[str]]:
+        rows, threshold = [], self.table[0].magnitude
+        for row in self.table:
+            is_open = (
+                self.capped > 0.025 * self.counts.size and row.duration == self.table[-1].duration
+            )
+            cells = [
                 f"{row.expected:,.0f}" if row.expected >= 100 else number_text(row.expected, 3),
                 f"{row.median:,}",
-                f"{row.low:,} to {row.high:,}"
-                + "+"
-                * (
-                    self.capped > 0.025 * self.counts.size
-                    and row.duration == self.table[-1].duration
-                ),
-                chance_text(row.probability, 1 / self.counts.size),
+                f"{row.low:,} to {row.high:,}" + "+" * is_open,
+                chance_text(row.probability, (row.probability > 0.5) / self.counts.size),
             ]
-            for row in self.table
-        ]
+            if not (self.reliable or show_unreliable) and row.magnitude != threshold:
+                assert row.magnitude is not None and threshold is not None
+                is_large = row.magnitude >= min(threshold + 1.5, _DAMAGING)
+                cells = ["–", "–", "–", WITHHELD] if is_large else cells
+            size = "any" if row.magnitude is None else f"≥ {row.magnitude:.3g}"
+            rows.append([duration_text(row.duration, self._data.catalog.dated), size, *cells])
+        return rows
 
 
 def forecast(
@@ -200,6 +209,17 @@ def forecast(
     workers = Workers(threads, scheduler)
     settings = Settings(runs, seed, plug_in, b_value, max_magnitude, max_events, workers)
     return finish(stream_forecast(fit, horizon, settings))[1]
+
+
+def write_runs(path: Path, window: Span, runs: Iterable[Mapping[str, Vector]]) -> None:
+    """In pyCSEP's format. Each run has some of a catalog's arrays by name."""
+    from pointproc.io import registry
+    from pointproc.io.formats.csep import forecast_chunks
+
+    with registry.naming(str(path)):
+        if not -719_162 <= window[0] < window[1] <= LAST_DAY:
+            raise CatalogError("pyCSEP's format needs dates, and these times are not days.")
+        registry.write_file(path, forecast_chunks(runs))
 
 
 def window_hints(data: Selection) -> list[str]:
@@ -234,19 +254,24 @@ def stream_forecast(
     durations = np.array([*(period for period in _PERIODS if period < length), length])
     magnitudes = _magnitudes(futures)
     levels = np.array(magnitudes[1:]) - (futures.reference or 0) - 1e-6
-    times, shape = start + length * _FAN_SHARES, (durations.size, len(magnitudes))
+    times, shape = start + length * FAN_SHARES, (durations.size, len(magnitudes))
 
     def summary(events: Events, _: Marks) -> Indices:
         cells = (start + durations).searchsorted(events.times) * shape[1]
         table = np.bincount(cells + levels.searchsorted(events.marks), minlength=math.prod(shape))
         fan = events.times.searchsorted(times, "right")
-        return np.concatenate([[events.cut], fan, table], dtype=np.int32)
+        firsts = np.maximum.accumulate(events.marks).searchsorted(levels)
+        return np.concatenate([[events.cut], fan, [0], firsts, table], dtype=np.int32)
 
     rows = np.array((yield from futures.summarised(summary, settings.workers, "Forecasting")))
-    cuts, fan, cells = np.split(rows, [1, 1 + times.size], axis=1)
+    cuts, fan, firsts, cells = np.split(rows, np.cumsum([1, times.size, shape[1]]), axis=1)
     counts = cells.reshape(-1, *shape).cumsum(axis=1)[..., ::-1].cumsum(axis=2)[..., ::-1]
     middles = np.quantile(counts, [0.5, 0.025, 0.975], axis=0, method="inverted_cdf")
-    means, chances = counts.mean(axis=0).tolist(), np.mean(counts > 0, axis=0).tolist()
+    totals, shares = counts[..., 0], futures.shares_from(levels + 1e-6)
+    factors, floors = rarity_factors(fit, futures, start + durations, totals)
+    lone = np.outer(floors, shares.mean(axis=0))
+    chances = (chances_of_one(totals, firsts, shares) * factors[:, None] + lone).clip(0, 1).tolist()
+    means = np.maximum(totals.T @ shares / len(shares) * factors[:, None], chances).tolist()
     table = []
     for (i, duration), (j, magnitude) in product(
         enumerate(durations.tolist()), enumerate(magnitudes)
@@ -256,6 +281,10 @@ def stream_forecast(
     whole, notes = table[-shape[1]], [*futures.cap_notes(cuts[:, 0].tolist()), *futures.notes]
     if whole.expected > 1.5 * max(whole.median, 4):
         notes.append("A few large runs lift the expected number; the median is more typical.")
+    mu = float(np.median(futures.draws[:, 0])) if fit._model.names[0] == "mu" else 0.0
+    background = mu / fit._model.in_own_terms({"mu": 1.0})["mu"] * length
+    runs = guard.Runs(length, whole.median, whole.high, cuts.mean(), background, bool(ensemble))
+    warning = guard.warning(fit, runs)
     return Forecast(
         start=start,
         end=end,
@@ -268,7 +297,8 @@ def stream_forecast(
         max_events=futures.cap,
         times=frozen(times),
         quantiles=frozen(np.quantile(fan, FAN_LEVELS, axis=0, method="inverted_cdf").astype(float)),
-        notes=tuple(notes),
+        notes=(warning, *notes) if warning else tuple(notes),
+        reliable=warning is None,
         _means=fan.mean(axis=0),
         _data=data,
         _futures=futures,

@@ -8,7 +8,7 @@ import numpy as np
 
 from pointproc.checks import whole_number
 from pointproc.inference.fit import Fit, require_converged
-from pointproc.inference.posterior import stream_draws
+from pointproc.inference.likelihood_draws import stream_draws
 from pointproc.models.contract import Model
 from pointproc.models.process import PowerLaw, Triggering
 from pointproc.numerics.arrays import Matrix, Span, Vector
@@ -95,6 +95,12 @@ class Futures:
 
         batches = yield from replicate(work, len(self.draws), self.seed, workers, what, True)
         return [item for batch in batches for item in batch]
+
+    def shares_from(self, marks: Vector) -> Matrix:
+        """For each run, in the order of `summarised`: 1, and the chance of each mark or more."""
+        shares = [np.append(1.0, law.share_from(marks)) for law in self.laws]
+        sizes = [len(range(index, self.runs, len(self.draws))) for index in range(len(self.draws))]
+        return np.repeat(shares, sizes, axis=0)
 
     def over(self, fit: Fit, window: Span, max_events: int | None) -> "Futures":
         """The same draws for another window, after all the catalog's events up to its start."""

@@ -18,7 +18,7 @@ def coordinates(model: Model, likelihood: Likelihood, fixed: Mapping[str, float]
     all_fixed = len(fixed) == len(model.names)
     if isinstance(likelihood, HasChart) and not all_fixed and (chart := likelihood.chart(fixed)):
         return _Charted(model, likelihood, fixed, chart)
-    return _OneByOne(model, likelihood, fixed, plugged)
+    return OneByOne(model, likelihood, fixed, plugged)
 
 
 class Coordinates(ABC):
@@ -107,7 +107,7 @@ class Coordinates(ABC):
         return bool(scale.min() > 1e-290 and scale.max() < 1e290)
 
 
-class _OneByOne(Coordinates):
+class OneByOne(Coordinates):
     """A positive parameter's coordinate is its logarithm, and any other's its ratio to its scale.
 
     The latter can reach a bound at 0 and leave it again. A change of the unit of time only shifts
@@ -156,6 +156,11 @@ class _OneByOne(Coordinates):
                 replaced, self._coordinates_of(self._replaced(params, replacing)), point
             )
         return point
+
+    def log_volume(self, point: Vector) -> float:
+        """ln |∂params/∂point|. No scale depends on a scaled parameter, so it is triangular."""
+        scale = self.likelihood.scale(self.params_at(point))[self._free]
+        return float(np.where(self._is_log, point, np.log(scale)).sum())
 
     def _coordinates_of(self, params: Vector) -> Vector:
         free: Vector = params[self._free]

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Generator, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,10 +12,13 @@ from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import TimeLike
 from pointproc.errors import ModelError, SelectionError
 from pointproc.inference.coordinates import Coordinates, coordinates
+from pointproc.inference.data_checks import check_data
+from pointproc.inference.remark import Remark
+from pointproc.inference.rescaling import check_fit
 from pointproc.inference.rounds import search_in_rounds
 from pointproc.inference.search import search
 from pointproc.inference.uncertainty import uncertainty
-from pointproc.inference.verdict import Remark, judge
+from pointproc.inference.verdict import judge
 from pointproc.models.abilities import Alternating, Linear, Nested
 from pointproc.models.contract import Model, Ordered
 from pointproc.models.registry import model_for
@@ -94,8 +98,19 @@ class Fit:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """The verdict, point by point. The first says whether the fit converged."""
-        return tuple(remark.text for remark in self._remarks)
+        """The verdict, point by point. The first says whether the search converged.
+
+        Those that begin with "Data:" judge the completeness, and those with "Fit:" the residuals.
+        """
+        return tuple(remark.text for remark in self._all_remarks)
+
+    @cached_property
+    def _all_remarks(self) -> tuple[Remark, ...]:
+        """The checks take a pass over the events, which the many fits of a scan can do without."""
+        checks = check_data(self.data)
+        if self.converged:
+            checks += check_fit(self._model, self._model.vector(self.params), self.data)
+        return (*self._remarks[:1], *checks, *self._remarks[1:])
 
     def _comparable(self, name: str) -> tuple[float, float]:
         """An estimate and its error, in terms that mean the same from one fit to another."""
@@ -104,7 +119,7 @@ class Fit:
 
     @property
     def _warnings(self) -> list[str]:
-        return [remark.text for remark in self._remarks if remark.level == "warning"]
+        return [remark.text for remark in self._all_remarks if remark.level == "warning"]
 
     @property
     def verdict(self) -> str:

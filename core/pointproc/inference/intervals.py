@@ -31,15 +31,22 @@ _LARGEST_GROWTH = 20  # A replicate with this many times the events has exploded
 def wald_intervals(fit: Fit, level: float = 0.95) -> dict[str, Span]:
     """estimate ± z·error for each free parameter, and by the delta method for the branching ratio.
 
-    Both ends are NaN where there is no standard error.
+    An interval is cut to its parameter's range. Both ends are NaN where there is no standard error.
     """
     z, errors = _normal_quantile(level), {n: e for n, e in fit.stderr.items() if n not in fit.fixed}
     values = dict(fit.params)
     if fit.branching_ratio is not None:
         values[RATIO], errors[RATIO] = fit.branching_ratio, _ratio_error(fit)
-    return {
-        name: (values[name] - z * error, values[name] + z * error) for name, error in errors.items()
+    ranges = parameter_ranges(fit) | {RATIO: (0.0, math.inf)}
+    ends = {
+        n: np.clip([values[n] - z * e, values[n] + z * e], *ranges[n]) for n, e in errors.items()
     }
+    return {name: (float(low), float(high)) for name, (low, high) in ends.items()}
+
+
+def parameter_ranges(fit: Fit) -> dict[str, Span]:
+    floors = fit._model.floors(fit.data)
+    return {p.name: (p.lower + floors.get(p.name, 0.0), p.upper) for p in fit._model.parameters}
 
 
 def _ratio_error(fit: Fit) -> float:

@@ -9,7 +9,7 @@ from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import TimeLike
 from pointproc.errors import SelectionError
 from pointproc.inference.fit import Fit, pose, stream_fit
-from pointproc.inference.verdict import Remark
+from pointproc.inference.remark import Remark
 from pointproc.models.contract import Ordered
 from pointproc.models.registry import get_model
 from pointproc.optimize.problem import Iterate, Stopping

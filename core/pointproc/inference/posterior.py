@@ -1,113 +1,243 @@
-"""Parameters drawn in proportion to their likelihood, to carry a fit's uncertainty further.
+"""The posterior of a temporal model's parameters, by Markov chains."""
 
-Trials come from a t distribution with the curvature at the maximum, and are resampled by their true
-likelihood. So the draws respect bounds, skewness and ridges, which Wald errors do not. Where too
-few trials count, further rounds adapt the proposal to them (Cornuet et al., 2012).
-"""
-
+import io
 import math
-from collections.abc import Callable, Generator
-from contextlib import suppress
-from dataclasses import dataclass
-from functools import partial
+import os
+from collections.abc import Generator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
 
 import numpy as np
 import scipy
 
+from pointproc.checks import whole_number
 from pointproc.errors import ModelError
-from pointproc.inference.coordinates import Coordinates
-from pointproc.inference.fit import Fit, pose
-from pointproc.numerics.arrays import Matrix, Vector
-from pointproc.numerics.quadratic import Quadratic
-from pointproc.progress import checkpoint
+from pointproc.inference.chains import effective_size, r_hat
+from pointproc.inference.coordinates import OneByOne
+from pointproc.inference.corner import corner_figure
+from pointproc.inference.fit import Fit, require_converged
+from pointproc.inference.posterior_density import PosteriorDensity
+from pointproc.inference.priors import Prior, priors_for
+from pointproc.inference.sampling import Mixture, Population, Stepper, stream_population
+from pointproc.io.replacing import file_ending, write_bytes
+from pointproc.numerics.arrays import Matrix, Span, Vector, frozen
+from pointproc.numerics.figure import Figure
+from pointproc.numerics.replicates import Seed, seed_sequence
+from pointproc.progress import checkpoint, finish
+from pointproc.text import listed, number_text, span_text, table_text
 
-# In the optimiser's coordinates. It matters only where the data say little: there it keeps a
-# parameter within a factor of e² or so of the estimate.
-_PRIOR_SPREAD = 2.0
-_FREEDOM = 4  # The proposal's tails must be heavier than the likelihood's.
-_FEWEST_TRIALS = 150
-_MOST_ROUNDS = 4
-_BUDGET = 30_000_000  # Trials times events.
+DRAWS = 2000
+CHAINS = 10
 
-
-@dataclass(frozen=True)
-class _Proposal:
-    centre: Vector
-    root: Matrix
-
-    def draw(self, count: int, rng: np.random.Generator) -> Matrix:
-        """In opposite pairs, whose errors cancel."""
-        steps = rng.standard_normal((count // 2, self.centre.size))
-        steps /= np.sqrt(rng.chisquare(_FREEDOM, (len(steps), 1)) / _FREEDOM)
-        steps = np.stack([steps, -steps], axis=1).reshape(-1, self.centre.size)
-        return self.centre + steps @ self.root.T
-
-    def log_density(self, points: Matrix) -> Vector:
-        squares = np.sum(np.linalg.solve(self.root, (points - self.centre).T) ** 2, axis=0)
-        tails = (_FREEDOM + self.centre.size) / 2 * np.log1p(squares / _FREEDOM)
-        return np.asarray(-tails - np.linalg.slogdet(self.root)[1])
-
-    def adapted(self, points: Matrix, logs: Vector) -> "_Proposal":
-        """The heaviest weights are levelled, so that a few trials do not set the shape."""
-        level = np.sort(logs)[-min(4 * self.centre.size, logs.size)]
-        weights = scipy.special.softmax(logs.clip(max=level))
-        centre = weights @ points
-        scatter = (points - centre).T * weights @ (points - centre)
-        values, directions = np.linalg.eigh(scatter + 0.05 * self.root @ self.root.T)
-        return _Proposal(centre, directions * np.sqrt(values.clip(1e-14 * values[-1])))
+_GOOD_R_HAT = 1.01
+_EFFECTIVE_SHARE = 0.6  # Of the draws. The chains run on until they are worth so many.
+_MOST_THINNING = 30
+_BUDGET = 1.5e9  # Evaluations times events.
+_FRAMES = 8  # Partial results for each pass of the chains.
 
 
-def stream_draws(
-    fit: Fit, count: int, rng: np.random.Generator
-) -> Generator[None, None, tuple[Matrix, float]]:
-    """Rows of parameters, and the number of independent ones that they are worth."""
-    estimate = fit._model.vector(fit.params)
-    problem = pose(fit.data, fit._model, fit._fixed_values, fit.params)
+@dataclass(frozen=True, eq=False, repr=False)
+class Posterior:
+    """Draws of the free parameters. `print` it for a table. Each member goes by parameter name.
+
+    `samples` has 10 chains, one after the other, and `intervals` their middle 95%. `priors` has
+    each prior as text. `effective_size` is the number of independent draws that the samples are
+    worth, and `r_hat` nears 1 as the chains agree. Unless they have `converged`, the draws are not
+    to be relied on, and the first note says so.
+    """
+
+    samples: dict[str, Vector]
+    intervals: dict[str, Span]
+    priors: dict[str, str]
+    effective_size: dict[str, float]
+    r_hat: dict[str, float]
+    converged: bool
+    notes: tuple[str, ...]
+    _priors: dict[str, Prior] = field(repr=False)
+    _symbols: dict[str, str] = field(repr=False)
+
+    def __repr__(self) -> str:
+        return f"<Posterior of {listed(self.samples)}>"
+
+    def __str__(self) -> str:
+        return "\n".join([table_text(self._rows()), "", *self.notes])
+
+    def _rows(self, symbols: bool = False) -> list[list[str]]:
+        """With their header."""
+        rows = [
+            [
+                self._symbols[name] if symbols else name,
+                self.priors[name],
+                number_text(float(np.median(values)), 4),
+                span_text(self.intervals[name]),
+                f"{self.effective_size[name]:,.0f}",
+                f"{self.r_hat[name]:.3f}",
+            ]
+            for name, values in self.samples.items()
+        ]
+        return [["", "prior", "median", "95%", "effective draws", "R-hat"], *rows]
+
+    def corner(self) -> Figure:
+        """Each parameter's posterior over its prior, and the draws of each pair."""
+        return corner_figure(self.samples, self._priors, self._symbols)
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save the chains, by the ending: .nc for `arviz.from_netcdf`, or .csv."""
+        chains = {name: values.reshape(CHAINS, -1) for name, values in self.samples.items()}
+        is_table = file_ending(Path(path), ("nc", "csv")) == "csv"
+        write_bytes(Path(path), _csv(chains) if is_table else _netcdf(chains, self.priors))
+
+
+def posterior(
+    fit: Fit, seed: Seed = None, *, priors: Mapping[str, Any] | None = None, draws: int = DRAWS
+) -> Posterior:
+    """Draw a temporal model's free parameters in proportion to prior × likelihood.
+
+    `priors` has, by name, text such as "normal(1.1, 0.2)" or a frozen SciPy distribution. The forms
+    are normal(mean, deviation), lognormal(median, factor), uniform(low, high), loguniform(low,
+    high) and gamma(shape, rate). Each is cut to its parameter's range, and the other parameters get
+    weak ones. `draws` is rounded up to a multiple of 10.
+
+    >>> import pointproc as pp
+    >>> fit = pp.fit(pp.Catalog([1.0, 2.0, 4.0, 9.0]).select(0, 10), "poisson")
+    >>> rates = posterior(fit, seed=1, priors={"mu": "gamma(2, 5)"}).samples["mu"]
+    >>> round(float(rates.mean()), 1)  # (2 + 4)/(5 + 10)
+    0.4
+    """
+    return finish(stream_posterior(fit, seed, priors, draws), keep=False)[1]
+
+
+def sampled_problem(fit: Fit) -> OneByOne:
+    """What was plugged in stays so, as the likelihood is not smooth in it."""
+    require_converged(fit, "it has no posterior")
+    if fit._model.spatial:
+        raise ModelError(
+            f"A posterior is for temporal models, and {fit.model} estimates a background map as "
+            "well. Use the bootstrap."
+        )
+    plugged = {name: fit.params[name] for name in fit._plugged}
+    problem = OneByOne(fit._model, fit._model.bind(fit.data), fit._fixed_values, plugged)
     if not problem.parameters:
-        return np.tile(estimate, (count, 1)), math.inf
-    problem.admit(centre := problem.point_at(estimate))
-    peak = problem.quadratic(centre)
-    # On a bound, the slope says how far into the inside the likelihood reaches.
-    curvatures, directions = np.linalg.eigh(np.diag(peak.gradient**2) - peak.hessian)
-    proposal = _Proposal(centre, directions / np.sqrt(curvatures.clip(0) + _PRIOR_SPREAD**-2))
+        raise ModelError("Every parameter is fixed, so there is no posterior.")
+    return problem
 
-    trials, used = max(count, _FEWEST_TRIALS), []
-    # So many events make the likelihood as good as normal, and each evaluation slow.
-    is_large = trials * problem.likelihood.cost > _BUDGET
-    loglik = partial(_near_peak, centre, peak) if is_large else problem.value
-    found = [(centre, estimate, peak.value - 100)]  # In case no trial is possible.
-    for _ in range(_MOST_ROUNDS):
-        drawn = proposal.draw(20 * trials, rng)
-        is_inside = ((problem.lower <= drawn) & (drawn <= problem.upper)).all(axis=1)
-        inside = np.flatnonzero(is_inside)[:trials]
-        found += yield from _evaluated(problem, loglik, drawn[inside])
-        used.append((proposal, inside[-1] + 1 if inside.size == trials else len(drawn)))
-        points, rows, logs = map(np.array, zip(*found, strict=True))
-        logs -= np.sum((points - centre) ** 2, axis=1) / (2 * _PRIOR_SPREAD**2)
-        logs -= np.logaddexp.reduce([each.log_density(points) + math.log(n) for each, n in used])
-        weights = scipy.special.softmax(logs)
-        if (worth := 1 / (weights @ weights)) > trials / 2:
+
+def stream_posterior(
+    fit: Fit, seed: Seed, priors: Mapping[str, Any] | None, draws: int
+) -> Generator[Posterior | None, None, Posterior]:
+    """Yields the posterior so far.
+
+    A tempered population finds the posterior and shapes the proposals. The chains start from it,
+    and make further passes, with every second, third, … step kept, until they are long enough.
+    """
+    problem, rng = sampled_problem(fit), np.random.default_rng(seed_sequence(seed))
+    length = math.ceil(whole_number(draws, "draws", 40, 1_000_000) / CHAINS)
+    chosen, cost = priors_for(fit, problem, priors), problem.likelihood.cost
+    density = PosteriorDensity(problem, chosen, fit._model.vector(fit.params))
+    checkpoint("Finding the posterior…")
+    # Many events make each evaluation slow, and the posterior nearly normal.
+    size, parts = (40 * len(chosen), 1) if cost > 20_000 else (200 + 80 * len(chosen), 3)
+    population = yield from stream_population(density, density.start(rng), size, rng, parts=parts)
+    stepper = Stepper(density, Mixture.fitted(population.points, parts), population.points, 0.85)
+    now, values, steps = population[np.arange(CHAINS)], np.zeros((CHAINS, len(chosen))), []
+    last = np.full(now.points.shape, np.nan)
+    conflict = _conflict(fit, density, population, chosen)
+    for thinning in range(1, _MOST_THINNING + 1):
+        for step in range(1, length + 1):
+            now = stepper.step(now, rng)[0]
+            for chain in np.flatnonzero((now.points != last).any(axis=1)):
+                values[chain] = density.values(now.points[chain])
+            last = now.points
+            steps.append(values.copy())
+            checkpoint("Drawing from the posterior…", step / length)
+            is_frame = thinning == 1 and step >= 4 and step % max(length // _FRAMES, 1) == 0
+            yield _summary(fit, np.array(steps), chosen, None) if is_frame else None
+        found = _summary(fit, np.array(steps[thinning - 1 :: thinning]), chosen, conflict)
+        is_enough = min(found.effective_size.values()) >= _EFFECTIVE_SHARE * CHAINS * length
+        if (found.converged and is_enough) or density.evaluations * cost > _BUDGET * max(
+            length / 200, 1
+        ):
             break
-        proposal = proposal.adapted(points, logs)
-    chosen = weights.cumsum().searchsorted((rng.random() + np.arange(count)) / count)
-    return rows[chosen.clip(max=len(rows) - 1)], worth
-
-
-def _near_peak(centre: Vector, peak: Quadratic, point: Vector) -> float:
-    step = point - centre
-    return peak.value + min(float(step @ (peak.gradient + peak.hessian @ step / 2)), 0)
-
-
-def _evaluated(
-    problem: Coordinates, loglik: Callable[[Vector], float], points: Matrix
-) -> Generator[None, None, list[tuple[Vector, Vector, float]]]:
-    """The possible ones among the points, each with its parameters and log L."""
-    found = []
-    for index, point in enumerate(points):
-        with suppress(ModelError), np.errstate(all="ignore"):
-            if math.isfinite(value := loglik(point)):
-                found.append((point, problem.params_at(point), value))
-        if index % 20 == 0:
-            checkpoint("Drawing parameters…", index / len(points))
-            yield
+        yield _summary(fit, np.array(steps[thinning - 1 :: thinning]), chosen, None)
     return found
+
+
+def _summary(
+    fit: Fit, steps: Matrix, priors: dict[str, Prior], notes: list[str] | None
+) -> Posterior:
+    """`steps` goes by step, chain and parameter. Without `notes`, the chains are still running."""
+    chains = dict(zip(priors, np.transpose(steps, (2, 1, 0)), strict=True))
+    sizes = {name: effective_size(rows) for name, rows in chains.items()}
+    ratios = {name: r_hat(rows) for name, rows in chains.items()}
+    count, fewest, worst = CHAINS * len(steps), min(sizes.values()), max(ratios.values())
+    # R-hat of short chains exceeds 1 by chance alone.
+    has_converged = worst <= 1 + (_GOOD_R_HAT - 1) * max(2000 / count, 1) and fewest >= count / 10
+    worth = f"{count:,} draws are worth at least {fewest:,.0f}, and R-hat is at most {worst:.3f}"
+    verdict = f"The chains have converged: {worth}."
+    if notes is None:
+        verdict, has_converged = f"Drawing: {worth}.", False
+    elif not has_converged:
+        verdict = (
+            f"The chains have not converged: {worth}. The posterior may have several peaks. Narrow "
+            f"the prior of {max(ratios, key=ratios.__getitem__)}, fix it, or take more draws."
+        )
+    ends = {name: np.quantile(rows, [0.025, 0.975]).tolist() for name, rows in chains.items()}
+    return Posterior(
+        samples={name: frozen(rows.flatten()) for name, rows in chains.items()},
+        intervals={name: (low, high) for name, (low, high) in ends.items()},
+        priors={name: prior.text for name, prior in priors.items()},
+        effective_size=sizes,
+        r_hat=ratios,
+        converged=has_converged,
+        notes=(verdict, *(notes or ())),
+        _priors=priors,
+        _symbols={p.name: p.symbol for p in fit._model.parameters},
+    )
+
+
+def _conflict(
+    fit: Fit, density: PosteriorDensity, population: Population, priors: Mapping[str, Prior]
+) -> list[str]:
+    """Where the data decide, twice the drop of log L from its maximum is about χ² at a draw."""
+    drop = fit.loglik - float(
+        np.median([density.loglik(point) for point in population.points[:25]])
+    )
+    tails = np.array([0.005, 0.995])
+    outside = [
+        f"{name} = {fit.params[name]:.3g} is far from {prior.text}"
+        for name, prior in priors.items()
+        if np.searchsorted(prior.quantiles(tails), fit.params[name]) != 1
+        and name not in fit.at_bound
+    ]
+    if 2 * drop < scipy.special.chdtri(len(priors), 0.005):
+        return []
+    return [
+        f"The priors conflict with the data: they hold log L {drop:.3g} below its maximum"
+        f"{', where ' + listed(outside) if outside else ''}. The posterior then shows the priors "
+        "more than the data. Widen them, unless you trust them more."
+    ]
+
+
+def _csv(chains: Mapping[str, Matrix]) -> bytes:
+    shape = next(iter(chains.values())).shape
+    table = np.reshape([*np.indices(shape), *chains.values()], (len(chains) + 2, -1)).T
+    header = ",".join(["chain", "draw", *chains])
+    np.savetxt(content := io.BytesIO(), table, "%.17g", ",", header=header, comments="")
+    return content.getvalue()
+
+
+def _netcdf(chains: Mapping[str, Matrix], priors: Mapping[str, str]) -> bytes:
+    """In the layout of ArviZ's InferenceData."""
+    import h5netcdf
+
+    with h5netcdf.File(content := io.BytesIO(), "w") as file:
+        group = file.create_group("posterior")
+        group.attrs["inference_library"] = "pointproc"
+        sizes = dict(zip(("chain", "draw"), next(iter(chains.values())).shape, strict=True))
+        group.dimensions = sizes
+        for name, size in sizes.items():
+            group.create_variable(name, (name,), data=np.arange(size))
+        for name, rows in chains.items():
+            group.create_variable(name, tuple(sizes), data=rows).attrs["prior"] = priors[name]
+    return content.getvalue()

@@ -1,16 +1,16 @@
-"""The verdict on a fit, in words: what happened, what it means, and what to try."""
+"""The verdict on the search, in words: what happened, what it means, and what to try."""
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
-from typing import Literal
 
 import numpy as np
 
 from pointproc.catalog.magnitudes import GutenbergRichter, b_value
 from pointproc.inference.coordinates import Coordinates
+from pointproc.inference.remark import Remark
 from pointproc.inference.search import Search
 from pointproc.inference.uncertainty import Uncertainty
+from pointproc.models.abilities import Linear
 from pointproc.numerics.arrays import Vector
 from pointproc.optimize.problem import Iterate
 from pointproc.text import counted, listed
@@ -18,12 +18,6 @@ from pointproc.text import counted, listed
 EVENTS_PER_PARAMETER = 10  # With fewer, standard errors are rough.
 _DISTINCT = 0.01  # Maxima closer than this in log L count as one.
 _RIVAL = 20.0  # A maximum lower by more than this is not worth a mention.
-
-
-@dataclass(frozen=True)
-class Remark:
-    text: str
-    level: Literal["good", "note", "warning", "bad"] = "note"
 
 
 def judge(
@@ -72,7 +66,7 @@ def judge(
     remarks += map(Remark, problem.likelihood.findings(params))
     remarks += _on_other_maxima(found, iterates)
     if branching:
-        remarks.append(_on_branching(*branching))
+        remarks += _on_triggering(problem, params, *branching)
     if problem.model.marked and data.magnitudes is not None:
         context.insert(0, _on_magnitudes(data.magnitudes))
     return (*remarks, *context), statuses
@@ -165,17 +159,41 @@ def _on_magnitudes(magnitudes: Vector) -> Remark:
     )
 
 
-def _on_branching(ratio: float, cause: str) -> Remark:
+def _on_triggering(
+    problem: Coordinates, params: Vector, ratio: float, cause: str
+) -> Iterator[Remark]:
+    """`ratio` is the branching ratio over all time and magnitudes, and `cause` why it is infinite.
+
+    That is so for most real catalogs, by lags and magnitudes far beyond the data. So the process
+    is judged by the lags and magnitudes that the data have.
+    """
     if ratio == 0:
-        return Remark("The branching ratio is 0.")
-    if ratio < 1:
-        return Remark(
-            f"The branching ratio is {ratio:.3g}: the process is stable, and a cluster has "
-            f"{1 / (1 - ratio):.3g} events on average."
+        yield Remark("The branching ratio is 0.")
+        return
+    model, data = problem.model, problem.likelihood.data
+    assert isinstance(model, Linear)
+    response = model.response(params, data.duration)
+    marks = model.marks(data)[data.n_history :] if model.marked else np.zeros(1)
+    with np.errstate(all="ignore"):
+        growth = np.exp((response.gamma * marks).clip(max=700)).mean()
+        within = response.area(data.duration) * growth
+    background = params[0] / model.in_own_terms({"mu": 1.0})["mu"] * data.duration
+    text = (
+        f"Triggering explains {max(1 - background / data.n_events, 0):.0%} of the events. Over the "
+        f"window's span{' and magnitudes' * model.marked} the branching ratio is {within:.2f}"
+    )
+    if within > 1 + 2 / math.sqrt(data.n_events):
+        yield Remark(
+            f"{text}: the process is explosive, and its forecasts grow without limit. A swarm, a "
+            "network that improves, or a sequence that has just begun can look so. Lengthen the "
+            "window, or raise the threshold.",
+            "warning",
         )
-    size = f"infinite, because {cause}" if cause else f"{ratio:.3g}"
-    return Remark(
-        f"The branching ratio is {size}. The model can describe this window, but the process is "
-        "explosive: run for ever, it has no steady rate.",
-        "warning",
+        return
+    state = "stable" if within < 1 - 1 / math.sqrt(data.n_events) else "near critical"
+    beyond = f"infinite, because {cause}" if cause else f"{ratio:.3g}"
+    is_alike = not cause and abs(ratio - within) < 0.015
+    yield Remark(
+        f"{text}: the process is {state}."
+        + f" Beyond those limits it is {beyond}." * (not is_alike)
     )

@@ -4,10 +4,13 @@ import errno
 import os
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
+
+from pointproc.errors import ProjectError
+from pointproc.text import unknown_name
 
 
 @contextmanager
@@ -32,3 +35,18 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
     finally:
         with suppress(OSError):
             draft.unlink()
+
+
+def write_bytes(path: Path, content: bytes) -> None:
+    try:
+        with replacing(path) as file:
+            file.write(content)
+    except OSError as error:
+        raise ProjectError(f"{path}: {error.strerror or error}.") from None
+
+
+def file_ending(path: Path, known: Sequence[str]) -> str:
+    """Which of the `known` endings the path has. They are given without their dots."""
+    if (ending := path.suffix.lower().removeprefix(".")) not in known:
+        raise ProjectError(unknown_name("file ending", ending, known))
+    return ending

@@ -51,11 +51,15 @@ class Amr(Model):
             upper=100.0,
             positive=True,
             at_infinity="the growth is exponential rather than a power law",
+            prior="lognormal(1, 2)",
         ),
     )
 
     def bind(self, data: Selection) -> Likelihood:
         return _AmrLikelihood(data)
+
+    def floors(self, data: Selection) -> Mapping[str, float]:
+        return {"tf": data.duration}
 
     def process(self, params: Vector, origin: float) -> Process:
         steady, size, failure, gamma = params.tolist()
@@ -120,7 +124,7 @@ class _AmrLikelihood(OmoriLikelihood):
 
     @property
     def floors(self) -> Mapping[str, float]:
-        return {"tf": self.data.duration}
+        return Amr().floors(self.data)
 
     def _omori_shape(self, shape: Vector) -> tuple[float, float]:
         _require_failure_after(shape[0], self.data.duration)

@@ -31,7 +31,7 @@ class Parameter:
     A `positive` one never reaches its lower bound of 0, and is searched on a log scale. In `unit`,
     {time} stands for the catalog's unit of time. `at_zero` and `at_infinity` tell the verdict what
     it means when the estimate ends there. One that is `usually` some value is fixed there, unless
-    the user frees it.
+    the user frees it. One without a unit of time may name the `prior` that posteriors give it.
     """
 
     name: str
@@ -44,6 +44,7 @@ class Parameter:
     at_zero: str = ""
     at_infinity: str = ""
     usually: float | None = None
+    prior: str = ""
 
     def unit_text(self, dated: bool) -> str:
         return self.unit.format(time="day" if dated else "time")
@@ -103,6 +104,10 @@ class Model(ABC):
     def sources(self, data: Selection) -> Selection:
         """The events that act on λ, which may be more than the selection's."""
         return data
+
+    def floors(self, data: Selection) -> Mapping[str, float]:
+        """Lower ends above 0 of `positive` parameters."""
+        return {}
 
     def marks(self, data: Selection) -> Vector:
         """The magnitudes above the reference, with the history's."""
@@ -202,11 +207,15 @@ class Likelihood(ABC):
 
     @property
     def floors(self) -> Mapping[str, float]:
-        """Lower ends above 0 of `positive` parameters. Scale and limits count from them."""
+        """The model's, for these data. Scale and limits count from them."""
         return {}
 
     def allows(self, params: Vector) -> bool:
         """Whether the search may go here, for constraints that bounds cannot express."""
+        return True
+
+    def has_labels_of(self, estimate: Vector, params: Vector) -> bool:
+        """Whether terms that could swap places without changing λ are in the estimate's order."""
         return True
 
     @abstractmethod

@@ -30,6 +30,7 @@ GROWTH = Parameter(
     "Growth of productivity with magnitude",
     at_zero="large events trigger no more than small ones",
     at_infinity="only the largest event triggers, as in the omori model",
+    prior="normal(1.5, 2)",
 )
 
 _CHUNK = 16_384

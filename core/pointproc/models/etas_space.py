@@ -155,6 +155,9 @@ class EtasSpace(Model):
     def bind(self, data: Selection) -> Likelihood:
         return SpaceLikelihood(data, self, _Sums(self.scene(data)))
 
+    def floors(self, data: Selection) -> Mapping[str, float]:
+        return {"p": 1.0, "q": 1.0}
+
     def process(self, params: Vector, origin: float) -> Process:
         scatter = Scatter(self.background, *params[5:].tolist())
         _require_above_one(params[2:])
@@ -234,7 +237,7 @@ class SpaceLikelihood(TriggeredLikelihood):
 
     @property
     def floors(self) -> Mapping[str, float]:
-        return {"p": 1.0, "q": 1.0}
+        return self.model.floors(self.data)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -42,6 +42,7 @@ class HawkesMarked(Hawkes):
             usually=1.0,
             at_zero="large events trigger no more than small ones",
             at_infinity="only the largest event triggers",
+            prior="normal(1.5, 2)",
         )
         return (*super().parameters, growth)
 

@@ -75,6 +75,9 @@ class _SumLikelihood(PolynomialDecayLikelihood):
         if np.any(np.diff(np.sort(np.log(params[2::2]))) < 0.01):
             yield "Two decay rates are equal, so their jumps cannot be told apart. Lower the order."
 
+    def has_labels_of(self, estimate: Vector, params: Vector) -> bool:
+        return np.array_equal(estimate[2::2].argsort(), params[2::2].argsort())
+
     def search_limits(self) -> Mapping[str, tuple[float, float]]:
         return {f"beta{n + 1}": decay_limits(self.data) for n in range(len(self.amplitudes))}
 

@@ -35,6 +35,7 @@ DECAY = Parameter(
     positive=True,
     at_zero="the triggered rate does not decay within the window",
     at_infinity="the decay is exponential rather than a power law",
+    prior="lognormal(1.2, 2)",
 )
 PRODUCTIVITY_UNIT = "{time}^{{p−1}}"
 

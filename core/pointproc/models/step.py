@@ -67,8 +67,12 @@ class SelfCorrectingStep(Model):
     formula = "λ(t) = ρa if ρs ≤ N(s), else ρb"
     example = MappingProxyType({"a": 0.5, "b": 2.0, "rho": 2.0})
     parameters = (
-        Parameter("a", "a", "", "Relative rate while the count leads", upper=1.0),
-        Parameter("b", "b", "", "Relative rate while the count lags", lower=1.0),
+        Parameter(
+            "a", "a", "", "Relative rate while the count leads", upper=1.0, prior="uniform(0, 1)"
+        ),
+        Parameter(
+            "b", "b", "", "Relative rate while the count lags", lower=1.0, prior="lognormal(2, 5)"
+        ),
         Parameter("rho", "ρ", "1/{time}", "The pace; the mean rate unless fixed", positive=True),
     )
 

@@ -6,6 +6,7 @@ from typing import Literal
 from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
 
 AxisKind = Literal["linear", "log", "whole", "time", "longitude", "latitude", "distance"]
+Ticks = tuple[tuple[float, str], ...]  # Places along an axis, with their labels.
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +58,7 @@ class Figure:
     y_axis: AxisKind = "linear"
     raster: Raster | None = None
     extent: tuple[Span, Span] | None = None  # What to show, if not all the series.
+    ticks: tuple[Ticks, Ticks] | None = None  # Along x and y, in place of numbers.
 
     def __getitem__(self, name: str) -> Series:
         return {series.name: series for series in self.series}[name]

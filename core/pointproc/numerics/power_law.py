@@ -11,7 +11,7 @@ from pointproc.numerics.jit import kernel
 from pointproc.numerics.vector_math import exp, exp_moments, log, log1p
 
 
-def power_law_integral(offset: ArrayLike, width: ArrayLike, p: float) -> Vector:
+def power_law_integral(offset: ArrayLike, width: ArrayLike, p: Vector | float) -> Vector:
     """∫ (1 + u/offset)^(−p) du over 0 ≤ u ≤ width."""
     span = np.log1p(np.divide(width, offset))
     return np.asarray(np.multiply(offset, span * scipy.special.exprel((1 - p) * span)))

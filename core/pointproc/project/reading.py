@@ -21,7 +21,7 @@ from pointproc.diagnostics.comparison import Ranked
 from pointproc.diagnostics.residuals import ResidualTest
 from pointproc.errors import PointprocError, ProjectError
 from pointproc.inference.fit import Fit
-from pointproc.inference.verdict import Remark
+from pointproc.inference.remark import Remark
 from pointproc.models.etas_space import EtasSpace
 from pointproc.models.registry import get_model
 from pointproc.numerics.arrays import frozen

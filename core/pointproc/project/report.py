@@ -1,23 +1,22 @@
 """The public entries to results on paper. Matplotlib and Jinja load on first use."""
 
-import base64
 import os
 import platform
 from collections.abc import Generator, Iterator, Sequence
 from datetime import UTC, datetime
-from importlib import metadata, resources
+from importlib import metadata
 from pathlib import Path
 
 import pointproc
 from pointproc.errors import ProjectError
 from pointproc.inference.fit import Fit
-from pointproc.io.replacing import replacing
+from pointproc.io.pages import embedded, render
+from pointproc.io.replacing import file_ending, write_bytes
 from pointproc.numerics.figure import Figure
 from pointproc.progress import checkpoint, finish
 from pointproc.project import sections
 from pointproc.project.project import Project
 from pointproc.project.replay import settings_of
-from pointproc.text import typeset, unknown_name
 
 _SIZE = (4.6, 3.2)  # Inches.
 
@@ -30,13 +29,11 @@ def save_figure(
     size: tuple[float, float] = _SIZE,
 ) -> None:
     """As PNG, SVG or PDF, by the ending. `size` is in inches. `dated` puts dates on a time axis."""
-    from pointproc.project.drawing import FORMATS, draw
+    from pointproc.io.drawing import FORMATS, draw
 
     if not isinstance(figure, Figure):
         raise ProjectError(f"Expected a Figure, not {type(figure).__name__}.")
-    if (format := Path(path).suffix.lower().removeprefix(".")) not in FORMATS:
-        raise ProjectError(unknown_name("file ending", format, FORMATS))
-    write_bytes(Path(path), draw(figure, format, dated, size))
+    write_bytes(Path(path), draw(figure, file_ending(Path(path), FORMATS), dated, size))
 
 
 def write_report(source: Fit | Project, path: str | os.PathLike[str]) -> None:
@@ -51,33 +48,27 @@ def stream_report(
     path: Path,
     more: Sequence[sections.Section] = (),
 ) -> Generator[None, None, None]:
-    import jinja2
-
-    from pointproc.project.drawing import draw
-
     parts, dated = [], project.catalog is not None and project.catalog.dated
     for section in _sections(project, more):
         pictures = []
         for figure in (each for each in section.figures if each.series or each.raster):
             checkpoint(f"Drawing the report: {section.title}…")
-            pictures.append((figure, base64.b64encode(draw(figure, "svg", dated, _SIZE)).decode()))
+            pictures.append((figure, embedded(figure, dated, _SIZE)))
             yield
         parts.append((section, pictures))
     if not parts:
         raise ProjectError("There is nothing to report yet. Open some data first.")
-    environment = jinja2.Environment(autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    environment.filters["typeset"] = typeset
-    template = resources.files("pointproc_resources") / "report" / "report.html"
     versions = {"Pointproc": pointproc.__version__, "Python": platform.python_version()}
     versions |= {name: metadata.version(name) for name in ("numpy", "scipy", "numba")}
     subject = next(d for d in (project.catalog, project.pattern, project.waveform) if d is not None)
-    page = environment.from_string(template.read_text("utf-8")).render(
+    page = render(
+        "report.html",
         title=subject.name or "Report",
         parts=parts,
         versions=versions,
         date=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
     )
-    write_bytes(path, page.encode(errors="replace"))
+    write_bytes(path, page)
 
 
 def _sections(project: Project, more: Sequence[sections.Section]) -> Iterator[sections.Section]:
@@ -97,11 +88,3 @@ def _sections(project: Project, more: Sequence[sections.Section]) -> Iterator[se
         yield sections.of_pattern(project.pattern, settings)
     if project.waveform is not None:
         yield sections.of_waveform(project.waveform, settings)
-
-
-def write_bytes(path: Path, content: bytes) -> None:
-    try:
-        with replacing(path) as file:
-            file.write(content)
-    except OSError as error:
-        raise ProjectError(f"{path}: {error.strerror or error}.") from None

@@ -2,6 +2,7 @@
 
 import textwrap
 from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from pointproc.catalog.catalog import Catalog
@@ -16,10 +17,10 @@ from pointproc.optimize.registry import OPTIMIZERS
 from pointproc.project.code import Code, call, literal, typed
 from pointproc.project.project import Project
 from pointproc.project.replay import settings_of
-from pointproc.project.settings import FitChoice
+from pointproc.project.settings import AftershockChoice, FitChoice
 
 _MOST_INLINE = 50_000  # Numbers.
-_TIMES = ("start", "end", "main_shock")
+_TIMES = ("start", "end", "main_shock", "at")
 
 
 def script(project: Project, origins: Mapping[str, str]) -> str:
@@ -119,6 +120,9 @@ class _Script:
         if options := self._request("bootstrap"):
             yield f"resampled = {call('pp.bootstrap', Code('fit'), **options)}"
             yield "print('bootstrap', resampled.intervals)"
+        if options := self._request("posterior"):
+            options["priors"] = options.get("priors") or None
+            yield f"draws = {call('pp.posterior', Code('fit'), **options)}\nprint(draws)"
 
     def _profiled(self) -> list[str]:
         fit = self.project.fit
@@ -195,6 +199,13 @@ class _Script:
         yield f"forecast = {call(*start, horizon, **self._runs())}\nprint(forecast)"
         if self._request("returns") is not None:
             yield f"print({call('pp.return_periods', Code('fit'), **self._runs())})"
+
+    def aftershocks(self) -> Lines:
+        chosen, choice = self.settings.chosen, self.settings.aftershock_choice
+        conditions = AftershockChoice.conditions(chosen.selection)
+        yield from self.selection(replace(chosen, selection=conditions))
+        outlook = call("pp.aftershock_forecast", Code("data"), **self._numbers(vars(choice)))
+        yield f"outlook = {outlook}\nprint(outlook)"
 
     def backtest(self) -> Lines:
         yield from self.fit()
@@ -281,6 +292,7 @@ _VIEWS: dict[str, Callable[[_Script], Lines]] = {
     "Missing": _Script.missing,
     "Simulate": _Script.simulate,
     "Forecast": _Script.forecast,
+    "Aftershocks": _Script.aftershocks,
     "Back-test": _Script.backtest,
     "Score": _Script.score,
     "Sampler": _Script.sampler,

@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pointproc.aftershocks import wording
+from pointproc.aftershocks.forecast import AftershockForecast
 from pointproc.catalog.audit import audit
 from pointproc.catalog.magnitude_statistics import magnitude_statistics
 from pointproc.catalog.selection import Selection
@@ -17,7 +19,8 @@ from pointproc.forecasting import forecast
 from pointproc.forecasting.figures import fan
 from pointproc.inference.fit import Fit, pose
 from pointproc.inference.intervals import wald_intervals
-from pointproc.inference.verdict import Remark
+from pointproc.inference.posterior import Posterior
+from pointproc.inference.remark import Remark, gravest
 from pointproc.missing import result
 from pointproc.missing.figures import picture
 from pointproc.numerics.figure import Figure, Series
@@ -46,6 +49,7 @@ class Section:
     tables: Sequence[Sequence[Sequence[str]]] = ()
     remarks: Sequence[Remark] = ()
     figures: Sequence[Figure] = ()
+    alert: str = ""  # What the reader must know before the numbers.
 
 
 def _notes(*texts: str) -> list[Remark]:
@@ -97,8 +101,14 @@ def of_fit(fit: Fit) -> Iterator[Section]:
         table.append([each.symbol, value, error, span, each.unit_text(dated), each.meaning])
     facts = [("log L", f"{fit.loglik:.4f}"), ("AIC", f"{fit.aic:.4f}"), ("BIC", f"{fit.bic:.4f}")]
     facts = [("Model", model.summary), *facts]
+    # A search that went well must not lend its colour to a fit that is in doubt.
+    is_sound = gravest(fit._all_remarks) == "good"
+    remarks = [
+        replace(r, level="note") if r.level == "good" and not is_sound else r
+        for r in fit._all_remarks
+    ]
     title = model.title + f", order {fit.order}" * (fit.order is not None)
-    yield Section(title, facts, model.formula, [table], fit._remarks, [*_curves(fit)])
+    yield Section(title, facts, model.formula, [table], remarks, [*_curves(fit)])
     yield Section("Checks", figures=[*diagnose(fit).values()])
 
 
@@ -131,9 +141,29 @@ def of_correction(found: result.Correction) -> Section:
     return Section("Missing events", (), "", [table], _notes(*found.notes), figures)
 
 
-def of_forecast(found: forecast.Forecast) -> Section:
-    table = [[*forecast.COLUMNS], *found._rows()]
-    return Section("Forecast", (), "", [table], _notes(*found.notes), [fan(found)])
+def of_forecast(found: forecast.Forecast, show_unreliable: bool = False) -> Section:
+    table, notes = [[*forecast.COLUMNS], *found._rows(show_unreliable)], _notes(*found.notes)
+    alert = "" if found.reliable else notes.pop(0).text
+    return Section("Forecast", (), "", [table], notes, [fan(found)], alert)
+
+
+def of_aftershocks(found: AftershockForecast) -> Section:
+    table = [[cell.replace("\n", "; ") for cell in row] for row in wording.grid_rows(found)]
+    notes = _notes(wording.GRID_NOTE, *found.notes)
+    return Section(
+        "Aftershock forecast",
+        wording.choices(found),
+        "",
+        [table],
+        notes,
+        [*found.figures().values()],
+    )
+
+
+def of_posterior(found: Posterior) -> Section:
+    return Section(
+        "Posterior", (), "", [found._rows(symbols=True)], _notes(*found.notes), [found.corner()]
+    )
 
 
 def of_pattern(pattern: Pattern, settings: Settings) -> Section:

@@ -6,6 +6,7 @@ These classes are part of the file format: see docs/projects.md before changing 
 from dataclasses import dataclass, field
 from typing import Any
 
+from pointproc.aftershocks.options import AftershockOptions
 from pointproc.diagnostics.simulated import Scenario
 from pointproc.optimize.problem import Stopping
 
@@ -22,6 +23,31 @@ class FitChoice:
     fixed: tuple[str, ...] = ()
     optimizer: str = "newton"
     tolerance: float = Stopping.tolerance
+
+
+@dataclass(frozen=True)
+class AftershockChoice:
+    main_shock: str | None = None
+    at: str | None = None
+    horizon: str | None = None
+    radius: str | None = None
+    setting: str = AftershockOptions.setting
+    completeness: str | None = None
+    recovery: str | None = None
+    max_magnitude: str | None = None
+    runs: str | None = None
+    seed: int = 1
+
+    @property
+    def options(self) -> AftershockOptions:
+        given = {key: value for key, value in vars(self).items() if key != "seed" and value}
+        return AftershockOptions(**given)
+
+    @staticmethod
+    def conditions(selection: dict[str, Any]) -> dict[str, Any]:
+        """The part of a selection that the forecast takes. It needs all sizes and all the past."""
+        unused = "start", "min_magnitude", "max_magnitude"
+        return {key: value for key, value in selection.items() if key not in unused}
 
 
 @dataclass(frozen=True)
@@ -91,6 +117,7 @@ class Settings:
     correcting: bool = False
     correction_seed: int = 1
     cluster_seed: int = 1
+    aftershock_choice: AftershockChoice = AftershockChoice()
     scenario: Scenario = field(default_factory=lambda: Scenario.example("hawkes"))
     pattern_model: PatternModel = PatternModel()
     pattern_seed: int = 0

@@ -8,7 +8,7 @@ from typing import Any
 from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from pointproc import Fit
-from pointproc.inference.verdict import Remark
+from pointproc.inference.remark import Remark, gravest
 from pointproc.text import counted, number_text
 from pointproc_gui.state import Activity, Run, State, watch
 from pointproc_gui.widgets.buttons import small_button
@@ -103,7 +103,11 @@ class Verdict(Card):
             text = "Outdated: the data or the model have changed since this fit."
             text += "" if state.error.value else " Press Fit."
             remarks.insert(0, Remark(text, "warning"))
-        rows = "".join(self._row(remark, index == 0) for index, remark in enumerate(remarks))
+        # Warnings come up into view, and the gravest takes the lead's colour from a good search.
+        remarks[1:] = sorted(remarks[1:], key=lambda remark: remark.level not in ("warning", "bad"))
+        levels = [remark.level for remark in remarks]
+        lead = levels.index(gravest(remarks)) if levels[0] == "good" else 0
+        rows = "".join(self._row(remark, index == lead) for index, remark in enumerate(remarks))
         if rows != self._html:
             self._html = rows
             self.text.setHtml(f"<table cellspacing='1'>{rows}</table>")
@@ -121,9 +125,9 @@ class Verdict(Card):
             others += ["All else on this page is the naive fit."] * bool(
                 picture.correction.detection
             )
-            return [Remark(first, level), *map(Remark, others), *run.result._remarks]
+            return [Remark(first, level), *map(Remark, others), *run.result._all_remarks]
         if run.result:
-            return list(run.result._remarks)
+            return list(run.result._all_remarks)
         done = counted(len(run.iterates) - 1, "iteration")
         if activity is Activity.IDLE:
             return [Remark(f"Stopped after {done}. These values are not estimates.", "warning")]

@@ -7,7 +7,7 @@ import pytest
 from scipy import stats
 
 import pointproc as pp
-from pointproc.inference.posterior import stream_draws
+from pointproc.inference.likelihood_draws import stream_draws
 from pointproc.models.registry import TEMPORAL
 from pointproc.progress import finish
 from tests import direct, forecast_coverage

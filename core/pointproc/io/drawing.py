@@ -5,6 +5,8 @@ import math
 import re
 import threading
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import matplotlib
@@ -37,25 +39,36 @@ _MOST_VECTOR_POINTS = 5000
 _lock = threading.Lock()  # Matplotlib's settings are global.
 
 
-def draw(figure: Figure, format: str, dated: bool, size: tuple[float, float]) -> bytes:
+@contextmanager
+def new_page(size: tuple[float, float]) -> Iterator[Any]:
+    """A Matplotlib figure of so many inches, to be drawn and saved within the block."""
     with _lock, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
-        page = matplotlib.figure.Figure(size, layout="constrained")
-        axes = page.add_subplot()
-        _lay_out(axes, figure, dated)
-        if figure.raster:
-            _raster(axes, figure.raster)
-        for series in figure.series:
-            _series(axes, series, figure)
-        if figure.extent:
-            axes.set(xlim=figure.extent[0], ylim=figure.extent[1])
-        if dated and figure.x_axis == "time":  # A margin must not reach back before year 1.
-            axes.set_xlim(*np.clip(axes.get_xlim(), *_CALENDAR))
-        if named := axes.get_legend_handles_labels()[1]:
-            columns = min(len(named), max(int(size[0] * 13 / (max(map(len, named)) + 7)), 1))
-            page.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize=8)
+        yield matplotlib.figure.Figure(size, layout="constrained")
+
+
+def draw(figure: Figure, format: str, dated: bool, size: tuple[float, float]) -> bytes:
+    with new_page(size) as page:
+        draw_on(page, figure, dated, size[0])
         page.savefig(content := io.BytesIO(), format=format, dpi=300 if format == "png" else 200)
     return content.getvalue()
+
+
+def draw_on(page: Any, figure: Figure, dated: bool, width: float) -> None:
+    """Fill a page, or a part of one that is `width` inches wide."""
+    axes = page.add_subplot()
+    _lay_out(axes, figure, dated)
+    if figure.raster:
+        _raster(axes, figure.raster)
+    for series in figure.series:
+        _series(axes, series, figure)
+    if figure.extent:
+        axes.set(xlim=figure.extent[0], ylim=figure.extent[1])
+    if dated and figure.x_axis == "time":  # A margin must not reach back before year 1.
+        axes.set_xlim(*np.clip(axes.get_xlim(), *_CALENDAR))
+    if named := axes.get_legend_handles_labels()[1]:
+        columns = min(len(named), max(int(width * 13 / (max(map(len, named)) + 7)), 1))
+        page.legend(loc="outside lower center", ncols=columns, frameon=False, fontsize=8)
 
 
 def _lay_out(axes: Any, figure: Figure, dated: bool) -> None:
@@ -74,6 +87,10 @@ def _lay_out(axes: Any, figure: Figure, dated: bool) -> None:
             dates: Any = matplotlib.dates
             axis.set_major_locator(locator := dates.AutoDateLocator(minticks=3, maxticks=7))
             axis.set_major_formatter(dates.ConciseDateFormatter(locator))
+    for axis, ticks in zip((axes.xaxis, axes.yaxis), figure.ticks or (), strict=False):
+        axis.set_ticks([at for at, _ in ticks], [text for _, text in ticks], fontsize=7)
+    if figure.ticks:
+        axes.tick_params("x", labelrotation=90)
     if figure.extent and figure.y_axis in ("latitude", "distance"):
         latitude = np.mean(figure.extent[1]) * (figure.y_axis == "latitude")
         axes.set_aspect(1 / math.cos(math.radians(latitude)))

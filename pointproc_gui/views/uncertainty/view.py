@@ -1,17 +1,15 @@
-"""The Uncertainty view: three kinds of interval side by side, and the profiles behind them."""
-
-import math
+"""The Uncertainty view: four kinds of interval side by side, and the profiles and the posterior."""
 
 import numpy as np
-from PySide6.QtWidgets import QSpinBox
+from PySide6.QtWidgets import QSpinBox, QTabWidget
 
 import pointproc as pp
 from pointproc.inference.intervals import RATIO
-from pointproc.numerics.arrays import Span
 from pointproc.numerics.figure import AxisKind
-from pointproc.text import number_text
+from pointproc.text import number_text, span_text
 from pointproc_gui.plots.figure_plot import FigureGrid
 from pointproc_gui.state import State, watch
+from pointproc_gui.views.uncertainty.posterior import PosteriorPage
 from pointproc_gui.widgets.buttons import button
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.form import show_request
@@ -25,6 +23,9 @@ _HEADERS = [
     ("Wald", "The estimate ± 1.96 standard errors"),
     ("profile", "Where log L, maximised over the others, is within 1.92 of its top"),
     ("bootstrap", "The middle 95% of the estimates from simulated catalogs"),
+    ("posterior", "The middle 95% of the draws from prior × likelihood"),
+    ("effective draws", "The number of independent draws that the posterior's are worth"),
+    ("R-hat", "It nears 1 as the posterior's chains agree"),
 ]
 _DROP = 1.92
 _TOP = 4.5
@@ -33,7 +34,10 @@ _TOP = 4.5
 class UncertaintyView(View):
     def __init__(self, state: State) -> None:
         card, self.grid = Card("95% intervals"), FigureGrid(state)
-        super().__init__(down((card, 30), (self.grid, 70)))
+        self.pages, self.posterior = QTabWidget(), PosteriorPage(state)
+        self.pages.addTab(self.grid, "Profiles")
+        self.pages.addTab(self.posterior, "Posterior")
+        super().__init__(down((card, 26), (self.pages, 74)))
         self._state = state
         self.note = ElidedLabel("muted")
         self.runs = QSpinBox(minimum=10, maximum=100_000, value=200, singleStep=100)
@@ -42,10 +46,10 @@ class UncertaintyView(View):
         card.header.addWidget(self.note, 1)
         for widget in (label("runs"), self.runs, label("seed"), self.seed, self.start):
             card.header.addWidget(widget)
-        self.table = TextTable("Intervals", padding=40)
+        self.table = TextTable("Intervals", padding=30)
         card.body.addWidget(self.table)
         show_request(state, "bootstrap", {"runs": self.runs, "seed": self.seed})
-        watch(self._show, state.fit, state.profiles, state.bootstrap)
+        watch(self._show, state.fit, state.profiles, state.bootstrap, state.posterior)
 
     def _bootstrap(self) -> None:
         options = {"runs": self.runs.value(), "seed": self.seed.value()}
@@ -60,14 +64,15 @@ class UncertaintyView(View):
         )
         self.start.setEnabled(bool(fit and fit.converged))
         self.note.setText(" ".join(resampled.notes) if resampled else "")
-        rows, figures = [], []
+        rows, figures, drawn = [], [], state.posterior.value
         if fit and fit.converged:
             symbols = {p.name: p.symbol for p in fit._model.parameters} | {RATIO: "branching ratio"}
             for name, wald in pp.wald_intervals(fit).items():
                 estimate = fit.params.get(name, fit.branching_ratio or 0.0)
                 profiled = profiles[name].interval if name in profiles else None
                 spans = [wald, profiled, resampled.intervals.get(name) if resampled else None]
-                rows.append([symbols[name], number_text(estimate), *map(_span_text, spans)])
+                rows.append([symbols[name], number_text(estimate), *map(span_text, spans)])
+                rows[-1] += _posterior_cells(drawn.posterior if drawn else None, name)
             figures = [
                 _figure(fit, found, symbols[name], resampled) for name, found in profiles.items()
             ]
@@ -76,13 +81,11 @@ class UncertaintyView(View):
         self.grid.show_figures(figures, advice)
 
 
-def _span_text(span: Span | None) -> str:
-    if span is None or math.isnan(span[0]):
-        return "–"
-    # Enough digits to tell the ends apart.
-    ratio = abs(span[0]) / (span[1] - span[0]) if 0 < span[1] - span[0] < math.inf else 0
-    digits = 3 + max(int(math.log10(ratio + 1)), 0)
-    return f"{number_text(span[0], digits)} to {number_text(span[1], digits)}"
+def _posterior_cells(found: pp.Posterior | None, name: str) -> list[str]:
+    if found is None or name not in found.samples:
+        return ["–"] * 3
+    size, ratio = found.effective_size[name], found.r_hat[name]
+    return [span_text(found.intervals[name]), f"{size:,.0f}", f"{ratio:.3f}"]
 
 
 def _figure(

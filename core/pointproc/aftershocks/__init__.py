@@ -1,0 +1,1 @@
+"""Aftershock forecasts that start from what past sequences did."""

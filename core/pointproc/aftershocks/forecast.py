@@ -1,0 +1,309 @@
+"""The aftershock forecast: from a catalog to its table."""
+
+import math
+import os
+from collections.abc import Generator, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import scipy
+
+from pointproc.aftershocks import exports, figures, places, wording
+from pointproc.aftershocks.history import MainShock
+from pointproc.aftershocks.model import Parameters
+from pointproc.aftershocks.options import PERIODS, RUNS, USGS_MAGNITUDES, AftershockOptions
+from pointproc.aftershocks.prior import SequencePosterior
+from pointproc.aftershocks.runs import MOST_EVENTS, Runs, Tallies
+from pointproc.aftershocks.sequence import Sequence, find_sequence
+from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.selection import Selection
+from pointproc.catalog.times import LAST_DAY, TimeLike, from_days, to_duration
+from pointproc.checks import finite_number, whole_number
+from pointproc.errors import ModelError
+from pointproc.forecasting.forecast import FAN_SHARES, Outlook
+from pointproc.inference.sampling import Population
+from pointproc.numerics.arrays import Indices, Matrix, Vector, frozen
+from pointproc.numerics.figure import Figure
+from pointproc.numerics.replicates import Seed, seed_sequence
+from pointproc.progress import checkpoint, finish
+from pointproc.space.maps import Grid
+from pointproc.text import counted
+
+_DRAFT_DRAWS, _DRAFT_RUNS, _DRAWS = 120, 200, 600
+_LONGEST_HORIZON = 10 * 365.25
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class AftershockForecast:
+    """What may follow within `radius` km of the `main_shock`, from `start`. `print` shows it.
+
+    `table` has the events that occur, recorded or not, by magnitude and for a day, a week, a month,
+    a year and the horizon, which ends at `end`. `larger` has, by those durations in days, the
+    chance of an event larger than the sequence's largest so far. `completeness` is the catalog's
+    usual one, and after an event of magnitude M it is M − G − H log₁₀(days) for the `recovery` (G,
+    H). `samples` has the posterior draws behind the runs.
+    """
+
+    main_shock: MainShock
+    start: float
+    end: float
+    radius: float
+    setting: str
+    completeness: float
+    recovery: tuple[float, float]
+    table: tuple[Outlook, ...]
+    larger: dict[float, float]
+    samples: dict[str, Vector]
+    notes: tuple[str, ...]
+    _sequence: Sequence = field(repr=False)
+    _runs: Runs = field(repr=False)
+    _tallies: Tallies = field(repr=False)
+    _magnitudes: tuple[float, ...] = field(
+        repr=False
+    )  # Of the tallies, but their last, the larger.
+
+    def __repr__(self) -> str:
+        return f"<AftershockForecast after an M {self.main_shock.magnitude:g}>"
+
+    def __str__(self) -> str:
+        return wording.summary(self)
+
+    def counts_above(self, magnitude: float) -> Indices:
+        """For each run, the events up to `end` that a catalog would list as at least `magnitude`.
+
+        Magnitudes are rounded as the catalog's are, and events are missed after large ones as they
+        have been. Below the catalog's completeness, the counts follow Gutenberg–Richter.
+        """
+        runs, law, listed = self._runs, self._sequence.law, self._tallies.listed
+        magnitude = finite_number(magnitude, "The magnitude")
+        step = math.ceil((magnitude - law.threshold) / runs.listed_step - 1e-3)
+        if step >= 0:
+            return (
+                listed[:, step].astype(int) if step < listed.shape[1] else np.zeros(len(runs), int)
+            )
+        shares = runs.listed_below(float(law.edge_of(max(magnitude, -10))))
+        # By inversion from one number for each run, so that a lower magnitude never has fewer.
+        levels = np.random.default_rng(runs.seed_for(2)).random(len(runs))
+        means = (self._tallies.horizon_mean * shares).clip(1e-12, 1e12)
+        return np.asarray(listed[:, 0] + scipy.stats.poisson.ppf(levels, means), int)
+
+    def figures(self) -> dict[str, Figure]:
+        """The "fan" of counts, the "map", and the "sequence" so far with its completeness."""
+        return {
+            "fan": figures.fan(self),
+            "map": figures.zone_map(self),
+            "sequence": figures.sequence(self),
+        }
+
+    def catalogs(self) -> Iterator[Catalog]:
+        """The runs up to `end`, as a catalog would list them, with places drawn from the map."""
+        for columns in self._columns():
+            times = columns.pop("times")
+            dated = self._sequence.catalog.dated
+            yield Catalog(from_days(times) if dated else times, name="Forecast", **columns)  # type: ignore[arg-type]
+
+    def write(self, path: str | os.PathLike[str]) -> None:
+        """Save by the ending: a bulletin as .html or .pdf, the USGS's .json, or pyCSEP's .csv."""
+        exports.write(self, Path(path))
+
+    @property
+    def _fan_magnitude(self) -> float:
+        return _fan_magnitude(self._sequence)
+
+    @cached_property
+    def _map(self) -> tuple[Grid, Matrix]:
+        """Raises ModelError where there is none."""
+        grid, horizon = places.zone_grid(self._sequence), self._runs.horizon
+        shares = self._runs.draws.mu * horizon / self._tallies.horizon_mean.clip(1e-12)
+        return grid, places.cell_shares(
+            self._sequence, grid, horizon, float(np.median(shares.clip(max=1)))
+        )
+
+    def _columns(self) -> Iterator[dict[str, Vector]]:
+        law, rng = self._sequence.law, np.random.default_rng(self._runs.seed_for(3))
+        depths = self._sequence.sources.depths[self._sequence.main_row :]
+        try:
+            grid, shares = self._map
+        except ModelError:
+            grid = None
+        for index, (days, sizes) in enumerate(self._runs.listed_events()):
+            checkpoint("Drawing the catalogs…", index / len(self._runs))
+            steps = np.floor((sizes - law.edge) / self._runs.listed_step)
+            columns = {"magnitudes": (law.threshold + steps * self._runs.listed_step).round(6)}
+            columns |= places.scattered(grid, shares, days.size, rng) if grid else {}
+            columns |= (
+                {"depths": rng.choice(depths, days.size)} if np.isfinite(depths).any() else {}
+            )
+            yield columns | {"times": self.start + days}
+
+
+def aftershock_forecast(
+    catalog: Catalog | Selection,
+    main_shock: TimeLike | None = None,
+    at: TimeLike | None = None,
+    horizon: float | str = 7,
+    radius: float | None = None,
+    runs: int = RUNS,
+    seed: Seed = None,
+    *,
+    setting: str = "worldwide",
+    completeness: float | None = None,
+    recovery: tuple[float, float] | None = None,
+    max_magnitude: float | None = None,
+) -> AftershockForecast:
+    """Forecast a sequence from what was known `at` the time of issue, by default the catalog's end.
+
+    `main_shock` is the time of an event, by default the one with most aftershocks to come. The
+    zone is a circle of `radius` km around it, by default 15 km and 1.5 rupture lengths. `horizon`
+    is in days, or text such as "2 weeks". The priors are a tectonic `setting`'s: "worldwide",
+    "active-crust", "subduction", "stable-continent", "oceanic-ridge" or "southern-california".
+    `completeness` and `recovery` are estimated unless they are given. No event exceeds
+    `max_magnitude`, by default at least 8 and one above the main shock.
+
+    >>> import pointproc as pp
+    >>> outlook = aftershock_forecast(pp.example_catalog(), at="2019-07-07", runs=200, seed=1)
+    >>> outlook.main_shock.magnitude, outlook.counts_above(4).size
+    (7.1, 200)
+    """
+    options = AftershockOptions(
+        main_shock, at, horizon, radius, setting, completeness, recovery, max_magnitude, runs
+    )
+    return finish(stream_aftershocks(catalog, options, seed, drafts=False), keep=False)[1]
+
+
+def stream_aftershocks(
+    catalog: Catalog | Selection, options: AftershockOptions, seed: Seed, drafts: bool = True
+) -> Generator[AftershockForecast | None, None, AftershockForecast]:
+    """With `drafts`, it yields a rough forecast first. The result is the same either way."""
+    count = whole_number(options.runs, "runs", 1, 100_000)
+    for_draws, for_draft, for_runs = seed_sequence(seed).spawn(3)
+    horizon = to_duration(options.horizon, True, "horizon")  # Times without dates count as days.
+    checkpoint("Finding the sequence…")
+    sequence = find_sequence(catalog, options)
+    if not 1e-4 <= horizon <= _LONGEST_HORIZON:
+        raise ModelError(
+            f"The horizon must be from ten seconds to ten years, not {horizon:g} days."
+        )
+    longest = max(horizon, *PERIODS)
+    if sequence.catalog.dated and sequence.issued + longest > LAST_DAY:
+        raise ModelError("The forecast would reach beyond the year 9999.")
+    posterior = SequencePosterior.of(sequence, sequence.age + longest)
+    rng = np.random.default_rng(for_draws)
+    draft = yield from posterior.stream(_DRAFT_DRAWS, rng)
+    if drafts:
+        yield (
+            yield from _forecast(
+                sequence, posterior, draft, horizon, min(count, _DRAFT_RUNS), for_draft
+            )
+        )
+    population = yield from posterior.stream(_DRAWS, rng, draft)
+    return (yield from _forecast(sequence, posterior, population, horizon, count, for_runs))
+
+
+def _forecast(
+    sequence: Sequence,
+    posterior: SequencePosterior,
+    population: Population,
+    horizon: float,
+    count: int,
+    seed: np.random.SeedSequence,
+) -> Generator[None, None, AftershockForecast]:
+    law, periods = sequence.law, np.union1d(PERIODS, [horizon])
+    draws = Parameters.at(population.points[np.arange(count) % population.logs.size])
+    runs = Runs(
+        posterior.model, draws, sequence.age - sequence.observed, horizon, posterior.length, seed
+    )
+    shown = _table_magnitudes(sequence)
+    magnitudes = tuple(sorted({*shown, *USGS_MAGNITUDES}))
+    edges = law.edge_of(np.array([*magnitudes, sequence.largest + max(law.width / 100, 1e-6)]))
+    fan_edge = float(law.edge_of(_fan_magnitude(sequence)))
+    tallies = yield from runs.tallied(periods, edges, fan_edge, horizon * FAN_SHARES)
+
+    middles = np.quantile(tallies.counts, [0.5, 0.025, 0.975], axis=0, method="inverted_cdf")
+    means, chances, table = tallies.means.mean(axis=0), tallies.chances.mean(axis=0), []
+    for (i, duration), magnitude in product(enumerate(periods.tolist()), shown):
+        j = magnitudes.index(magnitude)
+        median, low, high = middles[:, i, j].tolist()
+        table.append(
+            Outlook(
+                duration, magnitude, float(means[i, j]), median, low, high, float(chances[i, j])
+            )
+        )
+    drawn = Parameters.at(population.points)
+    samples = {"a_main": drawn.productivities[:, 0], "a": drawn.productivities[:, -1]}
+    samples |= {
+        "p": drawn.p,
+        "c": drawn.c,
+        "b": drawn.b,
+        "G": drawn.recovery_offset,
+        "mu": drawn.mu,
+    }
+    offset = sequence.recovery_offset
+    return AftershockForecast(
+        main_shock=sequence.main,
+        start=sequence.issued,
+        end=sequence.issued + horizon,
+        radius=sequence.radius,
+        setting=sequence.setting.name,
+        completeness=sequence.completeness,
+        recovery=(
+            float(np.median(drawn.recovery_offset)) if offset is None else offset,
+            sequence.recovery_slope,
+        ),
+        table=tuple(table),
+        larger=dict(zip(periods.tolist(), chances[:, -1].tolist(), strict=True)),
+        samples={name: frozen(values.copy()) for name, values in samples.items()},
+        notes=(*sequence.notes, *_notes(sequence, posterior, population, tallies, shown[0])),
+        _sequence=sequence,
+        _runs=runs,
+        _tallies=tallies,
+        _magnitudes=magnitudes,
+    )
+
+
+def _table_magnitudes(sequence: Sequence) -> list[float]:
+    """Whole ones: 3 to 7 as the USGS has them, shifted for a main shock that is small or great."""
+    top, law = math.ceil(sequence.largest), sequence.law
+    lowest = min(3, max(top - 3, math.ceil(law.threshold)))
+    highest = min(max(top, min(top + 2, 7)), math.ceil(law.largest) - 1)
+    return [float(magnitude) for magnitude in range(lowest, max(highest, lowest) + 1)]
+
+
+def _fan_magnitude(sequence: Sequence) -> float:
+    """The table's lowest, or the threshold if the catalog is not complete that far down."""
+    return max(_table_magnitudes(sequence)[0], sequence.law.threshold)
+
+
+def _notes(
+    sequence: Sequence,
+    posterior: SequencePosterior,
+    population: Population,
+    tallies: Tallies,
+    lowest: float,
+) -> Iterator[str]:
+    law, regional, used = sequence.law, posterior.regional, len(sequence.aftershocks)
+    basis = f"It rests on the {sequence.setting.title} priors"
+    if regional.count:
+        basis += (
+            f", on {counted(regional.count, 'earlier sequence')} in the catalog, which suggest "
+            f"{10**regional.excess:.2g} times the usual productivity here"
+        )
+    yield f"{basis}, and on {counted(used, 'aftershock')} of M ≥ {law.threshold:g}."
+    if abs(surprise := posterior.surprise(population)) > 1.3:
+        yield (
+            f"The main shock has about {10 ** abs(surprise):,.0f} times "
+            f"{'more' if surprise > 0 else 'fewer'} aftershocks than the priors expect. The data "
+            "have taken over, but check its magnitude, the setting and the completeness."
+        )
+    if lowest < law.threshold - 0.25:
+        yield (
+            f"Numbers below M {law.threshold:g} are extrapolated, and the catalog will list fewer."
+        )
+    if (capped := int(tallies.is_capped.sum())) > 0.025 * tallies.is_capped.size:
+        yield (
+            f"{counted(capped, 'run')} reached {MOST_EVENTS:,} events, so the tops of the ranges "
+            "are too low."
+        )

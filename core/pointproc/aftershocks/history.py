@@ -1,0 +1,163 @@
+"""What was known at the time of issue, and the main shock in it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from pointproc.catalog.catalog import Catalog, as_selection
+from pointproc.catalog.magnitudes import zero_means_unknown
+from pointproc.catalog.region import distances
+from pointproc.catalog.selection import Selection
+from pointproc.catalog.times import TimeLike, duration_text, time_text, to_time
+from pointproc.errors import ModelError, SelectionError
+from pointproc.numerics.arrays import Indices, Mask, Vector
+
+SEQUENCE_DAYS = 60.0  # Within this time after a larger event nearby, an event is its aftershock.
+
+_MATCH = 61 / 86_400  # A time typed to the minute still names its event.
+_LONGEST_UNOBSERVED = 365.0
+_SILENCE_FACTOR = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """Events with magnitudes, in time order. Times are days; a place or depth may be NaN."""
+
+    times: Vector
+    magnitudes: Vector
+    longitudes: Vector
+    latitudes: Vector
+    depths: Vector
+
+    def __len__(self) -> int:
+        return self.times.size
+
+    def __getitem__(self, rows: Indices | Mask | slice) -> "Events":
+        return Events(*(values[rows] for values in vars(self).values()))
+
+    def between(self, start: float, end: float) -> "Events":
+        """After the start, and up to the end."""
+        return self[slice(*self.times.searchsorted([start, end], "right"))]
+
+    def distances_from(self, longitude: float, latitude: float) -> Vector:
+        """In km. What has no place counts as near: 0."""
+        return np.nan_to_num(distances(longitude, latitude, self.longitudes, self.latitudes))
+
+
+@dataclass(frozen=True)
+class MainShock:
+    """`time` is on the catalog's axis and `depth` in km. What the catalog lacks is NaN."""
+
+    time: float
+    magnitude: float
+    longitude: float
+    latitude: float
+    depth: float
+
+    @classmethod
+    def of(cls, events: Events, row: int) -> "MainShock":
+        return cls(*(float(values[row]) for values in vars(events).values()))
+
+    @property
+    def is_located(self) -> bool:
+        return math.isfinite(self.longitude + self.latitude)
+
+
+def rupture_length(magnitudes: Vector | float) -> Vector:
+    """In km: 10^(0.69 M − 3.22), the surface rupture of Wells and Coppersmith (1994)."""
+    return np.asarray(10 ** (0.69 * np.minimum(magnitudes, 10) - 3.22))
+
+
+def zone_radius(magnitudes: Vector | float) -> Vector:
+    """In km: 1.5 rupture lengths, since the epicentre may lie at one end, and 15 for its error."""
+    return np.asarray(np.minimum(15 + 1.5 * rupture_length(magnitudes), 500).round())
+
+
+def events_of(data: Catalog | Selection) -> tuple[Catalog, Events]:
+    """The events that have a magnitude and meet a selection's conditions, at any time."""
+    catalog = as_selection(data).catalog
+    if catalog.magnitudes is None or np.isnan(catalog.magnitudes).all():
+        raise ModelError(
+            "An aftershock forecast needs magnitudes, and this catalog has none. A model such as "
+            "hawkes forecasts from times alone."
+        )
+    columns = catalog.magnitudes, catalog.longitudes, catalog.latitudes, catalog.depths
+    unknown = np.full(len(catalog), np.nan)
+    events = Events(catalog.times, *(unknown if c is None else c for c in columns))
+    if isinstance(data, Selection):
+        events = events[data._changed(start=None, end=None).indices]
+    is_sized = np.isfinite(events.magnitudes)
+    if not is_sized.any():
+        raise ModelError("An aftershock forecast needs magnitudes, and no selected event has one.")
+    return catalog, events if is_sized.all() else events[is_sized]
+
+
+def without_placeholders(events: Events, issued: float) -> tuple[Events, list[str]]:
+    """Some catalogs write 0 for a magnitude that is unknown."""
+    if not zero_means_unknown(events.between(-math.inf, issued).magnitudes):
+        return events, []
+    return events[events.magnitudes != 0], [
+        "Magnitudes of 0 seem to mean unknown, and are left out."
+    ]
+
+
+def named_main_shock(events: Events, when: TimeLike, issued: float, dated: bool) -> int:
+    """The row of the largest event within a minute of a time, or on a day given without one."""
+    time = to_time(when, dated, "main shock's time")
+    is_day = dated and time % 1 == 0
+    first, last = events.times.searchsorted([time - _MATCH, time + (1 if is_day else _MATCH)])
+    known = int(events.times.searchsorted(issued, "right"))
+    if first == last:
+        raise SelectionError(_no_match(events, time, dated))
+    if first >= known:
+        raise SelectionError(
+            f"The time of issue ({time_text(issued, dated)}) is before the main shock "
+            f"({time_text(events.times[first], dated)}). An aftershock forecast comes after it."
+        )
+    return int(first + events.magnitudes[first : min(last, known)].argmax())
+
+
+def _no_match(events: Events, time: float, dated: bool) -> str:
+    """Names a large event near that time, as a wrong time zone is the usual cause."""
+    likely = int(np.argmax(events.magnitudes - np.log10(abs(events.times - time) + 1) * 1.5))
+    return (
+        f"No event with a magnitude is within a minute of {time_text(time, dated)}"
+        f"{' UTC' * dated}, so that is no main shock. Did you mean the M "
+        f"{events.magnitudes[likely]:g} at {time_text(events.times[likely], dated)}?"
+    )
+
+
+def likely_main_shock(known: Events, issued: float) -> int:
+    """The event with most aftershocks to come in a month, or the larger one that it follows."""
+    ages = issued - known.times + 0.01
+    row = int(np.argmax(known.magnitudes + np.log10(np.log1p(30 / ages))))
+    while True:
+        first = int(known.times.searchsorted(known.times[row] - SEQUENCE_DAYS))
+        before = known[first:row]
+        away = before.distances_from(known.longitudes[row], known.latitudes[row])
+        parents = np.where(away <= zone_radius(before.magnitudes), before.magnitudes, -np.inf)
+        if parents.max(initial=-np.inf) < known.magnitudes[row]:
+            return row
+        row = first + int(parents.argmax())
+
+
+def observed_until(
+    known: Events, issued: float, last: float, dated: bool
+) -> tuple[float, list[str]]:
+    """How far the catalog can be trusted to reach, if its last event is at `last`.
+
+    A silence at its end counts as quiet unless it is far longer than any between its last events.
+    """
+    longest = float(np.diff(known.times[-200:]).max(initial=0))
+    if (silence := issued - last) <= max(_SILENCE_FACTOR * longest, 1 / 24):
+        return issued, []
+    ends = (
+        f"The catalog ends at {time_text(last, dated)}, {duration_text(silence, True, True)} "
+        "before the time of issue."
+    )
+    if silence > _LONGEST_UNOBSERVED:
+        raise SelectionError(f"{ends} Bring it up to date, or issue the forecast earlier.")
+    return last, [
+        f"{ends} That time counts as unobserved and not as quiet, which widens the ranges."
+    ]
