@@ -129,8 +129,12 @@ def listed_cases():
 
 
 def development_cases():
-    """Main shocks by the same rule, whose zones meet none of the listed ones within 40 days."""
+    """Other main shocks by the same rule: smaller ones, and those of other catalogs."""
     listed, cases = listed_cases(), []
+
+    def is_listed(case):
+        return any(abs(case.time - other.time) < 1e-3 for other in listed)
+
     for name, (least, counted_from, *years) in DEVELOPMENT.items():
         catalog = catalog_named(name)
         first, last = (to_time(f"{year}-01-01", True, "year") for year in years)
@@ -142,11 +146,7 @@ def development_cases():
             before = np.arange(times.searchsorted(case.time - 60), row)
             before = before[sizes[before] >= case.magnitude]
             away = distances(*case.place, catalog.longitudes[before], catalog.latitudes[before])
-            if not (away <= zone_radius(sizes[before])).any() and not any(
-                abs(case.time - other.time) < 40
-                and distances(*case.place, *other.place) < case.radius + other.radius
-                for other in listed
-            ):
+            if not (away <= zone_radius(sizes[before])).any() and not is_listed(case):
                 cases.append(case)
     return cases
 

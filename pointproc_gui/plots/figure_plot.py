@@ -149,7 +149,8 @@ class FigurePlot(Plot):
             on_click(dots, lambda index: self.picked.emit(int(rows[known][index])))
             return dots
         if series.style == "dots":
-            size = 5 if known.sum() < (400 if self.figure.extent else 100) else 3
+            few = 400 if self.figure.extent and not self.figure.raster else 100
+            size = 5 if known.sum() < few else 3
             return pg.ScatterPlotItem(
                 x[known], y[known], size=size * bold, pen=None, brush=faded(colour, 0.8)
             )

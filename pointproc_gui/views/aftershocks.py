@@ -34,10 +34,10 @@ class AftershocksView(View):
             FigurePlot(state),
             FigurePlot(state),
         )
-        self.chances = Card("Chance of at least one, and median number (95% range)")
+        self.chances = Card("Chance of at least one, and the number: median (95% range)")
         plots = across((down((self.sequence, 46), (self.fan, 54)), 58), (self.map, 42))
-        super().__init__(self.form.beside(down((plots, 66), (self.chances, 34))))
-        self.table = TextTable("Aftershock forecast", padding=14)
+        super().__init__(down((self.form.beside(plots), 69), (self.chances, 31)))
+        self.table = TextTable("Aftershock forecast", padding=24)
         self.status, self.notes = ElidedLabel("muted"), label(wrap=True)
         self.notes.setFont(self.fan.small_font())
         self.chances.header.addWidget(self.status, 1)
@@ -69,7 +69,6 @@ class AftershocksView(View):
         text("runs", "Runs", "The number of simulations")
         self.seed = form.seed_box(partial(choose, "seed"))
         form.button("Reset the choices", self._reset, "Let the forecast find them all again")
-        form.section("Share")
         self.exports = {
             title: form.button(title, partial(self._save, title, kinds), tip)
             for title, (tip, kinds) in _EXPORTS.items()
@@ -105,9 +104,8 @@ class AftershocksView(View):
         self.status.setText("  draft…" if shown and not is_final else "")
         self.summary.setText(_summary(found) if found else "")
         self.notes.setText(" ".join(found.notes) if found else "")
-        header, *rows = wording.grid_rows(found) if found else [[]]
-        cells = [[cell.replace("\n", "   ") for cell in row] for row in rows]
-        self.table.show_rows([(title, wording.GRID_NOTE) for title in header], cells)
+        header, *rows = _table(found) if found else [[]]
+        self.table.show_rows([(title, wording.GRID_NOTE) for title in header], rows)
         for plot, name in ((self.fan, "fan"), (self.map, "map")):
             if plot.figure is not (figure := shown.figures[name] if shown else Figure("")):
                 plot.show_figure(figure)
@@ -120,6 +118,16 @@ class AftershocksView(View):
         if catalog.magnitudes is None:
             return "An aftershock forecast needs magnitudes, and this catalog has none."
         return "The forecast appears here. It needs no fit."
+
+
+def _table(found: AftershockForecast) -> list[list[str]]:
+    """Two columns for each period: the chance, and the number."""
+    header, *rows = wording.grid_rows(found)
+    lines = [[header[0], *(f"{period}\nnumber" for period in header[1:])], *rows]
+    return [
+        [first, *(part for cell in cells for part in cell.partition("\n")[::2])]
+        for first, *cells in lines
+    ]
 
 
 def _found_choices(found: AftershockForecast, dated: bool) -> dict[str, str]:

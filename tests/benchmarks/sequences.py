@@ -1,13 +1,23 @@
-"""Aftershock forecasts on the 120 listed sequences, which had no part in choosing the priors."""
+"""Aftershock forecasts on the 120 listed sequences.
+
+The priors are those that other sequences favour. Only the magnitudes' middle slope was chosen with
+these in view, so it is chosen again here with each region left out.
+"""
+
+from dataclasses import replace
+from unittest.mock import patch
 
 import numpy as np
 from scipy import stats
 
+from pointproc.aftershocks import sequence
+from pointproc.aftershocks.generic import GENERIC
 from tests.benchmarks.measure import report
 from tests.samples import SHARED_DATA
 from tests.sequence_cases import AGES, holds, listed_cases, score
 
 OTHER_SPANS = [(0.0, 1), (0.25, 1), (3.0, 30), (30.0, 30)]  # Ages and horizons, in days.
+OTHER_SLOPES = (1.0, 0.7)
 
 
 def trial(case, age, horizon=7):
@@ -18,6 +28,7 @@ def trial(case, age, horizon=7):
     five = next(row for row in found.table if (row.duration, row.magnitude) == (horizon, 5))
     return {
         "region": case.name,
+        "age": age,
         "score": score(counts, outcome),
         "yardstick": score(yardstick, outcome),
         "holds": holds(counts, outcome),
@@ -66,6 +77,26 @@ def calibration(label, trials):
         report(what, 2 * stats.norm.sf(abs(came.sum() - chances.sum()) / error), at_least=0.01)
 
 
+def with_regions_left_out(cases, usual):
+    """Each region gets the slope whose chances of a larger event fit the other regions best."""
+
+    def log_score(trials, region):
+        others = [each["a larger event"] for each in trials if each["region"] != region]
+        return sum(np.log(chance if came else 1 - chance) for chance, came in others)
+
+    by_slope, left_out = {GENERIC.middle_slope: usual}, []
+    for slope in OTHER_SLOPES:
+        with patch.object(sequence, "GENERIC", replace(GENERIC, middle_slope=slope)):
+            by_slope[slope] = [trial(case, age) for age in AGES.values() for case in cases]
+    for region in dict.fromkeys(case.name for case in cases):
+        best = max(by_slope, key=lambda slope, r=region: log_score(by_slope[slope], r))
+        report(f"the slope without {region}", best)
+        left_out += [each for each in by_slope[best] if each["region"] == region]
+    compare("left out", left_out, 0.8)
+    for label, age in AGES.items():
+        calibration(f"left out, {label}", [each for each in left_out if each["age"] == age])
+
+
 def main():
     if not SHARED_DATA.exists():
         print("  The reference catalogs are absent.")
@@ -94,6 +125,7 @@ def main():
             f"{inside.sum()} chances of M ≥ 5 that average {chances[inside].mean():.0%}: it came in"
         )
         report(what, 100 * came[inside].mean(), "%")
+    with_regions_left_out(cases, every)
     for age, horizon in OTHER_SPANS:
         compare(
             f"{horizon} d at {age:g} d", [trial(case, max(age, 1e-5), horizon) for case in cases]

@@ -72,7 +72,7 @@ def test_three_kinds_of_interval_side_by_side(user):
     user.click(view.start)
     user.settle()
     assert len(titles(view)) == 5
-    assert all(" to " in cell for cell in view.table.rows[3][2:])
+    assert all(" to " in cell for cell in view.table.rows[3][2:5])
     assert view.table.rows[-1][0] == "branching ratio"
 
 

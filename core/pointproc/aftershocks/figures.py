@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -44,9 +45,9 @@ def fan(found: AftershockForecast, hindsight: bool = True) -> Figure:
         low, high = (np.interp(known, times, quantiles[row]) for row in (0, -1))
         until = "" if known == found.end else " by the catalog's end"
         note = f"{len(came):,} came{until}, where the 95% range was {low:,.0f} to {high:,.0f}."
-    return fan_figure(
-        "Recorded aftershocks to come", times, quantiles.astype(float), series, magnitude, note
-    )
+    title = f"Recorded aftershocks of M ≥ {magnitude:g}"
+    figure = fan_figure(title, times, quantiles.astype(float), series, magnitude, note)
+    return replace(figure, y_label="Events to come")
 
 
 def zone_map(found: AftershockForecast, hindsight: bool = True) -> Figure:

@@ -23,16 +23,16 @@ class Generic:
 
     main_productivity: Span = (-1.9, 0.45)
     other_productivity: Span = (-1.9, 0.25)
-    productivity_correlation: float = 0.3
-    productivity_by_b: float = 1.0
+    productivity_correlation: float = 0.6
     share_of_excess: float = 0.55  # Of a region's or a setting's, which the other events have too.
     event_scatter: float = 0.35  # Of one event's productivity about the others'.
     drift: float = 0.2  # Of the productivity, from the time observed to the time forecast.
     background_drift: float = 0.3  # Of log₁₀ μ, likewise.
-    p: Span = (1.06, 0.14)
-    log_c: Span = (-2.4, 0.5)
+    p: Span = (1.1, 0.11)
+    log_c: Span = (-2.0, 0.45)
     p_c_correlation: float = 0.4
     b: Span = (1.04, 0.13)
+    middle_slope: float = 0.85  # b from the magnitude law's knee to its shoulder.
     recovery_offset: Span = (4.5, 0.4)  # G after an M 6.5, where the completeness is 2.5.
     offset_by_completeness: float = -0.45
     offset_by_magnitude: float = 0.2

@@ -95,7 +95,8 @@ def events_of(data: Catalog | Selection) -> tuple[Catalog, Events]:
 
 def without_placeholders(events: Events, issued: float) -> tuple[Events, list[str]]:
     """Some catalogs write 0 for a magnitude that is unknown."""
-    if not zero_means_unknown(events.between(-math.inf, issued).magnitudes):
+    known = events.between(-math.inf, issued)
+    if not (len(known) and zero_means_unknown(known.magnitudes)):
         return events, []
     return events[events.magnitudes != 0], [
         "Magnitudes of 0 seem to mean unknown, and are left out."

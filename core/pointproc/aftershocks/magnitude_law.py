@@ -1,8 +1,9 @@
-"""The magnitudes of a sequence: Gutenberg–Richter with a knee and an upper end.
+"""The magnitudes of a sequence: Gutenberg–Richter in three pieces, with an upper end.
 
 Up to the knee the slope is the sequence's b. Above it the events are too few to say, and a local b
-is often an artefact of the magnitude scale, so the slope is 1. Magnitudes here are true ones, of
-which a catalog lists rounded values.
+is often an artefact of the magnitude scale, so the slope is a generic one. That is below 1, because
+doublets come more often than the small events suggest. From the shoulder, at the sequence's largest
+event, it is 1. Magnitudes here are true ones, of which a catalog lists rounded values.
 """
 
 from dataclasses import dataclass
@@ -21,6 +22,8 @@ class MagnitudeLaw:
     threshold: float
     width: float
     knee: float
+    middle_slope: float
+    shoulder: float
     largest: float
 
     @property
@@ -44,7 +47,8 @@ class MagnitudeLaw:
 
         def without_end(at: Vector) -> Matrix:
             below = np.minimum(at, self.knee) - self.edge
-            return np.asarray(10 ** -(b[:, None] * below + (at - self.knee).clip(0)))
+            above = self.middle_slope * (at.clip(self.knee, self.shoulder) - self.knee)
+            return np.asarray(10 ** -(b[:, None] * below + above + (at - self.shoulder).clip(0)))
 
         beyond = without_end(np.array([self.largest]))
         return np.asarray((without_end(magnitudes) - beyond).clip(0) / (1 - beyond))

@@ -124,7 +124,7 @@ class SequenceModel:
         return np.asarray(terms.reshape(len(terms), -1, self.rates.size).sum(axis=1))
 
     def branching_ratio(self, draws: Parameters, length: float) -> Vector:
-        """The mean number of an event's direct aftershocks within a time, without its scatter."""
+        """The mean number of an event's direct aftershocks within a time."""
         share = omori_integral(0.0, length, draws.c, draws.p) / draws.window_integral
         return np.asarray(
             10 ** draws.productivities[:, -1] * share * self.law.mean_strength(draws.b)

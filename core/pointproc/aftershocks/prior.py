@@ -76,7 +76,7 @@ class SequencePosterior:
         logs = np.full(len(points), -np.inf)
         rows = np.flatnonzero(((_LIMITS[0] < points) & (points < _LIMITS[1])).all(axis=1))
         ratios = self.model.branching_ratio(Parameters.at(points[rows]), self.length)
-        rows = rows[ratios * math.exp((GENERIC.event_scatter * math.log(10)) ** 2 / 2) < 1]
+        rows = rows[ratios < 1]
         if rows.size:
             scores = np.linalg.solve(self.root, (points[rows] - self.mean).T)
             logs[rows] = (
@@ -132,7 +132,7 @@ def _prior(sequence: Sequence, shift: float, regional: Regional) -> tuple[Vector
     )
     # Productivity is counted at the threshold, where a higher b means more events.
     tilt = np.eye(mean.size)
-    tilt[: _SHARED + 1, _B] = generic.productivity_by_b
+    tilt[: _SHARED + 1, _B] = 1
     return mean, tilt @ covariance @ tilt.T
 
 

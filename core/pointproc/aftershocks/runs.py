@@ -82,7 +82,8 @@ class Runs:
     def batch(self, index: int, seed: np.random.SeedSequence) -> Iterator[tuple[int, Matrix, int]]:
         """Each run's number, a buffer with the rows of `runs_kernel`, and the events in it."""
         model, law, rng = self.model, self.model.law, np.random.default_rng(seed)
-        numbers = np.array([law.knee - law.edge, law.largest - law.edge, GENERIC.event_scatter])
+        bends = np.array([law.knee, law.shoulder, law.largest]) - law.edge
+        numbers = np.append(bends, [law.middle_slope, GENERIC.event_scatter])
         # Only an event with no larger one since can still mask.
         sizes = model.maskers.magnitudes
         large = model.maskers[sizes >= np.maximum.accumulate(sizes[::-1])[::-1]]

@@ -33,12 +33,15 @@ def _masking(time: float, masker_time: float, masker_magnitude: float, slope: fl
 def _add(rng: Generator, own: Vector, law: Vector, run: Sheet, row: int, time: float) -> None:
     """Give a new event its magnitude, and the number of offspring that goes with it."""
     b, productivity = own[2], own[3]
-    knee, largest, scatter = law[0], law[1], law[2]
+    knee, shoulder, largest, slope, scatter = law[0], law[1], law[2], law[3], law[4]
     magnitude = largest
     while magnitude >= largest:
         decades = rng.standard_exponential() / _LN10
-        magnitude = decades / b if decades < b * knee else knee + decades - b * knee
-    luck = scatter * min(rng.standard_normal(), _SCATTER_CUT)
+        magnitude = decades / b if decades < b * knee else knee + (decades - b * knee) / slope
+        if magnitude > shoulder:
+            magnitude = shoulder + (magnitude - shoulder) * slope
+    # The fitted productivity is the events' mean, so the scatter must leave that as it is.
+    luck = scatter * (min(rng.standard_normal(), _SCATTER_CUT) - scatter * _LN10 / 2)
     run[TIME, row], run[MAGNITUDE, row] = time, magnitude
     run[OFFSPRING, row] = productivity * exp(_LN10 * (magnitude + luck))
     run[LINEAGE, row], run[PARENT, row] = magnitude, -1.0
@@ -57,8 +60,9 @@ def grow(
 ) -> int:
     """Fill `run` with the events up to `length`, and return their number, or its size if full.
 
-    `own` is this run's p, c, b and productivity. `law` is the knee, the largest magnitude and the
-    scatter of productivity. The past brings the rate Σₖ amplitudeₖ e^(−rateₖ t).
+    `own` is this run's p, c, b and productivity. `law` is the knee, the shoulder, the largest
+    magnitude, the middle slope and the scatter of productivity. The past brings the rate Σₖ
+    amplitudeₖ e^(−rateₖ t).
     """
     count, room = 0, run.shape[1]
     for k in range(rates.size):

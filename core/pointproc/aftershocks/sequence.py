@@ -8,7 +8,7 @@ import numpy as np
 
 from pointproc.aftershocks import history
 from pointproc.aftershocks.completeness import RECOVERY_SLOPE, usual_completeness
-from pointproc.aftershocks.generic import Setting, setting_named
+from pointproc.aftershocks.generic import GENERIC, Setting, setting_named
 from pointproc.aftershocks.history import Events, MainShock
 from pointproc.aftershocks.magnitude_law import KNEE, MagnitudeLaw
 from pointproc.aftershocks.options import AftershockOptions
@@ -186,7 +186,8 @@ def _magnitude_law(
             f"The largest possible magnitude ({largest:g}) must be at least 0.1 above the "
             f"sequence's largest ({fitted_top:g}), and at most 15."
         )
-    return MagnitudeLaw(threshold, width, threshold - width / 2 + KNEE, float(largest))
+    knee = threshold - width / 2 + KNEE
+    return MagnitudeLaw(threshold, width, knee, GENERIC.middle_slope, max(knee, top), largest)
 
 
 def _recovery(given: tuple[float, float] | str | None) -> tuple[float | None, float]:

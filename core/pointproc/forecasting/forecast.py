@@ -283,7 +283,7 @@ def stream_forecast(
         notes.append("A few large runs lift the expected number; the median is more typical.")
     mu = float(np.median(futures.draws[:, 0])) if fit._model.names[0] == "mu" else 0.0
     background = mu / fit._model.in_own_terms({"mu": 1.0})["mu"] * length
-    runs = guard.Runs(length, whole.median, whole.high, cuts.mean(), background, bool(ensemble))
+    runs = guard.Runs(length, whole.median, cuts.mean(), background, bool(ensemble))
     warning = guard.warning(fit, runs)
     return Forecast(
         start=start,

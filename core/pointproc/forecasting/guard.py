@@ -2,23 +2,23 @@
 
 Maximum likelihood describes its window. Early in an aftershock sequence it takes the flat rate of a
 saturated network for a large background, a low b and explosive triggering, and a forecast carries
-those forward. Each doubt here is a cause that is known to do so.
+those forward. The limits here were chosen on the development sequences of the benchmarks.
 """
 
 import math
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from pointproc.catalog.selection import Selection
+from pointproc.inference.data_checks import implausible_b
 from pointproc.inference.fit import Fit
 from pointproc.text import listed
 
 _MAIN_SHOCK_GAP = 1.5  # From the threshold up to an event that can dominate a window.
 _FORESHOCK_DAYS = 30.0
-_EXCESS = 3.0  # Over what Omori's law would bring.
-_EXPLODED = 0.025  # Of the runs. Beyond this the 95% range has no top.
+_EXCESS = 4.0  # Over what Omori's law would bring.
+_EXPLODED = 0.2  # Of the runs.
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,6 @@ class Runs:
 
     horizon: float
     median: float
-    high: float
     capped_share: float
     background: float
     is_corrected: bool
@@ -35,7 +34,7 @@ class Runs:
 
 def warning(fit: Fit, runs: Runs) -> str | None:
     """The note that leads an unreliable forecast, or None."""
-    if not (doubts := [*_doubts(fit, runs)]):
+    if not (doubts := _doubts(fit, runs)):
         return None
     return (
         f"Do not rely on this forecast: {'; '.join(doubts)}. After a large earthquake use the "
@@ -63,25 +62,24 @@ def omori_extrapolation(data: Selection, horizon: float) -> float | None:
     return float(before * horizon + latest * math.log1p(horizon / age) / math.log(4))
 
 
-def _doubts(fit: Fit, runs: Runs) -> Iterator[str]:
-    decayed = omori_extrapolation(fit.data, runs.horizon)
+def _doubts(fit: Fit, runs: Runs) -> list[str]:
+    """Most early fits have a runaway parameter and some missing events, and many forecast well.
+
+    So those are named as causes, but alone they raise no alarm unless b is far too low.
+    """
+    doubts, decayed = [], omori_extrapolation(fit.data, runs.horizon)
     if decayed is not None and runs.median > _EXCESS * decayed:
         cause = "the fit does not let the sequence decay"
         if runs.background > decayed:
             cause = "the background has swallowed the sequence"
-        yield (
-            f"{cause}, so the median is {runs.median / decayed:,.0f} times what Omori's law would "
-            "bring"
-        )
-    if runaways := [name for name, status in fit._statuses.items() if status.startswith("runs to")]:
-        yield (
-            f"{listed(runaways)} ran away, and {'has' if len(runaways) == 1 else 'have'} no "
-            "estimate"
-        )
-    if (
-        any(r.topic == "data" and r.level == "warning" for r in fit._all_remarks)
-        and not runs.is_corrected
-    ):
-        yield "small events are missing"
+        factor = runs.median / decayed
+        doubts.append(f"{cause}, so the median is {factor:,.0f} times what Omori's law would bring")
     if runs.capped_share > _EXPLODED:
-        yield f"{runs.capped_share:.0%} of the runs exploded"
+        doubts.append(f"{runs.capped_share:.0%} of the runs exploded")
+    if not runs.is_corrected:
+        if (b := implausible_b(fit.data.magnitudes)) is not None:
+            doubts.append(f"so many small events are missing that b is {b:.2f}")
+        elif doubts and any(r.topic == "data" and r.level == "warning" for r in fit._all_remarks):
+            doubts.append("small events are missing")
+    runaways = [name for name, status in fit._statuses.items() if status.startswith("runs to")]
+    return [*doubts, f"{listed(runaways)} ran away"] if doubts and runaways else doubts

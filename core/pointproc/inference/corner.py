@@ -95,7 +95,7 @@ def corner_figure(
     y_ticks = tuple(tick for i in range(1, count) for tick in ticks(i, count - 1 - i))
     logs = [symbols[name] for name, scale in zip(names, scales, strict=True) if scale.is_log]
     note = (
-        "Where a prior is level, the data decide."
+        "Where the posterior is much narrower than its prior, the data decide."
         + f" On log scales: {', '.join(logs)}." * bool(logs)
     )
     whole = (0.0, float(count))

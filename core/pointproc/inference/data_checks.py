@@ -19,7 +19,7 @@ from pointproc.text import counted
 
 _SIGNIFICANT = 3.2  # Standard errors. Several tests are made of each selection.
 _LEAST_CHANGE = 0.07  # Of b, as a share.
-_USUAL_B = (0.75, 1.6)
+_LOW_B, _IMPLAUSIBLE_B = 0.85, 0.65
 _FEWEST = 20
 _OFFSETS = (4.5, 3.5)  # G in M − G − 0.75 log₁₀(days), for a local network and a global one.
 
@@ -32,6 +32,14 @@ def check_data(data: Selection) -> list[Remark]:
     if known.sum() < 2 * _FEWEST:
         return [Remark("Data: there are too few events to check completeness.", "note", "data")]
     return [Remark("Data: the magnitudes show no sign of missing events.", "good", "data")]
+
+
+def implausible_b(magnitudes: Vector | None) -> float | None:
+    """The b-value, if it is too low for any complete catalog by two standard errors."""
+    if magnitudes is None or (sizes := magnitudes[np.isfinite(magnitudes)]).size < 10:
+        return None
+    b = b_value(sizes, float(sizes.min()), bin_width(sizes)).value
+    return b if b * (1 + 2 / math.sqrt(sizes.size)) < _IMPLAUSIBLE_B else None
 
 
 def _faults(data: Selection, known: Mask) -> Iterator[str]:
@@ -52,9 +60,10 @@ def _faults(data: Selection, known: Mask) -> Iterator[str]:
     for offset in _OFFSETS:
         is_masked, longest = _masked(data, lowest + offset)
         soon, later = b_of(is_masked[known]), b_of(~is_masked[known])
-        later = later if later.n_events >= _FEWEST else BValue(_USUAL_B[0] + 0.1, 0, 10**9, lowest)
+        later = later if later.n_events >= _FEWEST else BValue(_LOW_B, 0, 10**9, lowest)
         if _is_lower(soon, later):
             span = duration_text(longest, data.catalog.dated, rough=True)
+            span += " time units" * (not data.catalog.dated)
             yield (
                 f"small events are missing for up to {span} after large ones: b is "
                 f"{soon.value:.2f} there. That distorts c, p and the productivity. Correct for "
@@ -73,10 +82,7 @@ def _faults(data: Selection, known: Mask) -> Iterator[str]:
             f"but {risen[-1].value:.2f} from M {risen[-1].min_magnitude:.3g}. "
             f"{_raise_threshold(data, lowest)}"
         )
-    elif (
-        whole.n_events >= 10
-        and whole.value * (1 + 2 / math.sqrt(whole.n_events)) < _USUAL_B[0] - 0.1
-    ):
+    elif implausible_b(sizes) is not None:
         yield (
             f"b = {whole.value:.2f} is so low that small events are probably missing. "
             f"{_raise_threshold(data, lowest)}"

@@ -34,6 +34,7 @@ _GOOD_R_HAT = 1.01
 _EFFECTIVE_SHARE = 0.6  # Of the draws. The chains run on until they are worth so many.
 _MOST_THINNING = 30
 _BUDGET = 1.5e9  # Evaluations times events.
+_MOST_LEARNT = 6000
 _FRAMES = 8  # Partial results for each pass of the chains.
 
 
@@ -142,24 +143,28 @@ def stream_posterior(
     stepper = Stepper(density, Mixture.fitted(population.points, parts), population.points, 0.85)
     now, values, steps = population[np.arange(CHAINS)], np.zeros((CHAINS, len(chosen))), []
     last = np.full(now.points.shape, np.nan)
+    visited = [population.points]
     conflict = _conflict(fit, density, population, chosen)
     for thinning in range(1, _MOST_THINNING + 1):
         for step in range(1, length + 1):
             now = stepper.step(now, rng)[0]
             for chain in np.flatnonzero((now.points != last).any(axis=1)):
                 values[chain] = density.values(now.points[chain])
-            last = now.points
+            visited.append(last := now.points)
             steps.append(values.copy())
             checkpoint("Drawing from the posterior…", step / length)
             is_frame = thinning == 1 and step >= 4 and step % max(length // _FRAMES, 1) == 0
             yield _summary(fit, np.array(steps), chosen, None) if is_frame else None
         found = _summary(fit, np.array(steps[thinning - 1 :: thinning]), chosen, conflict)
         is_enough = min(found.effective_size.values()) >= _EFFECTIVE_SHARE * CHAINS * length
-        if (found.converged and is_enough) or density.evaluations * cost > _BUDGET * max(
-            length / 200, 1
-        ):
+        is_spent = density.evaluations * cost > _BUDGET * max(length / 200, 1)
+        if (found.converged and is_enough) or is_spent:
             break
         yield _summary(fit, np.array(steps[thinning - 1 :: thinning]), chosen, None)
+        if thinning.bit_count() == 1:  # Ever more rarely, the proposals learn from the chains.
+            points = np.vstack(visited)
+            points = points[:: len(points) // _MOST_LEARNT + 1]
+            stepper = Stepper(density, Mixture.fitted(points, 2 * parts), points, 0.8)
     return found
 
 

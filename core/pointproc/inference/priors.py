@@ -73,17 +73,21 @@ def usual_priors(fit: Fit, problem: Coordinates) -> dict[str, str]:
         if parameter.prior:
             text = parameter.prior
         elif parameter.positive:
-            text = f"lognormal({value:.2g}, 10)"
+            text = f"lognormal({_rounded(value)}, 10)"
         elif parameter.lower < 0:
             # About what one event alone would tell.
             spread = np.nan_to_num(errors[index] * math.sqrt(fit.n_events), nan=10 * scale[index])
-            text = f"normal({value:.2g}, {max(spread, abs(value)):.2g})"
+            text = f"normal({_rounded(value)}, {_rounded(max(spread, abs(value)))})"
         elif index in getattr(likelihood, "amplitudes", ()):
-            text = f"lognormal({value or scale[index] / 10:.2g}, 30)"
+            text = f"lognormal({_rounded(value or scale[index] / 10)}, 30)"
         else:
-            text = f"normal(0, {10 * scale[index]:.2g})"
+            text = f"normal(0, {_rounded(10 * scale[index])})"
         found[parameter.name] = text
     return found
+
+
+def _rounded(value: float) -> str:
+    return f"{float(f'{value:.2g}'):g}"
 
 
 def _prior(given: Any, parameter: Parameter, floor: float) -> Prior:

@@ -8,7 +8,7 @@ from importlib import resources
 
 import numpy as np
 
-from pointproc.lessons import climbing, counts, earthquakes, unseen
+from pointproc.lessons import aftershocks, climbing, counts, earthquakes, unseen
 from pointproc.lessons.scene import Scene
 
 # Each takes its lesson's controls by name, and needs the kernels of these stages.
@@ -24,6 +24,8 @@ EXPERIMENTS = {
     "betting": (earthquakes.betting, ()),
     "patterns": (unseen.patterns, ("patterns",)),
     "extraction": (unseen.extraction, ("waveforms",)),
+    "three-laws": (aftershocks.three_laws, ()),
+    "reading-a-forecast": (aftershocks.reading_a_forecast, ("fit", "aftershocks")),
 }
 
 

@@ -138,7 +138,8 @@ class _LaguerreLikelihood(PolynomialDecayLikelihood):
             )
 
     def allows(self, params: Vector) -> bool:
-        return _lowest(params) > -1e-9 and _in_decay_times(params) @ self._factorials < 1
+        is_positive = params[2:].min() >= 0 or _lowest(params) > -1e-9  # Roots are slow to find.
+        return is_positive and _in_decay_times(params) @ self._factorials < 1
 
     def chart(self, fixed: Mapping[str, float]) -> Chart | None:
         """With a coefficient fixed there is none, and `allows` keeps the search inside."""
