@@ -53,7 +53,7 @@ def test_a_click_shows_parents_and_the_pages_have_their_figures(user):
         view.pages.setCurrentIndex(page)
         assert sum(bool(p.figure.series) for p in view.grids[name].plots if p.isVisible()) == count
     assert [p.figure.title for p in show(user, "Forecast").grid.plots] == [
-        "Forecast",
+        "Forecast, not to be relied on",  # Its background does not decay over the month.
         "Expected events",
     ]
 

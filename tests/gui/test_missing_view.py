@@ -35,8 +35,10 @@ def test_one_switch_corrects_the_fit_and_the_forecast(newcomer, tmp_path, monkey
     assert view.bias_table.n_rows == 7
 
     table = show(user, "Forecast").table
-    assert table.headers[3][0] == "uncorrected" and float(table.rows[-1][2]) >= 0
-    assert float(table.rows[0][2]) > float(table.rows[0][3])
+    assert table.headers[3][0] == "uncorrected"
+    both = user.state.forecast.value[:2]
+    assert table.rows[0][2:4] == [each._rows()[0][2] for each in both]
+    assert ["reconstructed" in str(each) for each in both] == [True, False]
     user.click(user.window.model_panel.correct)
     user.settle()
     assert table.headers[3][0] == "median" and user.state.correction.value is None

@@ -222,8 +222,8 @@ def test_the_commands_mark_what_was_never_observed(command, tmp_path):
 
 def test_an_explosion_stops_at_the_cap_and_says_so(stepped):
     naive = stepped[1].naive
-    blind = pp.correct(naive, pp.Detection(steps=[(400, 9)]), seed=1, max_missing=300)
-    assert not blind.converged and "cap of 300" in blind.notes[0]
+    blind = pp.correct(naive, pp.Detection(steps=[(400, 9)]), seed=1, max_missing=50)
+    assert not blind.converged and "cap of 50" in blind.notes[0]
     with pytest.raises(pp.ModelError, match="did not converge"):
         blind.forecast(1)
 
