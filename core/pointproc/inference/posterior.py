@@ -4,7 +4,7 @@ import io
 import math
 import os
 from collections.abc import Generator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -31,7 +31,7 @@ DRAWS = 2000
 CHAINS = 10
 
 _GOOD_R_HAT = 1.01
-_EFFECTIVE_SHARE = 0.6  # Of the draws. The chains run on until they are worth so many.
+_EFFECTIVE_SHARE = 0.5  # Of the draws. The chains run on until they are worth so many.
 _MOST_THINNING = 30
 _BUDGET = 1.5e9  # Evaluations times events.
 _MOST_LEARNT = 6000
@@ -135,12 +135,17 @@ def stream_posterior(
     problem, rng = sampled_problem(fit), np.random.default_rng(seed_sequence(seed))
     length = math.ceil(whole_number(draws, "draws", 40, 1_000_000) / CHAINS)
     chosen, cost = priors_for(fit, problem, priors), problem.likelihood.cost
-    density = PosteriorDensity(problem, chosen, fit._model.vector(fit.params))
-    checkpoint("Finding the posterior…")
     # Many events make each evaluation slow, and the posterior nearly normal.
-    size, parts = (40 * len(chosen), 1) if cost > 20_000 else (200 + 80 * len(chosen), 3)
-    population = yield from stream_population(density, density.start(rng), size, rng, parts=parts)
+    is_large = cost > 20_000
+    size, parts = (25 * len(chosen), 1) if is_large else (200 + 80 * len(chosen), 3)
+    clear = [name for name in chosen if is_large and fit.params[name] > 3 * fit.stderr[name]]
+    density = PosteriorDensity(problem, chosen, fit._model.vector(fit.params), clear)
+    checkpoint("Finding the posterior…")
+    start = density.start(rng)
+    population = yield from stream_population(density, start, size, rng, parts=parts)
     stepper = Stepper(density, Mixture.fitted(population.points, parts), population.points, 0.85)
+    if is_large:
+        stepper = replace(stepper, proposal=_nearly_normal(start, population), leap_share=0.97)
     now, values, steps = population[np.arange(CHAINS)], np.zeros((CHAINS, len(chosen))), []
     last = np.full(now.points.shape, np.nan)
     visited = [population.points]
@@ -164,8 +169,23 @@ def stream_posterior(
         if thinning.bit_count() == 1:  # Ever more rarely, the proposals learn from the chains.
             points = np.vstack(visited)
             points = points[:: len(points) // _MOST_LEARNT + 1]
-            stepper = Stepper(density, Mixture.fitted(points, 2 * parts), points, 0.8)
+            learnt = replace(Mixture.fitted(points, 2 * parts), freedom=stepper.proposal.freedom)
+            stepper = replace(stepper, proposal=learnt, archive=points)
     return found
+
+
+def _nearly_normal(start: Mixture, population: Population) -> Mixture:
+    """The approximation at the estimate, unless the priors or a skew have moved the population.
+
+    A small population gives a noisier shape than the Hessian does.
+    """
+    peak, fitted = (
+        Mixture.around(start.centres[0], start.roots[0]),
+        Mixture.fitted(population.points),
+    )
+    peak, fitted = replace(peak, freedom=25), replace(fitted, freedom=12)
+    misfit = np.std(population.logs - peak.log_density(population.points))
+    return peak if misfit < 0.7 else fitted
 
 
 def _summary(

@@ -1,7 +1,7 @@
 """Prior times likelihood, in coordinates that suit a sampler."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Container, Mapping
 from contextlib import suppress
 
 import numpy as np
@@ -13,18 +13,26 @@ from pointproc.inference.sampling import Mixture
 from pointproc.numerics.arrays import Matrix, Vector
 
 _PEAK_SHARE = 0.85  # Of the first draws. The others follow the priors, in case those disagree.
-_TRIALS = 300
+_TRIALS = 5000
 
 
 class PosteriorDensity:
     """The optimiser's coordinates straighten the likelihood's ridges. Here those that have a lower
     bound become the log of their distance from it, so that a point is any row of numbers.
+    The parameters that are `clear` of their bound stay as they are, which is nearer to normal.
     """
 
-    def __init__(self, problem: OneByOne, priors: Mapping[str, Prior], estimate: Vector) -> None:
+    def __init__(
+        self,
+        problem: OneByOne,
+        priors: Mapping[str, Prior],
+        estimate: Vector,
+        clear: Container[str],
+    ) -> None:
         self._problem, self._priors, self._estimate = problem, [*priors.values()], estimate
         self._free = [problem.model.names.index(name) for name in priors]
         self._is_bounded = np.array([not p.positive and p.lower >= 0 for p in problem.parameters])
+        self._is_bounded &= [name not in clear for name in priors]
         self._bounds = np.where(self._is_bounded, problem.lower, 0.0)
         self.evaluations = 0
 

@@ -18,7 +18,6 @@ from pointproc.progress import checkpoint
 
 LogDensity = Callable[[Matrix], Vector]  # Of each row; −∞ where it is impossible.
 
-_FREEDOM = 6  # A proposal's tails must be heavier than its target's.
 _KEPT_SHARE = 0.5  # Of the population's effective size, at each rise of β.
 _MOST_STAGES = 200
 
@@ -30,6 +29,7 @@ class Mixture:
     shares: Vector
     centres: Matrix
     roots: Matrix
+    freedom: float = 6  # A proposal's tails must be heavier than its target's.
 
     @classmethod
     def around(cls, centre: Vector, root: Matrix) -> "Mixture":
@@ -58,7 +58,7 @@ class Mixture:
     def draw(self, count: int, rng: np.random.Generator) -> Matrix:
         parts = rng.choice(self.shares.size, count, p=self.shares)
         steps = rng.standard_normal((count, self.centres.shape[1]))
-        steps /= np.sqrt(rng.chisquare(_FREEDOM, (count, 1)) / _FREEDOM)
+        steps /= np.sqrt(rng.chisquare(self.freedom, (count, 1)) / self.freedom)
         return np.asarray(self.centres[parts] + np.einsum("nij,nj->ni", self.roots[parts], steps))
 
     def log_density(self, points: Matrix) -> Vector:
@@ -68,7 +68,7 @@ class Mixture:
     def _log_parts(self, points: Matrix) -> Matrix:
         offsets = np.swapaxes(points - self.centres[:, None], 1, 2)
         squares = np.sum(np.linalg.solve(self.roots, offsets) ** 2, axis=1)
-        tails = (_FREEDOM + points.shape[1]) / 2 * np.log1p(squares / _FREEDOM)
+        tails = (self.freedom + points.shape[1]) / 2 * np.log1p(squares / self.freedom)
         return np.asarray((np.log(self.shares) - np.linalg.slogdet(self.roots)[1])[:, None] - tails)
 
 

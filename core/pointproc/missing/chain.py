@@ -26,6 +26,7 @@ from pointproc.simulation.marks import Marks
 _STOPPING = Stopping(0.02, 30)
 _SEARCHING = 15  # Rounds that also try a start of the model's own, as the naive fit may be far off.
 _RETRIES = 8
+_HELD_SHARE = 0.025  # Of the rounds, which may be held back at the cap.
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,14 +45,14 @@ class Round:
 def rounds(
     naive: Fit, record: Record, estimate: Estimate, cap: int, rng: np.random.Generator
 ) -> Iterator[Round]:
-    """Without end, unless several sweeps in a row explode."""
+    """Without end, unless several sweeps in a row explode, or the chain keeps meeting the cap."""
     model, fixed, reference = naive._model, naive._fixed_values, naive.data.reference_magnitude or 0
     lattice, data = estimate.lattice, record.completed(record.events[:, :0])
     law = Marks(
         1.0, lattice.lowest - reference, float(record.events[1].max()) - reference, lattice.step
     )
     problem, outcome = _fitted(data, model, fixed, naive.params, True)
-    number = 0
+    number = held_back = 0
     while True:
         # The draws go to and fro along their list, so that they never jump.
         turn = abs(
@@ -69,6 +70,10 @@ def rounds(
             except ExplosionError:
                 if attempt == _RETRIES:
                     raise
+        # A sweep that is drawn again keeps the chain below the cap, which would then decide it.
+        held_back += attempt > 0 and missing.shape[1] > cap / 2
+        if held_back > 3 + _HELD_SHARE * number:
+            raise ExplosionError
         used, model = model, _resmoothed(model, parentage, record)
         data, guess = record.completed(missing), problem.describe(outcome.point)
         problem, outcome = _fitted(data, model, fixed, guess, number < _SEARCHING)

@@ -220,10 +220,12 @@ def test_the_commands_mark_what_was_never_observed(command, tmp_path):
     assert command("fit", source, *flags, "--missing", "auto", "--max-rounds", 20)[0] == 1
 
 
-def test_an_explosion_stops_at_the_cap_and_says_so(stepped):
+@pytest.mark.parametrize("cap", [50, 300])
+def test_a_chain_that_meets_the_cap_stops_and_says_so(stepped, cap):
+    """About 900 events are missing."""
     naive = stepped[1].naive
-    blind = pp.correct(naive, pp.Detection(steps=[(400, 9)]), seed=1, max_missing=50)
-    assert not blind.converged and "cap of 50" in blind.notes[0]
+    blind = pp.correct(naive, pp.Detection(steps=[(400, 9)]), seed=1, max_missing=cap)
+    assert not blind.converged and f"cap of {cap}" in blind.notes[0]
     with pytest.raises(pp.ModelError, match="did not converge"):
         blind.forecast(1)
 
