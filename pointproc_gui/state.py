@@ -163,11 +163,12 @@ class MagnitudeStudy:
 
 @dataclass(frozen=True)
 class ShownAftershocks:
-    """A forecast as it is shown, with the `choice` that it was made from."""
+    """A forecast as it is shown, with the `choice` and the data that it was made from."""
 
     forecast: AftershockForecast
     figures: dict[str, Figure]
     choice: AftershockChoice
+    source: tuple[Catalog, SelectionFlags]
     is_draft: bool
 
 

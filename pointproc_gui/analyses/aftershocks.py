@@ -18,12 +18,21 @@ Source = tuple[Catalog, SelectionFlags]
 def analyses(state: State) -> dict[str, Analysis]:
     source = Value[Source | None](state, None)
     state.inputs.changed.connect(partial(_follow_inputs, state, source))
+    state.stop_requested.connect(partial(_drop_if_unfinished, state, source))
     also = state.aftershock_choice, state.dragging_issue
     return {
         "aftershocks": Analysis(
             Lane.AFTERSHOCKS, source, state.aftershocks, _forecast, "Aftershocks", also, True
         )
     }
+
+
+def _drop_if_unfinished(state: State, source: Value[Source | None]) -> None:
+    """After Stop, nothing would replace a draft or a forecast from earlier choices."""
+    shown = state.aftershocks.value
+    wanted = state.aftershock_choice.value, source.value
+    if shown and (shown.is_draft or (shown.choice, shown.source) != wanted):
+        state.aftershocks.set(None)
 
 
 def _follow_inputs(state: State, source: Value[Source | None]) -> None:
@@ -43,7 +52,7 @@ def _forecast(
     """A drag ends with the draft, so that the next one can follow the hand."""
 
     def shown(found: AftershockForecast, is_draft: bool) -> ShownAftershocks:
-        return ShownAftershocks(found, found.figures(), choice, is_draft)
+        return ShownAftershocks(found, found.figures(), choice, source, is_draft)
 
     yield from prepare_kernels()
     catalog, conditions = source

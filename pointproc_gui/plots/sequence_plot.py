@@ -6,7 +6,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
 from pointproc.aftershocks.figures import SOONEST
-from pointproc.catalog.times import rough_time_text, time_text
+from pointproc.catalog.times import rough_time_text
 from pointproc_gui.plots.figure_plot import FigurePlot
 from pointproc_gui.state import State, watch
 from pointproc_gui.theme import faded
@@ -58,6 +58,9 @@ class SequencePlot(FigurePlot):
         if shown := state.aftershocks.value:
             main, age = shown.forecast.main_shock.time, 10 ** self.issue_line.value()
             at = rough_time_text(main + age, state.dated, age / 100)
+            shock = state.aftershock_choice.value.main_shock or rough_time_text(
+                main, state.dated, 2e-5
+            )
             state.dragging_issue.set(True)
             state.error.set("")
-            state.aftershock_choice.edit(main_shock=time_text(main, state.dated), at=at)
+            state.aftershock_choice.edit(main_shock=shock, at=at)

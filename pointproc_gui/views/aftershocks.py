@@ -3,15 +3,19 @@
 from functools import partial
 from pathlib import Path
 
+from PySide6.QtWidgets import QHBoxLayout, QWidget
+
 from pointproc import AftershockForecast, Figure
 from pointproc.aftershocks import wording
 from pointproc.aftershocks.generic import SETTINGS
+from pointproc.aftershocks.history import age_text
 from pointproc.aftershocks.options import RUNS
-from pointproc.catalog.times import duration_text, rough_time_text
+from pointproc.catalog.times import rough_time_text
 from pointproc.project.settings import AftershockChoice
 from pointproc_gui.plots.figure_plot import FigurePlot
 from pointproc_gui.plots.sequence_plot import SequencePlot
 from pointproc_gui.state import State, watch
+from pointproc_gui.widgets.buttons import button
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.form import Form
 from pointproc_gui.widgets.labels import ElidedLabel, label
@@ -37,7 +41,7 @@ class AftershocksView(View):
         self.chances = Card("Chance of at least one, and the number: median (95% range)")
         plots = across((down((self.sequence, 46), (self.fan, 54)), 58), (self.map, 42))
         super().__init__(down((self.form.beside(plots), 69), (self.chances, 31)))
-        self.table = TextTable("Aftershock forecast", padding=24)
+        self.table = TextTable("Aftershock forecast", padding=14)
         self.status, self.notes = ElidedLabel("muted"), label(wrap=True)
         self.notes.setFont(self.fan.small_font())
         self.chances.header.addWidget(self.status, 1)
@@ -55,7 +59,7 @@ class AftershocksView(View):
         text(
             "main_shock",
             "Main shock",
-            "Its time. By default, the event with most aftershocks to come",
+            "Its time. By default, the event whose aftershocks matter most",
         )
         text("at", "Issued", "Nothing later is used. By default, the Data panel's end")
         self.summary = form.row("", label(style="muted", wrap=True))
@@ -68,7 +72,11 @@ class AftershocksView(View):
         text("max_magnitude", "Largest M", "No simulated event is larger")
         text("runs", "Runs", "The number of simulations")
         self.seed = form.seed_box(partial(choose, "seed"))
-        form.button("Reset the choices", self._reset, "Let the forecast find them all again")
+        form.row("", pair := QWidget())
+        row = QHBoxLayout(pair)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(button("Reset", self._reset, "Let the forecast find every choice again"))
+        row.addWidget(button("Forecast", self._state.rerun_requested.emit, "Again, after Stop"))
         self.exports = {
             title: form.button(title, partial(self._save, title, kinds), tip)
             for title, (tip, kinds) in _EXPORTS.items()
@@ -117,7 +125,7 @@ class AftershocksView(View):
             return "Open a catalog with File → Open (Ctrl+O)."
         if catalog.magnitudes is None:
             return "An aftershock forecast needs magnitudes, and this catalog has none."
-        return "The forecast appears here. It needs no fit."
+        return "The forecast appears here. It needs no fit. After Stop, press Forecast."
 
 
 def _table(found: AftershockForecast) -> list[list[str]]:
@@ -146,7 +154,7 @@ def _found_choices(found: AftershockForecast, dated: bool) -> dict[str, str]:
 
 def _summary(found: AftershockForecast) -> str:
     main = found.main_shock
-    age = duration_text(found.start - main.time, True, rough=True)
+    age = age_text(found.start - main.time)
     return (
         f"{age} after the M {main.magnitude:g}"
         + f" at {wording.place_text(main)}" * main.is_located

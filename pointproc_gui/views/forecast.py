@@ -26,7 +26,7 @@ class ForecastView(View):
         self.form, self.grid = RunsForm(state, "Forecast"), FigureGrid(state, rows=1)
         numbers, remarks = Card("Expected events"), Card("Notes")
         below = across((numbers, 68), (remarks, 32))
-        self.remedy = button("Forecast aftershocks", lambda: state.view.set("Aftershocks"))
+        self.remedy = button("Forecast aftershocks", self._forecast_aftershocks)
         self.anyway = QCheckBox("Show what is withheld")
         self.anyway.clicked.connect(state.show_unreliable.set)
         self.alert = Alert(self.remedy, self.anyway)
@@ -52,6 +52,11 @@ class ForecastView(View):
         remarks.body.addWidget(self.periods, 1)
         remarks.body.addStretch()
         watch(self._show, state.fit, state.forecast, state.return_periods, state.show_unreliable)
+
+    def _forecast_aftershocks(self) -> None:
+        """From the same moment as the forecast that it replaces."""
+        self._state.aftershock_choice.edit(main_shock=None, at=None)
+        self._state.view.set("Aftershocks")
 
     def _on_horizon(self, text: str | None) -> None:
         self._state.error.set("")

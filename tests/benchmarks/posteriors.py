@@ -10,7 +10,7 @@ from tests.benchmarks.measure import report, seconds
 from tests.posterior_cases import PRIORS, ranks_of_truth
 from tests.samples import SHARED_DATA
 
-RUNS = 200
+RUNS = 100
 
 
 def speed():

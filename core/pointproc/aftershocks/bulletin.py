@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 from pointproc.aftershocks import figures
+from pointproc.aftershocks.history import age_text, unsized_since
 from pointproc.aftershocks.wording import (
     count_text,
     grid_rows,
@@ -15,7 +17,6 @@ from pointproc.aftershocks.wording import (
     period_text,
     place_text,
 )
-from pointproc.catalog.times import duration_text
 from pointproc.forecasting.forecast import Outlook
 from pointproc.numerics.figure import Figure
 from pointproc.text import counted, excerpt
@@ -59,13 +60,19 @@ class Bulletin:
 def bulletin(found: AftershockForecast) -> Bulletin:
     sequence, dated = found._sequence, found._sequence.catalog.dated
     fan, where = figures.fan(found, hindsight=False), figures.zone_map(found, hindsight=False)
-    names = {"middle 50% and 95%": "likely range", "median": "middle estimate"}
+    names = {
+        "middle 50% and 95%": "range: half of the time, and 19 times in 20",
+        "median": "middle estimate",
+    }
     fan = replace(
         fan,
-        title="How many",
+        title="How many will be recorded",
         y_label=f"Earthquakes of magnitude {found._fan_magnitude:g} or more",
         series=tuple(replace(series, name=names.get(series.name, "")) for series in fan.series),
     )
+    # The dots of the events so far would cover the colours.
+    title = f"Where in the {found.radius:g} km: red is likeliest"
+    where = replace(where, title=title, series=tuple(s for s in where.series if s.style != "dots"))
     validity = (
         f"From {moment_text(found.start, dated)} to {moment_text(found.end, dated)}. Aftershocks "
         "become rarer with time. Another large earthquake would raise the chances, and make this "
@@ -73,25 +80,26 @@ def bulletin(found: AftershockForecast) -> Bulletin:
     )
     name = excerpt(sequence.catalog.name, 60)
     return Bulletin(
-        title=f"Aftershock forecast after the magnitude {found.main_shock.magnitude:g} earthquake",
+        title=f"Aftershock forecast after the magnitude {sequence.largest:g} earthquake",
         sections={
             "What happened": _what_happened(found),
             "Valid": [validity],
             f"What to expect within {period_text(found._runs.horizon)}": _what_to_expect(found),
         },
         table=grid_rows(found, with_median=False),
-        figures=(fan, replace(where, title="Where: red is most likely"))
-        if where.raster
-        else (fan,),
+        figures=(fan, where) if where.raster else (fan,),
         source=f"Made with Pointproc{f' from {name}' * bool(name)}, by an ETAS model that starts "
         f"from past sequences ({sequence.setting.title}) and learns from this one.",
     )
 
 
 def odds_text(chance: float) -> str:
-    """As in "unlikely, but possible (3%, or about 1 in 30)"."""
+    """As in "unlikely, but possible (3%, or about 1 in 33)"."""
     words = next(text for least, text in _LIKELIHOODS if chance >= least)
-    odds = f", or about 1 in {float(f'{1 / chance:.1g}'):,.0f}" if 1e-5 <= chance < 0.33 else ""
+    odds = ""
+    if 1e-5 <= chance < 0.33:
+        one_in = 100 / float(percent_text(chance).removesuffix("%"))
+        odds = f", or about 1 in {count_text(round(one_in))}"
     return f"{words} ({percent_text(chance).replace('>', 'over').replace('<', 'under')}{odds})"
 
 
@@ -105,26 +113,28 @@ def _what_happened(found: AftershockForecast) -> list[str]:
     zone = f" within {found.radius:g} km" * main.is_located
     if len(later := sequence.in_zone(main.time, found.start)):
         magnitude = math.ceil(found._fan_magnitude - 0.25)
+        when = moment_text(later.times[later.magnitudes.argmax()], sequence.catalog.dated)
         largest = "largest" if sequence.largest > main.magnitude else "largest aftershock"
         lines[0] += (
-            f" In the {duration_text(sequence.age, True, rough=True)} since, "
+            f" In the {age_text(sequence.age)} since, "
             f"{counted(int((later.magnitudes >= magnitude - 1e-6).sum()), 'earthquake')} of "
             f"magnitude {magnitude} or more followed{zone}. The {largest} had magnitude "
-            f"{later.magnitudes.max():g}."
+            f"{later.magnitudes.max():g}{f', on {when}' * (sequence.largest > main.magnitude)}."
         )
     else:
         lines[0] += (
             f" No aftershock is on record yet. The forecast is for earthquakes{zone or ' nearby'}."
         )
-    if sequence.observed < sequence.age and len(later):
+    if greater := sequence.greater_before:
+        lines[0] += f" A magnitude {greater.magnitude:g} came {age_text(-greater.time)} earlier."
+    if sequence.observed < sequence.age:
         lines.append(
             "The records end on "
             f"{moment_text(main.time + sequence.observed, sequence.catalog.dated)}."
         )
     if sequence.is_swarm:
         lines.append(
-            "Several were of much the same size. Such a swarm can last longer than is forecast "
-            "here."
+            "None stands out from the rest. Such a swarm can last longer than is forecast here."
         )
     return lines
 
@@ -145,7 +155,20 @@ def _what_to_expect(found: AftershockForecast) -> list[str]:
     return [
         *map(line, chosen),
         f"An earthquake larger than magnitude {found._sequence.largest:g} is {larger}.",
+        *filter(None, [" ".join(_cautions(found))]),
     ]
+
+
+def _cautions(found: AftershockForecast) -> Iterator[str]:
+    sequence = found._sequence
+    if found._is_unusual:
+        yield "This sequence is unlike most, so the numbers are less certain than they look."
+    if (found.table[0].magnitude or 0) < sequence.law.threshold - 0.25:
+        yield f"Those below magnitude {sequence.law.threshold:g} are inferred from larger ones."
+    if unsized_since(sequence.catalog, found.main_shock.time - 1, found.start).size:
+        yield "Some earthquakes have no magnitude yet, and are left out."
+    if not sequence.catalog.dated:
+        yield "The records have no dates, so their times are taken as days."
 
 
 def _place_name(found: AftershockForecast) -> str:

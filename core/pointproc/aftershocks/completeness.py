@@ -39,20 +39,29 @@ def detected_share(excess: Vector) -> Vector:
     return np.asarray(scipy.special.expit(excess / DETECTION_WIDTH))
 
 
-def usual_completeness(known: Events, away: Vector, radius: float, issued: float) -> float | None:
+def usual_completeness(
+    known: Events, away: Vector, radius: float, issued: float, main: float
+) -> float | None:
     """From the latest events near the zone that no large one masked. None if there are too few.
 
-    `away` has their distances from the zone's centre. The area grows until it holds enough.
+    `away` has their distances from the zone's centre. The area grows until it holds enough. If
+    that takes the whole catalog, whose networks may be far better, it is no lower than the smallest
+    event nearby or 2.5 below the `main` magnitude.
     """
     is_recent = known.times > issued - _LOOK_BACK
+    least = -np.inf
     for reach in (radius, 2 * radius + 50, 4 * radius + 200, np.inf):
         near = known[np.flatnonzero(is_recent & (away <= reach))[-10 * _SAMPLE :]]
+        if np.isfinite(reach):
+            least = min(near.magnitudes.min(initial=np.inf), main - 2.5)
         if len(near) < _FEWEST:
             continue
         level = masking(maskers(near), near.times, RECOVERY_SLOPE) - _CLEAR_OFFSET
         sample = near.magnitudes[level <= np.quantile(near.magnitudes, 0.1)][-_SAMPLE:]
         if sample.size >= (_FEWEST if reach == np.inf else 2 * _FEWEST):
-            return completeness_of(sample)
+            return max(
+                completeness_of(sample), round(float(least), 1) if reach == np.inf else -np.inf
+            )
     return None
 
 

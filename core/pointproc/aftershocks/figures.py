@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pointproc.aftershocks.completeness import masking
-from pointproc.aftershocks.wording import period_text
 from pointproc.errors import ModelError
 from pointproc.forecasting.figures import fan_figure
 from pointproc.forecasting.forecast import FAN_LEVELS, FAN_SHARES
@@ -61,9 +60,9 @@ def zone_map(found: AftershockForecast, hindsight: bool = True) -> Figure:
         * max(float(np.median(found._tallies.fan[:, -1])), 1)
         / (grid.cell_area * KM**2 / 100)
     )
-    label = f"M ≥ {magnitude:g} per 100 km² in {period_text(found._runs.horizon)}"
+    label = f"events of M ≥ {magnitude:g} per 100 km²"
     if np.median(found._tallies.fan[:, -1]) < 1:
-        density, label = 100 * density, "% of the events per 100 km²"
+        density, label = 100 * density, "per cent of the events per 100 km²"
     top = float(density.max())
 
     def dots(name: str, events: Events, role: str) -> Series:

@@ -33,6 +33,7 @@ from pointproc.space.maps import Grid
 from pointproc.text import counted
 
 _DRAFT_DRAWS, _DRAFT_RUNS, _DRAWS = 120, 200, 600
+_GREAT = 8.5  # A magnitude.
 _LONGEST_HORIZON = 10 * 365.25
 
 
@@ -64,6 +65,7 @@ class AftershockForecast:
     _magnitudes: tuple[float, ...] = field(
         repr=False
     )  # Of the tallies, but their last, the larger.
+    _is_unusual: bool = field(repr=False)
 
     def __repr__(self) -> str:
         return f"<AftershockForecast after an M {self.main_shock.magnitude:g}>"
@@ -156,7 +158,7 @@ def aftershock_forecast(
 ) -> AftershockForecast:
     """Forecast a sequence from what was known `at` the time of issue, by default the catalog's end.
 
-    `main_shock` is the time of an event, by default the one with most aftershocks to come. The
+    `main_shock` is the time of an event, by default the one whose aftershocks matter most. The
     zone is a circle of `radius` km around it, by default 15 km and 1.5 rupture lengths. `horizon`
     is in days, or text such as "2 weeks". The priors are a tectonic `setting`'s: "worldwide",
     "active-crust", "subduction", "stable-continent", "oceanic-ridge" or "southern-california".
@@ -241,7 +243,10 @@ def _forecast(
         "G": drawn.recovery_offset,
         "mu": drawn.mu,
     }
-    offset = sequence.recovery_offset
+    offset, cautions = (
+        sequence.recovery_offset,
+        [*_cautions(sequence, posterior, population, tallies)],
+    )
     return AftershockForecast(
         main_shock=sequence.main,
         start=sequence.issued,
@@ -256,11 +261,12 @@ def _forecast(
         table=tuple(table),
         larger=dict(zip(periods.tolist(), chances[:, -1].tolist(), strict=True)),
         samples={name: frozen(values.copy()) for name, values in samples.items()},
-        notes=(*sequence.notes, *_notes(sequence, posterior, population, tallies, shown[0])),
+        notes=(*sequence.notes, *cautions, *_notes(sequence, posterior, shown[0])),
         _sequence=sequence,
         _runs=runs,
         _tallies=tallies,
         _magnitudes=magnitudes,
+        _is_unusual=bool(cautions),
     )
 
 
@@ -280,30 +286,42 @@ def _fan_magnitude(sequence: Sequence) -> float:
 def _notes(
     sequence: Sequence,
     posterior: SequencePosterior,
-    population: Population,
-    tallies: Tallies,
     lowest: float,
 ) -> Iterator[str]:
     law, regional, used = sequence.law, posterior.regional, len(sequence.aftershocks)
-    basis = f"It rests on the {sequence.setting.title} priors"
+    basis = f"The forecast rests on the {sequence.setting.title} priors"
     if regional.count:
         basis += (
-            f", on {counted(regional.count, 'earlier sequence')} in the catalog, which suggest "
-            f"{10**regional.excess:.2g} times the usual productivity here"
+            f", on {counted(regional.count, 'earlier sequence')} in the catalog (with "
+            f"{float(f'{10**regional.excess:.2g}'):g} times the usual productivity here)"
         )
     yield f"{basis}, and on {counted(used, 'aftershock')} of M ≥ {law.threshold:g}."
+    if lowest < law.threshold - 0.25:
+        yield (
+            f"Numbers below M {law.threshold:g} are extrapolated, and the catalog will list fewer."
+        )
+
+
+def _cautions(
+    sequence: Sequence, posterior: SequencePosterior, population: Population, tallies: Tallies
+) -> Iterator[str]:
+    """Signs that the model is beyond what it was tested on."""
     if abs(surprise := posterior.surprise(population)) > 1.3:
         yield (
             f"The main shock has about {10 ** abs(surprise):,.0f} times "
             f"{'more' if surprise > 0 else 'fewer'} aftershocks than the priors expect. The data "
             "have taken over, but check its magnitude, the setting and the completeness."
         )
-    if lowest < law.threshold - 0.25:
+    if tallies.is_capped.size < 100:
+        yield "With fewer than 100 runs, the ranges are too narrow."
+    if (capped := tallies.is_capped.mean()) > 0.025:
+        what = "tops of the ranges" if capped < 0.4 else "numbers, and perhaps the inputs,"
         yield (
-            f"Numbers below M {law.threshold:g} are extrapolated, and the catalog will list fewer."
+            f"{capped:.0%} of the runs reached {MOST_EVENTS:,} events within the year, so the "
+            f"{what} are not to be relied on."
         )
-    if (capped := int(tallies.is_capped.sum())) > 0.025 * tallies.is_capped.size:
+    if sequence.largest >= _GREAT and sequence.age < 7:
         yield (
-            f"{counted(capped, 'run')} reached {MOST_EVENTS:,} events, so the tops of the ranges "
-            "are too low."
+            "The priors rest on smaller main shocks. After the one great earthquake tried, the "
+            "first day's forecasts were several times too high, most of all for large events."
         )

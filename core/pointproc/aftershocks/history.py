@@ -9,15 +9,18 @@ from pointproc.catalog.catalog import Catalog, as_selection
 from pointproc.catalog.magnitudes import zero_means_unknown
 from pointproc.catalog.region import distances
 from pointproc.catalog.selection import Selection
-from pointproc.catalog.times import TimeLike, duration_text, time_text, to_time
+from pointproc.catalog.times import TimeLike, time_text, to_time
 from pointproc.errors import ModelError, SelectionError
 from pointproc.numerics.arrays import Indices, Mask, Vector
+from pointproc.text import counted
 
 SEQUENCE_DAYS = 60.0  # Within this time after a larger event nearby, an event is its aftershock.
 
 _MATCH = 61 / 86_400  # A time typed to the minute still names its event.
 _LONGEST_UNOBSERVED = 365.0
 _SILENCE_FACTOR = 5.0
+_UNLIKELY_SILENCE = 10.0  # Aftershocks that were due.
+_LARGEST_KNOWN = 9.7
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,14 +96,32 @@ def events_of(data: Catalog | Selection) -> tuple[Catalog, Events]:
     return catalog, events if is_sized.all() else events[is_sized]
 
 
-def without_placeholders(events: Events, issued: float) -> tuple[Events, list[str]]:
-    """Some catalogs write 0 for a magnitude that is unknown."""
-    known = events.between(-math.inf, issued)
-    if not (len(known) and zero_means_unknown(known.magnitudes)):
-        return events, []
-    return events[events.magnitudes != 0], [
-        "Magnitudes of 0 seem to mean unknown, and are left out."
-    ]
+def cleaned(catalog: Catalog, events: Events, issued: float) -> tuple[Events, list[str]]:
+    """Without copies, and without the 0 that some catalogs write for an unknown magnitude."""
+    known, notes = events.between(-math.inf, issued), list[str]()
+    if not len(known):
+        return events, notes
+    if known.magnitudes.max() > _LARGEST_KNOWN:
+        odd = MainShock.of(known, int(known.magnitudes.argmax()))
+        raise ModelError(
+            f"The event at {time_text(odd.time, catalog.dated)} has magnitude {odd.magnitude:g}, "
+            "which no earthquake has had. Mend it, or select events up to a magnitude."
+        )
+    columns = np.nan_to_num([events.times, events.magnitudes, events.longitudes, events.latitudes])
+    is_out = np.append(False, ~np.diff(columns).any(axis=0) & (events.times[1:] % 1 != 0))
+    if copies := int(is_out[: len(known)].sum()):
+        notes.append(f"Left out: {counted(copies, 'event')} with another's time, size and place.")
+    if zero_means_unknown(known.magnitudes):
+        is_out |= events.magnitudes == 0
+        notes.append("Magnitudes of 0 seem to mean unknown, and are left out.")
+    return events[~is_out] if is_out.any() else events, notes
+
+
+def unsized_since(catalog: Catalog, start: float, issued: float) -> Vector:
+    """The times of the events that have no magnitude."""
+    assert catalog.magnitudes is not None
+    rows = slice(*catalog.times.searchsorted([start, issued], "right"))
+    return catalog.times[rows][np.isnan(catalog.magnitudes[rows])]
 
 
 def named_main_shock(events: Events, when: TimeLike, issued: float, dated: bool) -> int:
@@ -129,36 +150,61 @@ def _no_match(events: Events, time: float, dated: bool) -> str:
     )
 
 
+def urgencies(known: Events, issued: float) -> Vector:
+    """Like log₁₀ of each event's aftershocks in the coming week, with more weight on its age."""
+    return np.asarray(
+        known.magnitudes + 1.5 * np.log10(np.log1p(7 / (issued - known.times + 0.25)))
+    )
+
+
 def likely_main_shock(known: Events, issued: float) -> int:
-    """The event with most aftershocks to come in a month, or the larger one that it follows."""
-    ages = issued - known.times + 0.01
-    row = int(np.argmax(known.magnitudes + np.log10(np.log1p(30 / ages))))
+    """The most urgent event, or the larger one that it follows.
+
+    It does so within the larger one's zone and 60 days, or far longer if it is far smaller.
+    """
+    row = int(np.argmax(urgencies(known, issued)))
     while True:
-        first = int(known.times.searchsorted(known.times[row] - SEQUENCE_DAYS))
-        before = known[first:row]
+        before = known[np.flatnonzero(known.magnitudes[:row] >= known.magnitudes[row])]
         away = before.distances_from(known.longitudes[row], known.latitudes[row])
-        parents = np.where(away <= zone_radius(before.magnitudes), before.magnitudes, -np.inf)
-        if parents.max(initial=-np.inf) < known.magnitudes[row]:
+        reach = SEQUENCE_DAYS * 10 ** (before.magnitudes - known.magnitudes[row] - 1.5).clip(0)
+        is_parent = (away <= zone_radius(before.magnitudes)) & (
+            known.times[row] - before.times <= reach
+        )
+        if not len(parents := before[is_parent]):
             return row
-        row = first + int(parents.argmax())
+        chosen = MainShock.of(parents, int(parents.magnitudes.argmax()))
+        row = int(np.argmax((known.times == chosen.time) & (known.magnitudes == chosen.magnitude)))
 
 
 def observed_until(
-    known: Events, issued: float, last: float, dated: bool
+    known: Events, issued: float, last: float, due: float, dated: bool
 ) -> tuple[float, list[str]]:
-    """How far the catalog can be trusted to reach, if its last event is at `last`.
+    """How far the catalog can be trusted to reach, if its last event before the issue is at `last`.
 
-    A silence at its end counts as quiet unless it is far longer than any between its last events.
+    The silence since then counts as quiet, unless it is far longer than any between the last
+    events, or many aftershocks were `due` in it.
     """
-    longest = float(np.diff(known.times[-200:]).max(initial=0))
-    if (silence := issued - last) <= max(_SILENCE_FACTOR * longest, 1 / 24):
+    longest, silence = float(np.diff(known.times[-200:]).max(initial=0)), issued - last
+    has_ended = silence > max(_SILENCE_FACTOR * longest, 1 / 24)
+    if not has_ended and due < _UNLIKELY_SILENCE / 5:
         return issued, []
     ends = (
-        f"The catalog ends at {time_text(last, dated)}, {duration_text(silence, True, True)} "
-        "before the time of issue."
+        f"The catalog has nothing after {time_text(last, dated)}, {age_text(silence)} before the "
+        "time of issue."
     )
-    if silence > _LONGEST_UNOBSERVED:
+    if has_ended and silence > _LONGEST_UNOBSERVED:
         raise SelectionError(f"{ends} Bring it up to date, or issue the forecast earlier.")
-    return last, [
-        f"{ends} That time counts as unobserved and not as quiet, which widens the ranges."
+    if has_ended or due >= _UNLIKELY_SILENCE:
+        return last, [
+            f"{ends} That time counts as unobserved and not as quiet, which widens the ranges."
+        ]
+    return issued, [
+        f"{ends} That counts as quiet. If the catalog is out of date, issue at its end."
     ]
+
+
+def age_text(days: float) -> str:
+    """In whole units, as in "21 hours"."""
+    units = {"year": 365.25, "day": 1, "hour": 1 / 24, "minute": 1 / 1440, "second": 1 / 86_400}
+    unit = next((unit for unit, length in units.items() if days >= 1.995 * length), "second")
+    return counted(round(days / units[unit]), unit)

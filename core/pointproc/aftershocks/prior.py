@@ -69,6 +69,11 @@ class SequencePosterior:
         tallies = tally_sequences(sequence.known, sequence.main, sequence.completeness, shift)
         regional = regional_excess(tallies, sequence.main)
         mean, covariance = _prior(sequence, shift, regional)
+        # A region's excess must not carry the whole prior beyond the cut.
+        ratio = float(
+            model.branching_ratio(Parameters.at(mean[None]), longest - sequence.observed)[0]
+        )
+        mean[_SHARED] -= max(math.log10(ratio / 0.9), 0)
         root = np.asarray(np.linalg.cholesky(covariance), float)
         return cls(model, mean, root, regional, longest - sequence.observed)
 

@@ -65,7 +65,7 @@ def grow(
     amplitudeₖ e^(−rateₖ t).
     """
     count, room = 0, run.shape[1]
-    for k in range(rates.size):
+    for k in range(rates.size - 1, -1, -1):  # The soonest events first, in case the run fills up.
         share = -math.expm1(-rates[k] * length)
         mean = amplitudes[k] * (share / rates[k] if rates[k] else length)
         place = rng.standard_exponential()

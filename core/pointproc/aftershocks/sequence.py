@@ -8,7 +8,13 @@ import numpy as np
 
 from pointproc.aftershocks import history
 from pointproc.aftershocks.completeness import RECOVERY_SLOPE, usual_completeness
-from pointproc.aftershocks.generic import GENERIC, Setting, setting_named
+from pointproc.aftershocks.generic import (
+    GENERIC,
+    PRODUCTIVITY_WINDOW,
+    Setting,
+    depth_deficit,
+    setting_named,
+)
 from pointproc.aftershocks.history import Events, MainShock
 from pointproc.aftershocks.magnitude_law import KNEE, MagnitudeLaw
 from pointproc.aftershocks.options import AftershockOptions
@@ -25,6 +31,7 @@ LEAD_IN = 30.0  # Days before the main shock that are fitted too, for any foresh
 LOOK_BACK = 1825.0  # Days before it that give the background, and events that still trigger.
 
 _DEEPEST_REACH = 4.5  # Magnitude units below the largest event. Smaller events add only time.
+_MIDDLE_SPAN = 1.5  # Magnitude units. A longer middle piece of the law is steeper, to gain no more.
 _MOST_FITTED = 2000
 _MOST_SOURCES = 10_000
 _LARGEST_POSSIBLE = 9.6
@@ -70,10 +77,21 @@ class Sequence:
         return float(self.sources.magnitudes[self.main_row :].max())
 
     @property
+    def greater_before(self) -> MainShock | None:
+        """A still larger event in the zone shortly before, with its time from the main shock."""
+        before = self.sources[: self.main_row].between(-history.SEQUENCE_DAYS, 0)
+        if before.magnitudes.max(initial=-math.inf) <= self.largest:
+            return None
+        return MainShock.of(before, int(before.magnitudes.argmax()))
+
+    @property
     def is_swarm(self) -> bool:
         """Whether no event of the sequence or its foreshocks stands out."""
         recent = self.sources.between(-LEAD_IN, math.inf).magnitudes
-        return bool(np.sum(recent > recent.max() - _SWARM_GAP + SLACK) >= _SWARM_PEERS)
+        has_peers = np.sum(recent > recent.max() - _SWARM_GAP + SLACK) >= _SWARM_PEERS
+        # The largest of n events from one law lies log₁₀ n above the threshold.
+        is_ordinary = recent.max() - self.law.threshold < math.log10(recent.size)
+        return bool(has_peers or (is_ordinary and recent.size >= 20))
 
     def in_zone(self, start: float, end: float, magnitude: float = -math.inf) -> Events:
         """The listed events after `start` and up to `end`, whether they were known or not."""
@@ -88,7 +106,7 @@ def find_sequence(data: Catalog | Selection, options: AftershockOptions) -> Sequ
     dated, last, setting = catalog.dated, float(catalog.times[-1]), setting_named(options.setting)
     issued = data.end if isinstance(data, Selection) and data._criteria.end is not None else last
     issued = issued if options.at is None else to_time(options.at, dated, "time of issue")
-    events, notes = history.without_placeholders(events, issued)
+    events, notes = history.cleaned(catalog, events, issued)
     known = events.between(-math.inf, issued)
     if options.main_shock is not None:
         row = history.named_main_shock(events, options.main_shock, issued, dated)
@@ -102,9 +120,11 @@ def find_sequence(data: Catalog | Selection, options: AftershockOptions) -> Sequ
     main = MainShock.of(known, row)
     away = known.distances_from(main.longitude, main.latitude)
     radius = _radius(known[row:], away[row:], options.radius)
-    until, gap_notes = history.observed_until(known, issued, last, dated)
-
-    completeness = usual_completeness(known, away, radius, issued)
+    completeness = usual_completeness(known, away, radius, issued, main.magnitude)
+    last = float(catalog.times[catalog.times.searchsorted(issued, "right") - 1])
+    ages = known.times[row + 1 :][away[row + 1 :] <= radius] - main.time
+    due = _due(main, ages, last - main.time, issued - main.time, completeness)
+    until, gap_notes = history.observed_until(known, issued, last, due, dated)
     if options.completeness is not None:
         completeness = finite_number(options.completeness, "The completeness")
         if not -10 < completeness <= main.magnitude:
@@ -112,11 +132,13 @@ def find_sequence(data: Catalog | Selection, options: AftershockOptions) -> Sequ
                 f"A completeness of {completeness:g} is impossible after an M {main.magnitude:g}."
             )
     elif completeness is None and len(known) > 1:
-        smallest = np.quantile(np.delete(known.magnitudes, row), 0.01, method="lower")
+        others, is_near = np.delete(known.magnitudes, row), np.delete(away, row) <= 4 * radius + 200
+        others = others[is_near] if is_near.any() else others.clip(main.magnitude - 2.5)
+        smallest = np.quantile(others, 0.01, method="lower")
         completeness = min(math.floor(10 * smallest + 1e-4) / 10, main.magnitude)
         notes.append(
-            "Too few events show the catalog's usual completeness, so the smallest stands in for "
-            "it."
+            "Large events mask nearly all that is recorded so far, or it is too little. So the "
+            "smallest event nearby stands in for the usual completeness."
         )
     elif completeness is None:
         completeness, until = min(3.0, math.floor(main.magnitude) - 2.0), main.time
@@ -151,6 +173,25 @@ def find_sequence(data: Catalog | Selection, options: AftershockOptions) -> Sequ
     return replace(found, notes=(*gap_notes, *_remarks(found, options), *notes))
 
 
+def _due(
+    main: MainShock, ages: Vector, start: float, end: float, completeness: float | None
+) -> float:
+    """A low guess at the aftershocks between two ages, by Omori's law from those seen so far."""
+    if ages.size:
+        return (
+            max(float(np.sum(ages > start / 4)) - 1, 0) * math.log(end / max(start, 1e-5), 4)
+            if end > start
+            else 0.0
+        )
+    if completeness is None or end <= PRODUCTIVITY_WINDOW[0]:
+        return 0.0
+    productivity = GENERIC.main_productivity[0] - float(depth_deficit(main.depth))
+    share = math.log(
+        end / max(start, PRODUCTIVITY_WINDOW[0]), PRODUCTIVITY_WINDOW[1] / PRODUCTIVITY_WINDOW[0]
+    )
+    return float(share * 10 ** (productivity + main.magnitude - completeness) / 3)
+
+
 def _is_in_zone(events: Events, main: MainShock, radius: float) -> Mask:
     return events.distances_from(main.longitude, main.latitude) <= radius
 
@@ -181,13 +222,14 @@ def _magnitude_law(
         largest = max(min(usual, _LARGEST_POSSIBLE), top + 0.3, threshold + 1)
     largest = finite_number(largest, "The largest magnitude")
     fitted_top = max(float(fitted[-1]), threshold)
-    if not fitted_top + 0.1 <= largest + SLACK <= fitted_top + 15:
+    if not fitted_top + 0.1 <= largest + SLACK <= 15:
         raise ModelError(
             f"The largest possible magnitude ({largest:g}) must be at least 0.1 above the "
             f"sequence's largest ({fitted_top:g}), and at most 15."
         )
     knee = threshold - width / 2 + KNEE
-    return MagnitudeLaw(threshold, width, knee, GENERIC.middle_slope, max(knee, top), largest)
+    slope = 1 - (1 - GENERIC.middle_slope) * min(_MIDDLE_SPAN / max(top - knee, 1e-9), 1)
+    return MagnitudeLaw(threshold, width, knee, slope, max(knee, top), largest)
 
 
 def _recovery(given: tuple[float, float] | str | None) -> tuple[float | None, float]:
@@ -216,17 +258,23 @@ def _remarks(found: Sequence, options: AftershockOptions) -> Iterator[str]:
             "was its foreshock. Its aftershocks are included, and a larger event means one above "
             "it."
         )
+    if greater := found.greater_before:
+        yield (
+            f"An M {greater.magnitude:g} came {history.age_text(-greater.time)} before this main "
+            "shock. Its aftershocks are included, but a larger event means one above M "
+            f"{found.largest:g}."
+        )
     if found.is_swarm:
         yield (
-            f"This may be a swarm with no main shock: several events are within {_SWARM_GAP} of "
-            "the largest. Each triggers its own here, but a swarm that fluids or magma drive can "
-            "last longer."
+            "This may be a swarm, since no event stands out as a main shock. Each triggers its own "
+            "here, but a swarm that fluids or magma drive can last longer."
         )
-    if options.main_shock is None and (top := found.known.magnitudes.max()) > found.largest:
-        when = found.known.times[found.known.magnitudes.argmax()]
+    if options.main_shock is None:
+        yield from _rivals(found)
+    if (unsized := history.unsized_since(found.catalog, main.time - LEAD_IN, found.issued)).size:
         yield (
-            "The main shock is the event with most aftershocks still to come. For the catalog's "
-            f"largest, the M {top:g}, give its time: {time_text(when, dated)}."
+            f"Left out for want of a magnitude: {counted(unsized.size, 'event')}, from "
+            f"{time_text(unsized[0], dated)} on. If one is large, the forecast is too low."
         )
     if not dated:
         yield "The catalog has no dates, so its times are taken as days."
@@ -236,3 +284,21 @@ def _remarks(found: Sequence, options: AftershockOptions) -> Iterator[str]:
         )
     elif unplaced := int(np.isnan(later.longitudes + later.latitudes).sum()):
         yield f"Taken to be in the zone: {counted(unplaced, 'event')} without coordinates."
+
+
+def _rivals(found: Sequence) -> Iterator[str]:
+    """Other events that the user may have meant: the most urgent elsewhere, and the largest."""
+    known, main = found.known, found.main
+    urgencies = history.urgencies(known, found.issued)
+    is_other = ~_is_in_zone(known, main, found.radius) | (known.times < main.time - LEAD_IN)
+    rows = {int(np.where(is_other, urgencies, -np.inf).argmax())} if is_other.any() else set()
+    rows = {row for row in rows if urgencies[row] > urgencies.max() - 1}
+    rows |= {int(known.magnitudes.argmax())} if known.magnitudes.max() > found.largest else set()
+    if names := [
+        f"the M {known.magnitudes[row]:g} at {time_text(known.times[row], found.catalog.dated)}"
+        for row in sorted(rows)
+    ]:
+        yield (
+            "The main shock is the event whose aftershocks matter most now. For "
+            f"{' or '.join(names)}, give its time as the main shock."
+        )

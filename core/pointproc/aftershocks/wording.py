@@ -6,7 +6,7 @@ import math
 from datetime import datetime
 from typing import TYPE_CHECKING
 
-from pointproc.aftershocks.history import MainShock
+from pointproc.aftershocks.history import MainShock, age_text
 from pointproc.catalog.times import duration_text, from_days, rough_time_text
 from pointproc.text import counted, table_text
 
@@ -57,7 +57,7 @@ def choices(found: AftershockForecast) -> list[tuple[str, str]]:
     main, sequence = found.main_shock, found._sequence
     dated, (offset, slope) = sequence.catalog.dated, found.recovery
     shock = [f"M {main.magnitude:g}", moment_text(main.time, dated), place_text(main)]
-    age = f"{duration_text(sequence.age, True, rough=True)} after it" if sequence.age else "at once"
+    age = f"{age_text(sequence.age)} after it" if sequence.age else "at once"
     return [
         ("Main shock", "; ".join(filter(None, shock))),
         ("Issued", f"{moment_text(found.start, dated)}; {age}"),
@@ -84,8 +84,9 @@ def grid_rows(found: AftershockForecast, with_median: bool = True) -> list[list[
             percent_text(row.probability) + f"\n{number}" * (row.high > 0)
         )
     larger = [f"above {found._sequence.largest:g}", *map(percent_text, found.larger.values())]
-    rows = ([f"{magnitude:g} or more", *texts] for magnitude, texts in cells.items())
-    return [["Magnitude", *map(period_text, periods)], *rows, larger]
+    rows = [[f"{magnitude:g} or more", *texts] for magnitude, texts in cells.items()]
+    rows.insert(sum((size or 0) <= found._sequence.largest for size in cells), larger)
+    return [["Magnitude", *map(period_text, periods)], *rows]
 
 
 def summary(found: AftershockForecast) -> str:

@@ -25,7 +25,7 @@ def aftershocks(
     file: File,
     reading: ReadFlags,
     main_shock: Annotated[
-        str | None, _option("T", "Its time; by default the event with most aftershocks to come.")
+        str | None, _option("T", "Its time; by default the one whose aftershocks matter most.")
     ] = None,
     at: Annotated[
         str | None, _option("T", "The time of issue; by default the catalog's end.")

@@ -283,7 +283,7 @@ def stream_forecast(
         notes.append("A few large runs lift the expected number; the median is more typical.")
     mu = float(np.median(futures.draws[:, 0])) if fit._model.names[0] == "mu" else 0.0
     background = mu / fit._model.in_own_terms({"mu": 1.0})["mu"] * length
-    runs = guard.Runs(length, whole.median, cuts.mean(), background, bool(ensemble))
+    runs = guard.Runs(length, whole.median, whole.high, cuts.mean(), background, bool(ensemble))
     warning = guard.warning(fit, runs)
     return Forecast(
         start=start,
@@ -297,7 +297,7 @@ def stream_forecast(
         max_events=futures.cap,
         times=frozen(times),
         quantiles=frozen(np.quantile(fan, FAN_LEVELS, axis=0, method="inverted_cdf").astype(float)),
-        notes=(warning, *notes) if warning else tuple(notes),
+        notes=(warning, *notes) if warning else (*notes, *guard.hints(fit, runs)),
         reliable=warning is None,
         _means=fan.mean(axis=0),
         _data=data,

@@ -2,7 +2,7 @@
 
 Maximum likelihood describes its window. Early in an aftershock sequence it takes the flat rate of a
 saturated network for a large background, a low b and explosive triggering, and a forecast carries
-those forward. The limits here were chosen on the development sequences of the benchmarks.
+those forward. The benchmark `guard` shows how the limits here sort real forecasts.
 """
 
 import math
@@ -17,8 +17,8 @@ from pointproc.text import listed
 
 _MAIN_SHOCK_GAP = 1.5  # From the threshold up to an event that can dominate a window.
 _FORESHOCK_DAYS = 30.0
-_EXCESS = 4.0  # Over what Omori's law would bring.
-_EXPLODED = 0.2  # Of the runs.
+_EXCESS = 4.5  # Over what Omori's law would bring.
+_EXPLODED = 0.25  # Of the runs.
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,7 @@ class Runs:
 
     horizon: float
     median: float
+    high: float
     capped_share: float
     background: float
     is_corrected: bool
@@ -41,6 +42,17 @@ def warning(fit: Fit, runs: Runs) -> str | None:
         "aftershock forecast (the Aftershocks view, pointproc aftershocks or "
         "pp.aftershock_forecast), which starts from what past sequences did."
     )
+
+
+def hints(fit: Fit, runs: Runs) -> list[str]:
+    """For a forecast that raises no alarm, but is well above Omori's law."""
+    decayed = omori_extrapolation(fit.data, runs.horizon)
+    if decayed is None or runs.median <= max(_EXCESS / 2 * decayed, 10):
+        return []
+    return [
+        f"The median is {runs.median / decayed:.1f} times what Omori's law would bring. If these "
+        "events are an aftershock sequence, prefer the aftershock forecast."
+    ]
 
 
 def omori_extrapolation(data: Selection, horizon: float) -> float | None:
@@ -62,6 +74,11 @@ def omori_extrapolation(data: Selection, horizon: float) -> float | None:
     return float(before * horizon + latest * math.log1p(horizon / age) / math.log(4))
 
 
+def overlooks_sequence(high: float, decayed: float | None) -> bool:
+    """Whether even the top of the range is far below Omori's law."""
+    return decayed is not None and decayed > _EXCESS * (high + 1)
+
+
 def _doubts(fit: Fit, runs: Runs) -> list[str]:
     """Most early fits have a runaway parameter and some missing events, and many forecast well.
 
@@ -74,6 +91,8 @@ def _doubts(fit: Fit, runs: Runs) -> list[str]:
             cause = "the background has swallowed the sequence"
         factor = runs.median / decayed
         doubts.append(f"{cause}, so the median is {factor:,.0f} times what Omori's law would bring")
+    if overlooks_sequence(runs.high, decayed):
+        doubts.append(f"the fit overlooks a sequence that would bring about {decayed:,.0f} events")
     if runs.capped_share > _EXPLODED:
         doubts.append(f"{runs.capped_share:.0%} of the runs exploded")
     if not runs.is_corrected:

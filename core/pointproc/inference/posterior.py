@@ -150,6 +150,8 @@ def stream_posterior(
     last = np.full(now.points.shape, np.nan)
     visited = [population.points]
     conflict = _conflict(fit, density, population, chosen)
+    doubts = [r.text for r in fit._all_remarks if r.level == "warning" and r.topic != "search"]
+    conflict += [f"The posterior takes the model and the data as they are. {d}" for d in doubts[:1]]
     for thinning in range(1, _MOST_THINNING + 1):
         for step in range(1, length + 1):
             now = stepper.step(now, rng)[0]
@@ -238,7 +240,7 @@ def _conflict(
     if 2 * drop < scipy.special.chdtri(len(priors), 0.005):
         return []
     return [
-        f"The priors conflict with the data: they hold log L {drop:.3g} below its maximum"
+        f"The priors conflict with the data: they hold log L {drop:,.1f} below its maximum"
         f"{', where ' + listed(outside) if outside else ''}. The posterior then shows the priors "
         "more than the data. Widen them, unless you trust them more."
     ]

@@ -93,6 +93,10 @@ def _rounded(value: float) -> str:
 def _prior(given: Any, parameter: Parameter, floor: float) -> Prior:
     span = (parameter.lower + floor, parameter.upper)
     if all(hasattr(given, method) for method in ("logpdf", "cdf", "ppf", "dist")):
+        if np.ndim(given.cdf(0.0)):
+            raise ModelError(
+                f"The prior for {parameter.name} must be one distribution, not several."
+            )
         numbers = [*map(str, given.args), *(f"{key}={value}" for key, value in given.kwds.items())]
         prior = Prior(f"{given.dist.name}({', '.join(numbers)})", given, span)
     else:

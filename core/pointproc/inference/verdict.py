@@ -121,7 +121,7 @@ def _on_parameters(
         )
     if errors.dragged:
         yield Remark(
-            f"There is no standard error for {listed(errors.dragged)}, which moves with that."
+            f"There is no standard error for {listed(errors.dragged)}, as a parameter runs away."
         )
     if errors.weak:
         yield Remark(

@@ -41,8 +41,8 @@ def reading_a_forecast(hours: float, days: float, magnitude: float) -> Iterator[
         counted = Series("counted above", period, np.full(2, magnitude), role="other")
         return Scene(
             (replace(events, series=(*events.series, counted)), replace(fan, note="")),
-            f"M ≥ {magnitude:g}: a chance of {wording.percent_text(chance)}, and {median:,} "
-            f"expected on record ({low:,} to {high:,}). {len(came):,} came. A larger shock had a "
+            f"M ≥ {magnitude:g}: a chance of {wording.percent_text(chance)}, and a median of "
+            f"{median:,} on record ({low:,} to {high:,}). {len(came):,} came. A larger shock had a "
             f"chance of {wording.percent_text(found.larger[days])}.",
         )
 

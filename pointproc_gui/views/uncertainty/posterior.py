@@ -54,6 +54,11 @@ class PosteriorPage(View):
         self._state.posterior.set(None)
         self._state.analysis_requested.emit("posterior", options)
 
+    def _on_prior(self, _: str | None) -> None:
+        """Draws under another prior must not stay beside this one."""
+        if self._state.posterior.value or "posterior" in self._state.requests.value:
+            self._draw()
+
     def _save(self) -> None:
         def write(path: Path) -> str:
             found.write(path)
@@ -66,8 +71,9 @@ class PosteriorPage(View):
     def _show_priors(self) -> None:
         """What was typed stays through refits of the same model."""
         usual, fit = self._state.usual_priors.value, self._state.fit.value
-        if not (fit and isinstance(usual, dict)):
+        if not (fit and usual):
             return
+        usual = usual if isinstance(usual, dict) else {}
         if (self._model, [*self.priors]) != (fit.model, [*usual]):
             kept = self.priors.items() if self._model == fit.model else ()
             typed = {name: field.text() for name, field in kept}
@@ -76,7 +82,7 @@ class PosteriorPage(View):
             symbols = {each.name: each.symbol for each in fit._model.parameters}
             self._model, self.priors = fit.model, {}
             for name in usual:
-                self.priors[name] = field = TextField(f"Prior of {name}", bool)  # type: ignore[arg-type]
+                self.priors[name] = field = TextField(f"Prior of {name}", self._on_prior)
                 field.setText(typed.get(name, ""))
                 field.setToolTip(_TIP)
                 field.returnPressed.connect(self._draw)
@@ -96,5 +102,8 @@ class PosteriorPage(View):
         self.notes.setText("\n".join(shown.posterior.notes if shown else ()))
         advice = usual or "A posterior needs a fit that has converged. Press Fit."
         if not isinstance(advice, str):
-            advice = "Type over a prior to change it, and press Draw."
+            advice = (
+                "The grey priors are weak. Those of parameters with a unit are laid widely around "
+                "the estimates. Type over a prior to change it, and press Draw."
+            )
         self.corner.show_figure(shown.corner if shown else Figure("", note=advice))

@@ -49,7 +49,14 @@ class UncertaintyView(View):
         self.table = TextTable("Intervals", padding=30)
         card.body.addWidget(self.table)
         show_request(state, "bootstrap", {"runs": self.runs, "seed": self.seed})
-        watch(self._show, state.fit, state.profiles, state.bootstrap, state.posterior)
+        watch(
+            self._show,
+            state.fit,
+            state.profiles,
+            state.bootstrap,
+            state.posterior,
+            state.correcting,
+        )
 
     def _bootstrap(self) -> None:
         options = {"runs": self.runs.value(), "seed": self.seed.value()}
@@ -63,7 +70,8 @@ class UncertaintyView(View):
             state.bootstrap.value,
         )
         self.start.setEnabled(bool(fit and fit.converged))
-        self.note.setText(" ".join(resampled.notes) if resampled else "")
+        notes = ["These are of the fit without its correction."] * state.correcting.value
+        self.note.setText(" ".join([*notes, *(resampled.notes if resampled else ())]))
         rows, figures, drawn = [], [], state.posterior.value
         if fit and fit.converged:
             symbols = {p.name: p.symbol for p in fit._model.parameters} | {RATIO: "branching ratio"}

@@ -82,10 +82,39 @@ def test_a_swarm_and_a_stale_catalog_get_a_stated_treatment():
     assert 0 < np.median(stale.counts_above(3)) < np.median(fresh.counts_above(3))
 
 
+def test_a_silence_in_which_many_were_due_is_not_taken_for_quiet():
+    """The quiet years before make long gaps ordinary, and a later event must change nothing."""
+    early = EXAMPLE.times[:25] - EXAMPLE.times[0]
+    times, sizes = (
+        np.append(np.arange(-900, 0, 9), early),
+        np.append([3] * 100, EXAMPLE.magnitudes[:25]),
+    )
+    stale = forecast(pp.Catalog(times, sizes), at=1)
+    assert "unobserved" in stale.notes[0] and np.median(stale.counts_above(3)) > 50
+    assert forecast(pp.Catalog([*times, 300], [*sizes, 3]), at=1).table == stale.table
+
+
+def test_a_fresh_shock_outranks_an_old_great_one_which_a_note_names():
+    catalog = pp.Catalog(
+        [0, 1800, 1800.01], [9.1, 6.2, 4], longitudes=[142, 131, 131], latitudes=[38, 33, 33]
+    )
+    found = forecast(catalog)
+    assert found.main_shock.magnitude == 6.2 and "the M 9.1 at 0" in str(found)
+
+
+def test_copies_and_events_without_a_magnitude_are_left_out_with_a_note():
+    doubled = forecast(changed(np.repeat(np.arange(100), 2)))
+    assert doubled.table == forecast(changed(slice(100))).table and "100 events" in str(doubled)
+    assert "want of a magnitude" in str(
+        forecast(changed(magnitudes=np.append(np.nan, EXAMPLE.magnitudes[1:])))
+    )
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [
         ({"catalog": changed(magnitudes=None)}, "needs magnitudes"),
+        ({"catalog": changed(magnitudes=EXAMPLE.magnitudes + 2.8)}, "magnitude 9.9"),
         ({"at": "2019-07-01"}, "before the catalog's first event"),
         ({"main_shock": str(EXAMPLE.dates[300]), "at": EARLY}, "before the main shock"),
         ({"at": "2024-01-01"}, "Bring it up to date"),

@@ -35,6 +35,13 @@ def test_the_command_withholds_until_asked(command):
     assert json.loads(data)["reliable"] is False
 
 
+def test_a_model_that_overlooks_a_fresh_sequence_is_marked():
+    times = np.append(np.arange(-2000, 0, 2), EARLY.times - EARLY.start)
+    sizes = np.append(3 + np.random.default_rng(1).exponential(0.4, 1000), EARLY.magnitudes)
+    found = pp.forecast(pp.fit(pp.Catalog(times, sizes), "poisson"), 7, runs=100, seed=1)
+    assert not found.reliable and "overlooks a sequence" in found.notes[0]
+
+
 def test_a_sound_fit_is_reliable():
     assert pp.forecast(pp.fit(simulated("etas", 1500), "etas"), 7, runs=100, seed=1).reliable
 
