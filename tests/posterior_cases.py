@@ -25,7 +25,11 @@ PRIORS = {
         "alpha": stats.uniform(0.6, 0.8),
         "p": stats.uniform(1.05, 0.3),
     },
-    "self-correcting": {"a": stats.norm(0, 0.5), "b": around(0.5, 1.5), "c": around(1, 1.3)},
+    "self-correcting": {
+        "alpha": stats.norm(0.5, 0.5),
+        "beta": around(0.5, 1.5),
+        "rho": around(2, 1.3),
+    },
 }
 
 

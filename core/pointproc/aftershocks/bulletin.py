@@ -71,7 +71,7 @@ def bulletin(found: AftershockForecast) -> Bulletin:
         series=tuple(replace(series, name=names.get(series.name, "")) for series in fan.series),
     )
     # The dots of the events so far would cover the colours.
-    title = f"Where in the {found.radius:g} km: red is likeliest"
+    title = "Where: red is most likely"
     where = replace(where, title=title, series=tuple(s for s in where.series if s.style != "dots"))
     validity = (
         f"From {moment_text(found.start, dated)} to {moment_text(found.end, dated)}. Aftershocks "
