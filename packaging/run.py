@@ -3,6 +3,8 @@
 
     python3 packaging/run.py [ARGUMENTS]     the window; the arguments go to pointproc-gui
     python3 packaging/run.py test [...]      every check; the arguments go to pytest
+    python3 packaging/run.py lowest [...]    the tests, on the lowest versions that are declared
+    python3 packaging/run.py wheels          whether each system can install without a compiler
     python3 packaging/run.py benchmark [...] the benchmarks, or those named
     python3 packaging/run.py bundle          the desktop bundle, into dist/
 
@@ -22,6 +24,8 @@ VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 EXAMPLE = ROOT / "resources" / "pointproc_resources" / "examples" / "ridgecrest_2019.csv"
 LINTERS = [["ruff", "check"], ["ruff", "format", "--check"], ["mypy", "--strict"], ["lint-imports"]]
+SIDE_BY_SIDE = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
+SYSTEMS = ["x86_64-pc-windows-msvc", "x86_64-apple-darwin", "aarch64-apple-darwin"]
 
 # Shared libraries that Qt's wheels leave to the system, and their Debian packages.
 QT_LIBRARIES = {
@@ -144,11 +148,52 @@ def test(arguments: "list[str]") -> int:
     program = "from pointproc.numerics.jit import KERNELS; [each.compile() for each in KERNELS]"
     with subprocess.Popen([BIN / "python", "-c", program]):
         failed = failures(*LINTERS)
-    side_by_side = ["--numprocesses=auto", "--maxprocesses=4", "--dist=worksteal"]
-    failed += failures(["pytest", *(arguments or side_by_side)])
+    failed += failures(["pytest", *(arguments or SIDE_BY_SIDE)])
     if failed:
         say(f"Failed: {', '.join(failed)}")
     return 1 if failed else 0
+
+
+def with_uv(*arguments: "str | Path") -> int:
+    """Unlike pip, uv can resolve to the lowest versions, and for another system."""
+    ensure_environment("dev")
+    return call(BIN / "uv", *arguments, cwd=ROOT)
+
+
+def lowest(arguments: "list[str]") -> int:
+    """In an environment of its own. The tests' tools are as new as those versions allow."""
+    import tomllib
+
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    extras = project["optional-dependencies"]
+    declared = [*project["dependencies"], *extras["dask"], *extras["obspy"], *extras["pandas"]]
+    pins = [each.replace(">=", "==") for each in declared if ">=" in each]
+    folder = ROOT / "build" / "lowest"
+    python = folder / BIN.name / "python"
+    if with_uv("venv", "--quiet", "--clear", "--python", sys.executable, folder) or with_uv(
+        "pip", "install", "--quiet", "--python", python, "--editable", ".[dev]", *pins
+    ):
+        return 1
+    if not ensure_qt_libraries(QT_LIBRARIES):
+        return 2
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    return call(python, "-m", "pytest", *(arguments or SIDE_BY_SIDE), cwd=ROOT)
+
+
+def wheels(arguments: "list[str]") -> int:
+    os.environ.setdefault("MACOSX_DEPLOYMENT_TARGET", "13.0")
+    (listing := ROOT / "build" / "wheels").mkdir(parents=True, exist_ok=True)
+    failed = []
+    for system in SYSTEMS:
+        for version in arguments or ["3.11", "3.13"]:
+            target = ["--python-platform", system, "--python-version", version]
+            output = ["--quiet", "--upgrade", f"--output-file={listing / system}-{version}.txt"]
+            status = with_uv(
+                "pip", "compile", "pyproject.toml", "--only-binary=:all:", *target, *output
+            )
+            say(f"{system}, Python {version}: {'no' if status else 'resolves to'} wheels")
+            failed.append(status)
+    return int(any(failed))
 
 
 def benchmark(arguments: "list[str]") -> int:
@@ -169,7 +214,7 @@ def bundle(arguments: "list[str]") -> int:
 def main(arguments: "list[str]") -> int:
     if sys.version_info < (3, 11):  # noqa: UP036 - Any Python may run this far.
         sys.exit(f"Pointproc needs Python 3.11 or newer, and this is {sys.version.split()[0]}.")
-    commands = {"test": test, "benchmark": benchmark, "bundle": bundle}
+    commands = {each.__name__: each for each in (test, lowest, wheels, benchmark, bundle)}
     try:
         if arguments and arguments[0] in commands:
             return commands[arguments[0]](arguments[1:])

@@ -24,6 +24,7 @@ T = TypeVar("T")
 
 _log = logging.getLogger(__name__)
 _PROGRESS_INTERVAL = 0.1
+_STACK = 16 << 20  # Bytes. macOS gives a thread 512 KB, too little for LLVM and LAPACK.
 _NICENESS = 5  # So that painting comes first when the kernels fill every core.
 
 
@@ -116,6 +117,7 @@ class Worker(QThread):
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
+        self.setStackSize(_STACK)
         self._wake = threading.Condition()
         self._queue: list[_Job] = []  # Shared, under the lock.
         self._open: list[_Job] = []  # The GUI thread's own: jobs whose end it has not yet seen.

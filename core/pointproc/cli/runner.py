@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import typer
 
+from pointproc.cli.spelling import SPELL_OUT
 from pointproc.errors import PointprocError
 
 BAD_INPUT = 2
@@ -13,8 +14,8 @@ BAD_INPUT = 2
 
 def run(app: typer.Typer, name: str, arguments: Sequence[str] | None) -> int:
     for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):  # A Windows pipe cannot hold "≥".
-            stream.reconfigure(errors="replace")
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors=SPELL_OUT)
     try:
         return int(app(args=arguments, prog_name=name, standalone_mode=False) or 0)
     except PointprocError as error:

@@ -82,6 +82,7 @@ def _minimize(
     def ask(question: Any) -> Any:
         calls.put(question)
         if (answer := answers.get()) is _FINISHED:
+            answers.put(answer)  # SciPy before 1.16 calls back once more, from a `finally`.
             raise _AbandonedError
         return answer
 

@@ -18,7 +18,6 @@ def ball_step(slopes: Vector, curvatures: Vector, radius: float) -> tuple[Vector
     The solution is dᵢ = gᵢ/(hᵢ + λ), with the least λ ≥ max(0, −h₀) that keeps it in the ball.
     """
     size = slopes.size
-    step = np.zeros(size)
     floor = max(0.0, -curvatures[0])
     noise = 1e-14 * max(abs(curvatures[0]), abs(curvatures[-1])) + 1e-100
     extra, length = noise, 0.0
@@ -29,13 +28,15 @@ def ball_step(slopes: Vector, curvatures: Vector, radius: float) -> tuple[Vector
         length, slope = 0.0, 0.0
         for i in range(size):
             shifted = max(curvatures[i] + floor, 0.0) + extra
-            step[i] = slopes[i] / shifted
-            length += step[i] ** 2
-            slope += step[i] ** 2 / shifted
+            length += (slopes[i] / shifted) ** 2
+            slope += (slopes[i] / shifted) ** 2 / shifted
         length = np.sqrt(length)
         if length <= radius * (1 + 1e-6):
             break
         extra += (length / radius - 1) * length**2 / slope
+    # Not in the loop above. A short loop that stores is vectorised or not by where its arrays
+    # happen to lie in memory, and its sums would then differ in their last digits.
+    step = slopes / (np.maximum(curvatures + floor, 0.0) + extra)
     if floor > 1e3 * noise and length < 0.99 * radius:  # On a saddle, leave along its rising axis.
         step[0] = np.copysign(np.sqrt(radius**2 - length**2 + step[0] ** 2), slopes[0])
     return step, floor + extra - noise

@@ -87,3 +87,13 @@ def test_bad_input_gets_one_line_and_status_2(command, example, words, message):
     status, out, err = command(*(example if word == "FILE" else word for word in words.split()))
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+def test_signs_are_spelled_out_in_a_code_page_that_lacks_them():
+    from pointproc.cli.spelling import SPELL_OUT
+
+    text = "M ≥ 3, μ − λ, 10⁻⁸ km², log₁₀ Δ, Łódź"
+    assert (
+        text.encode("cp1252", SPELL_OUT).decode("cp1252")
+        == "M >= 3, mu - lambda, 10^-8 km², log10 Delta, ?ódz"
+    )

@@ -85,3 +85,15 @@ def test_kernels_run_with_no_cache_folder_or_a_damaged_one(tmp_path):
     for path in stored:
         path.write_bytes(b"damaged")
     assert run(tmp_path) == b"0.25"
+
+
+def test_kernels_compile_plainly_if_numba_renames_what_the_cache_uses(monkeypatch):
+    from numba.core import caching
+
+    from pointproc.numerics.compiler import compile_kernel
+    from pointproc.optimize.trust_region_kernel import ball_step
+
+    monkeypatch.delitem(sys.modules, "pointproc.numerics.numba_cache", raising=False)
+    monkeypatch.delattr(caching, "_CacheLocator")
+    step, _ = compile_kernel(ball_step.function)(np.ones(1), np.full(1, 4.0), 1.0)
+    assert step == pytest.approx([0.25])
