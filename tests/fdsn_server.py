@@ -1,5 +1,6 @@
 """An FDSN event service on loopback, with the habits of each real provider."""
 
+import re
 import threading
 from contextlib import contextmanager
 from dataclasses import dataclass, field
@@ -21,6 +22,9 @@ EVENTS = pp.Catalog(
     depths=_rng.uniform(0, 100, COUNT).round(1),
     columns={"id": [f"ev{n}" for n in range(COUNT)]},
 )
+UNROUNDED = EVENTS.magnitudes + _rng.uniform(-0.049, 0.049, COUNT)
+BLASTS, DUPLICATES = np.arange(COUNT) % 50 == 7, np.arange(COUNT) % 100 == 3
+SCEDC = "#EventID Time Latitude Longtitude Depth/km Author Catalog ET GT MagType Magnitude MagAuthor EventLocationName"  # fmt: skip
 COLUMNS = "EventID Time Latitude Longitude Depth/km Author Catalog Contributor ContributorID MagType Magnitude MagAuthor EventLocationName"  # fmt: skip
 
 
@@ -33,6 +37,7 @@ class Habits:
     separator: str = "|"
     time_unit: str = "us"
     oldest_first: bool = False
+    dialect: str = ""  # A provider whose further habits it has.
     formats: tuple = ("text", "xml")
     faults: list = field(default_factory=list)  # Replies to give first: (status, body) or a word.
 
@@ -46,38 +51,56 @@ def habits_of(provider):
         "emsc": Habits(silent_cap=130, separator=" | "),
         "ingv": Habits(200, faults=[(429, "Slow down")]),
         "gfz": Habits(250, faults=[(503, "Busy"), "cut"]),
-        "isc": Habits(formats=("xml",)),
-        "geonet": Habits(100, (413, "result to large found 600 events, limit is 100"), separator=" | ", time_unit="s"),
-        "scedc": Habits(silent_cap=170, oldest_first=True),
+        "isc": Habits(dialect="isc"),
+        "geonet": Habits(100, (413, "result to large found 600 events, limit is 100"), separator=" | ", time_unit="s", dialect="geonet"),
+        "scedc": Habits(silent_cap=170, oldest_first=True, separator=" | ", dialect="scedc"),
         "ncedc": Habits(),
         "eth": Habits(),
     }[provider]  # fmt: skip
 
 
-def matching(query):
+def matching(query, habits):
     times = [np.datetime64(query[key]) for key in ("starttime", "endtime")]
     keep = (times[0] <= EVENTS.dates) & (times[1] >= EVENTS.dates)
     for name in ("magnitude", "depth", "latitude", "longitude"):
         values = getattr(EVENTS, name + "s")
-        keep &= values >= float(query.get(f"min{name}", "-inf"))
-        keep &= values <= float(query.get(f"max{name}", "inf"))
+        low, high = float(query.get(f"min{name}", "-inf")), float(query.get(f"max{name}", "inf"))
+        if habits.dialect == "geonet" and name == "magnitude":
+            values = UNROUNDED
+        if habits.dialect == "geonet" and name == "longitude" and np.isfinite(low):
+            values, low, high = values % 360, low % 360, high % 360
+        keep &= (low <= values) & (values <= high)
     return np.flatnonzero(keep)
+
+
+def as_the_isc_sends(quakeml):
+    """No preferred magnitude, and a saturated mb before the moment magnitude."""
+    body_wave = (
+        b'<magnitude publicID="smi:isc/mb"><mag><value>4</value></mag><type>mb</type></magnitude>'
+    )
+    quakeml = re.sub(rb"<preferredMagnitudeID>.*?</preferredMagnitudeID>", body_wave, quakeml)
+    return quakeml.replace(b"</mag><originID>", b"</mag><type>MW</type><originID>")
 
 
 def body_for(rows, format, habits):
     if format == "xml":
-        return b"".join(writer("quakeml")(EVENTS._changed(np.sort(rows), "")))
+        body = b"".join(writer("quakeml")(EVENTS._changed(np.sort(rows), "")))
+        return as_the_isc_sends(body) if habits.dialect == "isc" else body
     names = (
         "id time latitude longitude depth a b c d magType mag e place"
         if format == "csv"
         else "#" + COLUMNS
     )
-    lines = [names.split()]
+    lines = [(SCEDC if habits.dialect == "scedc" else names).split()]
+    lines[0] += ["EventType"] * (habits.dialect == "geonet")
     for row in rows:
         time = np.datetime_as_string(EVENTS.dates[row], habits.time_unit)
         place = EVENTS.latitudes[row], EVENTS.longitudes[row], EVENTS.depths[row]
         cells = [EVENTS.columns["id"][row], time, *place, "#x", "", "", "", "ML"]
-        lines.append([*cells, EVENTS.magnitudes[row], "--", "Zürich"])
+        if habits.dialect == "scedc":
+            cells[7:9] = "qb" if BLASTS[row] else "eq", "l"
+        kind = ["duplicate" if DUPLICATES[row] else "earthquake"] * (habits.dialect == "geonet")
+        lines.append([*cells, EVENTS.magnitudes[row], "--", "Zürich", *kind])
     separator = "," if format == "csv" else habits.separator
     return "".join(separator.join(map(str, line)) + "\n" for line in lines).encode()
 
@@ -92,7 +115,7 @@ def answer(path, query, habits):
         return 400, b"Bad longitude"
     if query["format"] not in habits.formats:
         return 400, b"Unsupported format"
-    rows = matching(query)
+    rows = matching(query, habits)
     if rows.size > habits.cap:
         return habits.refusal[0], habits.refusal[1].encode()
     if not rows.size and habits.empty_status == 204:

@@ -51,7 +51,9 @@ _CHOICES = {
 _TEXTS = {
     "time_zone": ("Time zone", "UTC; or +09:00, Asia/Tokyo"),
     "encoding": ("Encoding", "automatic; or cp1252, cp932"),
-    "sheet": ("Sheet", "automatic"),
+    "sheet": ("Sheet or file", "automatic"),
+    "separator": ("Separator", "automatic; or ; | tab space"),
+    "magnitude_columns": ("Magnitudes from", "automatic; or names, as in Mw,ML"),
 }
 
 
@@ -108,7 +110,8 @@ class ImportDialog(QDialog):
             combo.activated.connect(self._on_change)
         for key, field in self.texts.items():
             field.show_value(getattr(self.flags, key))
-        rows: list[list[QWidget]] = [[*self.choices.values()], [*self.texts.values()]]
+        texts: list[QWidget] = [*self.texts.values()]
+        rows: list[list[QWidget]] = [[*self.choices.values()], texts[:3], texts[3:]]
         for row, widgets in enumerate(rows):
             for column, widget in enumerate(widgets):
                 grid.addWidget(label(widget.accessibleName()), row, 2 * column)
@@ -117,14 +120,17 @@ class ImportDialog(QDialog):
         self.skip = QCheckBox("Skip rows that cannot be read")
         self.skip.setChecked(self.flags.skip_bad_rows)
         self.skip.clicked.connect(self._on_change)
-        grid.addWidget(self.skip, 2, 1, 1, 5)
+        grid.addWidget(self.skip, 2, 5)
         return grid
 
     def _on_change(self, *_: object) -> None:
         order = self.choices["order"].currentData()
         values = {key: field.text().strip() or None for key, field in self.texts.items()}
         values |= {key: self.choices[key].currentData() for key in ("time_unit", "depth_unit")}
-        columns = self.flags.columns if values["sheet"] == self.flags.sheet else None
+        is_cut_alike = all(
+            values[key] == getattr(self.flags, key) for key in ("sheet", "separator")
+        )
+        columns = self.flags.columns if is_cut_alike else None
         self.flags = ReadFlags(
             **{name: name == order for name in _ORDERS} | values,  # type: ignore[arg-type]
             columns=columns,

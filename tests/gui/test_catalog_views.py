@@ -226,3 +226,16 @@ def test_a_download_from_a_silent_server_can_be_cancelled(user, service):
     user.click(dialog.cancel_button)
     user.settle()
     assert (user.result, user.error) == (before, "")
+
+
+def test_unused_numbers_come_first_and_lead_to_roles_proposed_from_their_values(newcomer, file_of):
+    rows = ["2020-01-01T01:00Z,121.501,23.701,3.5,27.5", "2020-01-02T01:00Z,121.63,23.94,4.1,8"]
+    newcomer.open(file_of("\n".join(["time,aa,bb,cc,ee1", *rows, ""])))
+    assert newcomer.state.findings.value[0].kind == "columns"
+    newcomer.click(show(newcomer, "Catalog").account.remedies["columns"])
+    newcomer.settle()
+    newcomer.click(newcomer.window.files.import_dialog.import_button)
+    newcomer.settle()
+    found = selected(newcomer)
+    firsts = [found.longitudes[0], found.latitudes[0], found.magnitudes[0], found.depths[0]]
+    assert (firsts, newcomer.state.findings.value) == ([121.501, 23.701, 3.5, 27.5], ())

@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from pointproc.catalog.catalog import Catalog
-from pointproc.catalog.columns import QUANTITIES
+from pointproc.catalog.column_names import DATE_PRECISION
+from pointproc.catalog.columns import QUANTITIES, encoded
 from pointproc.catalog.event_types import is_blast
 from pointproc.catalog.magnitudes import zero_means_unknown
 from pointproc.catalog.times import dates_from_numbers
@@ -17,6 +18,7 @@ from pointproc.text import counted, unknown_name
 KINDS = (
     "withdrawn",
     "duplicates",
+    "rough-dates",
     "ties",
     "zero-magnitudes",
     "missing-magnitudes",
@@ -25,6 +27,9 @@ KINDS = (
     "negative-depths",
     "numeric-dates",
 )
+
+COLUMNS = "columns"  # The kind whose remedy is to read the file again, and so is not among those.
+DOUBT = "Check the columns:"  # How a reader's note of that kind begins.
 
 _DEEPEST = 800  # km. No earthquake is known below about 750.
 _DATE_LIKE = {  # The range of each unit over the years that catalogs cover.
@@ -58,7 +63,9 @@ def audit(catalog: Catalog) -> tuple[Finding, ...]:
     """
     checks = (_labels, _repeats, _magnitudes, _depths, _times)
     found = [finding for check in checks for finding in check(catalog)] if len(catalog) else []
-    return tuple(sorted(found, key=lambda finding: KINDS.index(finding.kind)))
+    doubts = " ".join(note for note in catalog.notes if note.startswith(DOUBT))
+    first = [Finding(COLUMNS, doubts, "Choose the columns…", lambda: catalog)] * bool(doubts)
+    return (*first, *sorted(found, key=lambda finding: KINDS.index(finding.kind)))
 
 
 def mend(catalog: Catalog, kinds: Iterable[str]) -> Catalog:
@@ -82,10 +89,22 @@ def _removal(catalog: Catalog, kind: str, rows: Mask, what: str, remedy: str) ->
 def _labels(catalog: Catalog) -> Iterator[Finding]:
     blasts = catalog._labelled("event_type", is_blast)
     yield from _removal(catalog, "blasts", blasts, "marked as blast or explosion", "Remove")
-    gone = ("deleted", "rejected", "not existing")
+    gone = ("deleted", "rejected", "not existing", "duplicate")
     withdrawn = catalog._labelled("event_type", lambda label: label.lower() in gone)
     withdrawn |= catalog._labelled("status", lambda label: label.lower() in gone)
-    yield from _removal(catalog, "withdrawn", withdrawn, "withdrawn by the agency", "Remove")
+    yield from _removal(
+        catalog,
+        "withdrawn",
+        withdrawn,
+        "withdrawn by the agency, or marked as a duplicate",
+        "Remove",
+    )
+    if DATE_PRECISION in catalog._columns:
+        labels, codes = encoded(catalog._columns[DATE_PRECISION])
+        rough = np.isin(labels, ("year", "month"))[codes]
+        yield from _removal(
+            catalog, "rough-dates", rough, "dated only to the year or month", "Remove"
+        )
 
 
 def _repeats(catalog: Catalog) -> Iterator[Finding]:

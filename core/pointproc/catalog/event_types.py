@@ -18,7 +18,14 @@ _CODES = {
 }
 _MEANINGS = {code: meaning for meaning, codes in _CODES.items() for code in codes.split()}
 _MAN_MADE = ("blast", "explosion", "quarry", "sonic", "nuclear", "crash", "road cut", "levee")
-_ALSO_IN_QUAKEML = {"not existing", "ice quake", "collapse", "mine collapse", "rockslide"}
+_ALSO_IN_QUAKEML = (  # The rest of version 1.2's EventType.
+    "not existing, anthropogenic event, collapse, cavity collapse, mine collapse, building "
+    "collapse, accidental explosion, controlled explosion, experimental explosion, industrial "
+    "explosion, road cut, blasting levee, reservoir loading, fluid injection, fluid extraction, "
+    "crash, plane crash, train crash, boat crash, atmospheric event, sonic blast, acoustic noise, "
+    "thunder, avalanche, snow avalanche, debris avalanche, hydroacoustic event, ice quake, slide, "
+    "rockslide, meteorite"
+)
 
 
 def meaning(label: str) -> str:
@@ -32,4 +39,6 @@ def is_blast(label: str) -> bool:
 
 def quakeml_type(label: str) -> str | None:
     """QuakeML's word for the label, where that is certain."""
-    return word if (word := meaning(label)) in _CODES or word in _ALSO_IN_QUAKEML else None
+    return (
+        word if (word := meaning(label)) in _CODES or word in _ALSO_IN_QUAKEML.split(", ") else None
+    )

@@ -15,7 +15,7 @@ from pointproc.catalog.criteria import Criteria
 from pointproc.catalog.selection import Selection, select
 from pointproc.errors import CatalogError, ModelError
 from pointproc.io.files import read_catalog
-from pointproc.io.options import TIME_UNITS, ReadOptions
+from pointproc.io.options import TIME_UNITS, ReadOptions, as_names
 from pointproc.project.project import is_project, read_project
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The catalog.", show_default=False)]
@@ -78,7 +78,15 @@ class ReadFlags:
     ] = None
     depth_unit: Annotated[str | None, _reading("--depth-unit", "UNIT", "km, m, ft or mi.")] = None
     encoding: Annotated[str | None, _reading("--encoding", "NAME", "Such as cp1252.")] = None
-    sheet: Annotated[str | None, _reading("--sheet", "NAME", "Of a workbook.")] = None
+    sheet: Annotated[str | None, _reading("--sheet", "NAME", "Of a workbook; or a zip's file.")] = (
+        None
+    )
+    separator: Annotated[
+        str | None, _reading("--separator", "MARK", "One character, tab or space.")
+    ] = None
+    magnitude_columns: Annotated[
+        str | None, _reading("--magnitude-columns", "NAME,...", "In order of preference: Mw,ML.")
+    ] = None
     mend: Annotated[
         str | None, _reading("--mend", "KIND,...", f"Apply remedies: {', '.join(KINDS)}.")
     ] = None
@@ -93,7 +101,7 @@ class ReadFlags:
         if len(orders) > 1:
             raise CatalogError(f"--{orders[0]} and --{orders[1]} contradict each other.")
         return ReadOptions(
-            columns=None if self.columns is None else tuple(self.columns.split(",")),
+            columns=as_names(self.columns),
             date_order=orders[0] if orders else None,
             time_zone=self.time_zone,
             time_unit=self.time_unit,
@@ -101,6 +109,8 @@ class ReadFlags:
             encoding=self.encoding,
             sheet=self.sheet,
             skip_bad_rows=self.skip_bad_rows,
+            separator=self.separator,
+            magnitude_columns=as_names(self.magnitude_columns),
         )
 
     def read(self, path: Path) -> Catalog:

@@ -8,14 +8,15 @@ from typing import Any
 
 import numpy as np
 
-from pointproc.catalog.audit import audit
+from pointproc.catalog.audit import COLUMNS, audit
 from pointproc.catalog.catalog import Catalog
 from pointproc.catalog.times import from_days, iso_text
 
 
 def account(catalog: Catalog) -> list[str]:
     """What reading did, and what it found and left as it was."""
-    found = [f"{f.text} Remedy ({f.remedy.lower()}): --mend {f.kind}" for f in audit(catalog)]
+    mendable = (finding for finding in audit(catalog) if finding.kind != COLUMNS)
+    found = [f"{f.text} Remedy ({f.remedy.lower()}): --mend {f.kind}" for f in mendable]
     return [*catalog.notes, *found]
 
 

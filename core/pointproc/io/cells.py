@@ -16,6 +16,22 @@ FORMULA = r"'*\s*[-+=@]"
 _SPACES = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\ufeff\x1a"
 _MISSING = ["", "-", "--", "---", "–", "—", "?", ".", "na", "n/a", "n.a.", "#n/a", "nan", "nat"]
 _MISSING += ["<na>", "null", "none", "nil", "nd", "n.d.", "unknown", "missing", "\\n"]
+_MISSING += [
+    "undetermined",
+    "not determined",
+    "not available",
+    "n/d",
+    "s/d",
+    "s/n",
+    "k.a.",
+    "*",
+    "**",
+]
+_MISSING += ["unbekannt", "inconnu", "inconnue", "indéterminée", "desconocido", "desconocida"]
+_MISSING += ["no calculable", "sin datos", "sin dato", "sconosciuto", "sconosciuta", "ignota"]
+_MISSING += ["desconhecido", "desconhecida", "onbekend", "bilinmiyor", "-.-", "tidak diketahui"]
+_MISSING += ["неизвестно", "нет данных", "нет", "н/д", "άγνωστο", "نامشخص"]
+_MISSING += ["不明", "不詳", "不详", "未知", "未定", "无", "無", "なし", "미상", "없음", "－"]
 
 
 def text_cells(values: Iterable[str]) -> Cells:

@@ -9,11 +9,12 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from pointproc.catalog.times import DATE_TYPE, Dates
 from pointproc.io.cells import Cells, has, replaced, text_cells, to_floats, to_mask
 from pointproc.io.table import needs_option
-from pointproc.io.zones import ZONE, zone_minutes
+from pointproc.io.zones import ZONE, require_known_zone, zone_minutes
 from pointproc.numerics.arrays import Mask, Vector
 from pointproc.text import excerpt
 
@@ -32,6 +33,10 @@ _DATE_TIME = (
 )
 # Spellings without separators, or with the year last, are rewritten to fit the pattern above.
 _REWRITES = [
+    (r"^(1\d{3}|20\d\d|\d{3})$", r"\1-00-00"),  # A date known only to the year, or the month.
+    (r"^(\d{4})[-/](0?[1-9]|1[0-2])$", r"\1-\2-00"),
+    (r"^(\d{4})(?:[-/](0?[1-9]|1[0-2]))? 00:00$", r"\1-0\2-00"),
+    (r"^(\d{4})-0(\d\d)-00$", r"\1-\2-00"),
     (r"^(\d{4})(\d\d)(\d\d)(?:[t_ ]?(\d\d)(\d\d))", r"\1-\2-\3 \4\5"),
     (r"^(\d{4})(\d\d)(\d\d)($|[t_ ])", r"\1-\2-\3\4"),
     (r"(\d)([t ])(\d\d)(\d\d)(\d\d)($|[.,z +-])", r"\1\2\3:\4:\5\6"),
@@ -42,6 +47,7 @@ HAS_DATE = (
     rf"(?i)^{_WEEKDAY}(?:\d{{1,4}}[-/.年]\s?\d{{1,2}}[-/.月]\s?\d|\d{{1,4}}[a-z]*[-/. ]+{MONTH}"
     rf"[-/., ]+\d|{MONTH}[-/. ]+\d+[a-z]*[-/., ]+\d|\d{{8}}[t ]\d\d)"
 )
+PACKED_DATE = r"^(1\d|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d{4}(\d\d([.,]\d*)?)?)?$"
 CLOCK_ONLY = r"(?i)^\d{1,2}(?:[:時]\d{1,2}|\.\d\d\.\d\d(?:$|[.,]\d))"
 
 
@@ -58,10 +64,17 @@ class Calendar:
     offset: Vector
     notes: list[str] = field(default_factory=list)
 
+    def complete(self, no_month: Mask, no_day: Mask) -> NDArray[np.str_]:
+        """Start dates that lack their last parts on the first. Returns "year", "month" or ""."""
+        precision = np.where(no_day, np.where(no_month, "year", "month"), "")
+        self.month = np.where(no_month & no_day, 1, self.month)
+        self.day = np.where(no_day, 1, self.day)
+        return precision
+
     def instants(self) -> tuple[Dates, Mask]:
         """The instants on the local clock, and which of them exist.
 
-        Second 60 and 24:00:00 roll over into the next minute and the next day.
+        Minute 60, seconds up to 70 and 24:00:00 roll over. Catalogs get them by adding corrections.
         """
         midnight = (self.hour == 24) & (self.minute == 0) & (self.second == 0)
         valid = (
@@ -69,9 +82,9 @@ class Calendar:
             & _whole(self.month, 1, 12)
             & _whole(self.day, 1, 31)
             & (_whole(self.hour, 0, 23) | midnight)
-            & _whole(self.minute, 0, 59)
+            & _whole(self.minute, 0, 60)
             & (self.second >= 0)
-            & (self.second < 61)
+            & (self.second < 70)
         )
 
         def counts(values: Vector, unit: str) -> Any:
@@ -93,16 +106,32 @@ def is_date_and_time(text: str) -> bool:
 
 
 def padded_clock(cells: Cells) -> Cells:
-    """hhmmss or hhmm, with the leading zeros that a spreadsheet drops."""
+    """hhmm, hhmmss, or that and hundredths, with the leading zeros that a spreadsheet drops."""
     if not has(cells[:2000], r"^\d+([.,]\d*)?$").all():
         return cells
+    if has(cells, r"^\d{7,8}$").any() and not has(cells, r"[.,]|\d{9}").any():
+        return replaced(pc.utf8_lpad(cells, 8, "0"), r"(\d\d)$", r".\1")
     width = 6 if has(cells, r"^\d{5}").any() else 4
     return replaced(replaced(cells, r"^(\d)", r"00000\1"), rf"^0*(\d{{{width}}}($|\D))", r"\1")
+
+
+def unpacked_dates(cells: Cells, name: str, order: str | None) -> Cells:
+    """With separators, where a name such as DDMMYY, or else the order, tells the packing."""
+    pattern = re.search("yymmdd|ddmmyy|mmddyy", name.lower())
+    first = pattern[0][0] if pattern else (order or " ")[0]
+    if first == " " or has(cells[:2000], r"^\s*\d{3,8}\s*$").mean() < 0.9:
+        return cells
+    digits = 4 if has(cells[:2000], r"\d{7}").any() else 2
+    padded = pc.if_else(has(cells, r"^\d+$"), pc.utf8_lpad(cells, digits + 4, "0"), cells)
+    year, pair = rf"(\d{{{digits}}})", r"(\d\d)"
+    parts = year + pair + pair if first == "y" else pair + pair + year
+    return replaced(padded, f"^{parts}$", r"\1-\2-\3")
 
 
 def order_in_header(name: str) -> str | None:
     """The order in a name such as "Date (dd/mm/yyyy)"."""
     found = re.search(r"(?i)\b(dd?|mm?|yy(?:yy)?)[-/.](?:dd?|mm?)[-/.](?:dd?|yy)", name)
+    found = found or re.search(r"(?i)(yy(?=mmdd)|dd(?=mmyy)|mm(?=ddyy))", name)
     return (
         {"d": "day", "m": "month", "y": "year"}[found[1][0].lower()] + "-first" if found else None
     )
@@ -122,7 +151,7 @@ def read_iso(cells: Cells) -> tuple[Dates, bool] | None:
 
 
 def read_calendar(
-    cells: Cells, order: str | None, place_of: Callable[[int], str] = str
+    cells: Cells, order: str | None, place_of: Callable[[int], str] = str, zone: str | None = None
 ) -> Calendar:
     """Cut trimmed cells into parts. Those that are no date get NaN."""
     text = replaced(pc.utf8_lower(cells), "[\u00a0\u202f\u3000]", " ")
@@ -163,7 +192,8 @@ def read_calendar(
     hour, half = np.nan_to_num(number("hour")), part("half")
     on_dial = np.where(hour <= 12, hour % 12 + 12 * to_mask(pc.equal(half, "p")), np.nan)
     hour = np.where(to_mask(pc.equal(half, "")), hour, on_dial)
-    offset, unknown_zone = zone_minutes(part("zone"))
+    offset, unknown_zone = zone_minutes(part("zone"), zone)
+    require_known_zone(part("zone"), unknown_zone, place_of)
     year[unknown_zone] = np.nan
     minute, second = np.nan_to_num(number("minute")), np.nan_to_num(number("second"))
     return Calendar(year, month, day, hour, minute, second, offset, notes)

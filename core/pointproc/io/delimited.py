@@ -94,6 +94,7 @@ def _asides(lines: Cells, layout: Layout, indices: Indices, wordy: bool) -> list
         filled = [cell for cell in cells(index) if cell]
         is_prose = len(filled) < len(layout.names) / 2 or (layout.separator == SPACES and not wordy)
         starts_with_word = bool(filled and re.match(r"[^\W\d]{3,}\b|©|\(", filled[0]))
+        starts_with_word |= bool(re.match(r"[^\W\d]+[:.]? ?[^\W\d]{2}", " ".join(filled)))
         is_total = bool(filled and re.fullmatch(r"(?i)(total|count|sum)s?:?", filled[0]))
         return is_total or (is_prose and starts_with_word and count_values(filled) <= 1)
 

@@ -9,12 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from pointproc.catalog.column_names import CALENDAR_ROLES
+from pointproc.catalog.column_names import CALENDAR_ROLES, DATE_PRECISION
 from pointproc.catalog.times import Dates, dates_from_numbers
 from pointproc.errors import CatalogError
 from pointproc.io.cells import Cells, has, is_missing, joined, replaced, tidied, to_text, trimmed
 from pointproc.io.dates import (
     HAS_DATE,
+    PACKED_DATE,
     Calendar,
     month_numbers,
     padded_clock,
@@ -24,11 +25,10 @@ from pointproc.io.dates import (
 )
 from pointproc.io.numbers import loose_numbers
 from pointproc.io.table import Faults, needs_option
-from pointproc.io.zones import get_zone, local_minutes, zone_minutes
+from pointproc.io.zones import get_zone, local_minutes, require_known_zone, zone_minutes
 from pointproc.numerics.arrays import Mask, Vector
 from pointproc.text import counted, listed
 
-_PACKED_DATE = r"^(1\d|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d{4}(\d\d([.,]\d*)?)?)?$"
 _FIRST, _LAST = np.datetime64("0001-01-01", "us"), np.datetime64("9999-12-31", "us")
 
 
@@ -43,6 +43,7 @@ class TimeReader:
     faults: Faults
     notes: list[str]
     suffixes: dict[str, Cells]
+    precision: NDArray[np.str_] | None = None  # By row, if some dates lack their day.
 
     def numeric_columns(self) -> dict[str, Cells]:
         """The columns that `read` needs as numbers. They share the table's decimal mark."""
@@ -76,19 +77,22 @@ class TimeReader:
             text = joined(*texts, separator=" ") if len(texts) > 1 else texts[0]
             if not numbers and not self.suffixes and (iso := read_iso(text)):
                 return self._to_utc(iso[0], np.full(len(text), 0.0 if iso[1] else np.nan))
-            parts = read_calendar(text, self.date_order, self.faults.table.place_of)
+            parts = read_calendar(text, self.date_order, self.faults.table.place_of, self.zone)
+            self._complete(parts, parts.month == 0, parts.day == 0)
             self._set_clock(parts, numbers)
         self._apply_suffixes(parts)
         instants, valid = parts.instants()
         self.faults.add(~valid, "time", text, "is not a valid date and time")
         self.notes += parts.notes
-        if leaps := int(np.sum(valid & (parts.second >= 60))):
+        if over := int(np.sum(valid & ((parts.second >= 61) | (parts.minute == 60)))):
+            self.notes.append(f"Minutes or seconds past 59 in {counted(over, 'row')} were carried.")
+        elif leaps := int(np.sum(valid & (parts.second >= 60))):
             self.notes.append(f"Second 60 in {counted(leaps, 'row')} ran into the next minute.")
         return self._to_utc(instants, parts.offset)
 
     def _are_numbers(self, cells: Cells) -> bool:
         sample = trimmed(cells[:2000])
-        if self.unit is None and len(sample) and has(sample, _PACKED_DATE).mean() > 0.9:
+        if self.unit is None and len(sample) and has(sample, PACKED_DATE).mean() > 0.9:
             self.notes.append("The times were read as dates without separators, as in 20190706.")
             return False
         return bool(has(sample, HAS_DATE).sum() < np.isfinite(loose_numbers(sample)).sum())
@@ -119,12 +123,22 @@ class TimeReader:
         parts.year = with_century(year, two_digits, self.notes)
         if "day_of_year" in numbers and "month" not in numbers:
             parts.month, parts.day = _month_and_day(parts.year, numbers["day_of_year"])
-        elif absent := [role for role in ("month", "day") if role not in numbers]:
+        elif "month" not in numbers:
+            absent = [role for role in ("month", "day") if role not in numbers]
             raise CatalogError(f"The file has a column for the year, but no {listed(absent)}.")
         else:
-            parts.month, parts.day = numbers["month"], numbers["day"]
+            parts.month, parts.day = numbers["month"], numbers.get("day", zeros)
+            self._complete(parts, np.nan_to_num(parts.month) == 0, np.nan_to_num(parts.day) == 0)
         self._set_clock(parts, numbers)
         return parts
+
+    def _complete(self, parts: Calendar, no_month: Mask, no_day: Mask) -> None:
+        if count := int(np.sum(no_day & (parts.year >= 1) & ~self.faults.rows)):
+            self.precision = parts.complete(no_month, no_day)
+            self.notes.append(
+                f"Known only to the year or month: {counted(count, 'date')}. They are set to its "
+                f"first day, and marked in the column {DATE_PRECISION}."
+            )
 
     def _set_clock(self, parts: Calendar, numbers: Mapping[str, Vector]) -> None:
         for role in CALENDAR_ROLES[3:]:
@@ -138,7 +152,8 @@ class TimeReader:
             on_dial = np.where(parts.hour <= 12, parts.hour % 12 + 12 * is_pm, np.nan)
             parts.hour = np.where(is_am | is_pm, on_dial, parts.hour)
         if (zones := self.suffixes.get("zone")) is not None:
-            offsets, unknown = zone_minutes(zones)
+            offsets, unknown = zone_minutes(zones, self.zone)
+            require_known_zone(zones, unknown & ~is_missing(zones), self.faults.table.place_of)
             self.faults.add(unknown & ~is_missing(zones), "zone", zones, "is not a known offset")
             parts.offset = np.where(np.isnan(parts.offset), offsets, parts.offset)
 
@@ -164,7 +179,9 @@ class TimeReader:
                         f"A change of the clocks leaves {counted(doubtful, 'time')} in doubt; the "
                         "offset from before the change is used."
                     )
-        elif bare.any() and np.nan_to_num(offsets).any():
+        elif bare.all():
+            self.notes.append("The times state no zone, and were taken as UTC.")
+        elif bare.any():
             self.notes.append(f"{counted(int(bare.sum()), 'time')} without a zone: taken as UTC.")
         seconds = np.round(np.nan_to_num(offsets) * 60).astype(int)
         return np.asarray(instants - seconds.astype("timedelta64[s]"))

@@ -9,7 +9,7 @@ from pathlib import Path
 from pointproc.catalog.catalog import Catalog
 from pointproc.catalog.criteria import Criteria
 from pointproc.catalog.times import TimeLike
-from pointproc.io.options import ReadOptions
+from pointproc.io.options import ReadOptions, as_names
 from pointproc.progress import finish
 
 EXAMPLE_THRESHOLD = 3.0  # Below this the example misses many events of the first hours.
@@ -26,6 +26,8 @@ def read_catalog(
     encoding: str | None = None,
     sheet: str | None = None,
     skip_bad_rows: bool = False,
+    separator: str | None = None,
+    magnitude_columns: Sequence[str] | str | None = None,
 ) -> Catalog:
     """Read a catalog, in whichever format its content shows. Its `notes` tell what was done.
 
@@ -38,14 +40,16 @@ def read_catalog(
       numeric time column into dates. The default, "number", takes it as it is.
     - `depth_unit`: "km" or "m".
     - `encoding`: a Python codec's name, such as "cp932".
-    - `sheet`: the name of a workbook's sheet.
+    - `sheet`: the name of a workbook's sheet, a zip archive's file or a MATLAB variable.
     - `skip_bad_rows`: leave out rows that cannot be read, with a note, instead of raising.
+    - `separator`: one character, "tab", or "space" for any run of blanks.
+    - `magnitude_columns`: names in order of preference, such as "Mw,ML". An event gets the first
+      of them that it has.
     """
     from pointproc.io import registry
 
-    roles = columns.split(",") if isinstance(columns, str) else columns
     options = ReadOptions(
-        None if roles is None else tuple(roles),
+        as_names(columns),
         date_order,
         time_zone,
         time_unit,
@@ -53,6 +57,8 @@ def read_catalog(
         encoding,
         sheet,
         skip_bad_rows,
+        separator,
+        as_names(magnitude_columns),
     )
     return registry.read(Path(path), options)
 

@@ -20,3 +20,4 @@ class Format:
     write: Callable[[Catalog], Iterator[bytes]] | None = None
     suffixes: tuple[str, ...] = ()
     keeps_columns: bool = True
+    is_in_utc: bool = False  # By definition, so that times without a zone need no note.

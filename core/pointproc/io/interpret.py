@@ -9,18 +9,23 @@ import pyarrow as pa
 from pointproc.catalog.catalog import Catalog
 from pointproc.catalog.column_names import (
     CALENDAR_ROLES,
+    DATE_PRECISION,
     LABEL_ROLES,
     OTHER,
     RECONSTRUCTED,
+    hinted,
     name_for,
+    recognise,
 )
 from pointproc.catalog.columns import QUANTITIES
 from pointproc.errors import CatalogError
 from pointproc.io.cells import Cells, has, joined
-from pointproc.io.dates import order_in_header
+from pointproc.io.dates import order_in_header, unpacked_dates
 from pointproc.io.event_times import TimeReader
+from pointproc.io.magnitude_columns import first_known
 from pointproc.io.numbers import read_numbers
 from pointproc.io.options import KILOMETRES_PER, SORTED, ReadOptions
+from pointproc.io.plausibility import doubts
 from pointproc.io.roles import guess_roles, stated_roles
 from pointproc.io.table import Faults, Table
 from pointproc.io.zones import zone_in_header
@@ -55,6 +60,13 @@ def interpret(table: Table, options: ReadOptions, name: str) -> Catalog:
     for role, side in (("latitude", "north_south"), ("longitude", "east_west")):
         if role in cells and side in cells:
             cells[role] = joined(cells[role], cells[side])
+    marks: dict[str, Cells] = {}
+    if options.magnitude_columns:
+        roles = [OTHER if role == "magnitude" else role for role in roles]
+        cells["magnitude"], marks["magnitude_column"] = first_known(
+            table, options.magnitude_columns, notes
+        )
+    in_doubt = doubts(table, roles, options)
     if table.roles is None and options.columns is None and table.title in ("a table", None):
         notes += _note_other_columns(table, roles)
 
@@ -65,6 +77,8 @@ def interpret(table: Table, options: ReadOptions, name: str) -> Catalog:
         zone or zone_in_header(time_titles),
         options.date_order or order_in_header(time_titles),
     )
+    if "date" in time_roles and not options.time_unit:
+        cells["date"] = unpacked_dates(cells["date"], headers["date"], order)
     time_cells, unit = {r: cells[r] for r in time_roles}, options.time_unit or table.time_unit
     clock = TimeReader(
         time_cells,
@@ -95,10 +109,12 @@ def interpret(table: Table, options: ReadOptions, name: str) -> Catalog:
         for role, column in values.items()
         if not (table.roles and np.isnan(column).all())
     }
-    notes += faults.settle(options.skip_bad_rows)
+    notes += [*faults.notes, *faults.settle(options.skip_bad_rows)]
 
     checkpoint("Sorting the events…")
-    others = _other_columns(table, roles)
+    if clock.precision is not None:
+        marks[DATE_PRECISION] = pa.array(clock.precision, pa.string())
+    others = _other_columns(table, roles) | marks
     if faults.rows.any():
         good = ~faults.rows
         times, values = times[good], {role: column[good] for role, column in values.items()}
@@ -118,7 +134,7 @@ def interpret(table: Table, options: ReadOptions, name: str) -> Catalog:
         **{QUANTITIES[role]: column for role, column in values.items()},
         columns=others,
         name=name,
-        notes=[f"Read {counted(times.size, 'event')} as {table.title}.", *notes],
+        notes=[*in_doubt, f"Read {counted(times.size, 'event')} as {table.title}.", *notes],
     )
 
 
@@ -154,8 +170,11 @@ def _note_other_columns(table: Table, roles: Sequence[str]) -> list[str]:
     if not names:
         return []
     note = f"Kept as text only: {excerpt(', '.join(names), 80)}."
-    if "magnitude" in roles and name_for("magnitude", names):
-        note += f" The magnitude is '{excerpt(table.names[roles.index('magnitude')])}'."
+    if "magnitude" in roles and any("magnitude" in (recognise(n)[0], hinted(n)[0]) for n in names):
+        note += (
+            f" The magnitude is '{excerpt(table.names[roles.index('magnitude')])}'; "
+            "--magnitude-columns chooses others."
+        )
     return [note]
 
 

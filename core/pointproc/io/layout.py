@@ -93,8 +93,12 @@ def count_roles(cells: Sequence[str]) -> int:
     return len({recognise(cell)[0] for cell in cells if len(cell) < 60} - {OTHER})
 
 
-def find_layout(lines: Sequence[str], expected_width: int | None = None) -> Layout:
-    """The layout that explains a file's first lines best."""
+def find_layout(
+    lines: Sequence[str], expected_width: int | None = None, given: str | None = None
+) -> Layout:
+    """The layout that explains a file's first lines best, with the `given` separator if any."""
+    if given:
+        return _try(lines, given, expected_width)[1]
     scored = [
         _try(lines, separator, expected_width)
         for separator in _SEPARATORS
@@ -151,7 +155,7 @@ def _try(
         not is_stray and (has_rows or count_roles(names) > 2),
         is_named,
         count_roles(names) > 2,
-        width == expected_width,
+        width == expected_width and (separator != SPACES or 2 * usual > width),
         is_named and all(len(row) == width for row in body),
         separator == WHOLE_LINE and bool(body) and all(is_date_and_time(row[0]) for row in body),
         separator in "\t;|" and width > 1 and (fits or not names),

@@ -9,13 +9,22 @@ import pyarrow.compute as pc
 from pointproc.io.cells import Cells, has, is_missing, replaced, to_floats, trimmed
 from pointproc.io.table import Faults
 from pointproc.numerics.arrays import Mask, Vector
+from pointproc.text import counted
 
 NUMBER = r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d+)?"
 _CAN_REACH_THOUSANDS = ("time", "date", "depth")
 _HEMISPHERES = {"latitude": ("N", "S"), "longitude": ("E", "W")}
 _DECORATIONS = {
-    "depth": r"(?i)\s*km$",
+    # A letter after a depth says how it was fixed.
+    "depth": r"(?i)\s*(km\.?|км|千米|公里|[fgnrd])$",
     "magnitude": r"^[Mm][A-Za-z]{0,3}\s*=?\s*|\s*[Mm][A-Za-z]{0,3}$",
+}
+_MARKS = r"^[~≈(\[]\s*|\s*[*?†)\]]+$"  # That a value is fixed or doubtful.
+_SIDES = {
+    "N": "北緯|北纬|북위|LU",
+    "S": "南緯|南纬|LS",
+    "E": "東経|東經|东经|동경|BT",
+    "W": "西経|西經|西经|BB",
 }
 _ANGLE = (
     r"^(?P<sign>[+-]?)(?P<degrees>\d+)\s*[°:]\s*(?P<minutes>[0-5]?\d(?:\.\d*)?)\s*['′:]?\s*"
@@ -27,6 +36,11 @@ def loose_numbers(cells: Cells) -> Vector:
     """A quick look at a column as numbers, with NaN for whatever is not one."""
     cells = pc.replace_substring(cells, ",", ".")
     return to_floats(cells, has(cells, f"^{NUMBER}$"))
+
+
+def numbers_as(role: str, cells: Cells) -> Vector:
+    """A look at trimmed cells as a role would read them, with NaN for whatever it would not."""
+    return _read_awkward(role, cells, _marks(role, cells))[0]
 
 
 def read_numbers(columns: Mapping[str, Cells], faults: Faults) -> dict[str, Vector]:
@@ -47,6 +61,9 @@ def read_numbers(columns: Mapping[str, Cells], faults: Faults) -> dict[str, Vect
     for role, (cells, present) in awkward.items():
         marks = _marks(role, cells) or table_marks
         numbers[role], doubtful = _read_awkward(role, cells, marks)
+        if marked := int(np.sum(has(cells, _MARKS) & np.isfinite(numbers[role]))):
+            rows = counted(marked, "row")
+            faults.notes.append(f"A mark of a fixed or doubtful {role} was dropped in {rows}.")
         cause = "could have a decimal or a thousands mark; write it without thousands marks"
         faults.add(doubtful, role, cells, cause)
         faults.add(present & np.isnan(numbers[role]), role, cells, "is not a number")
@@ -79,8 +96,12 @@ def _read_awkward(role: str, cells: Cells, marks: set[str]) -> tuple[Vector, Mas
         "",
     )
     text = replaced(text, r"(\d)[dD]([+-]?\d+)$", r"\1e\2")
+    if role in (*_DECORATIONS, *_HEMISPHERES):
+        text = replaced(text, _MARKS, "")
     if role in _DECORATIONS:
-        text = replaced(text, _DECORATIONS[role], "")
+        text = replaced(replaced(text, _DECORATIONS[role], ""), _MARKS, "")
+    if role == "depth":
+        text = replaced(text, "^ごく浅い$", "0")  # JMA's "very shallow".
     doubtful = np.zeros(len(cells), bool)
     if role in _CAN_REACH_THOUSANDS:
         if len(marks) == 1:
@@ -98,6 +119,8 @@ def _read_awkward(role: str, cells: Cells, marks: set[str]) -> tuple[Vector, Mas
 
 def _read_angles(text: Cells, plus: str, minus: str) -> Vector:
     """Degrees, or degrees, minutes and seconds, with a sign or a hemisphere but not both."""
+    for sign, spellings in {**_SIDES, "°": "度", "′": "分", '"': "秒"}.items():
+        text = replaced(text, spellings, sign)
     lettered, negative = (has(text, f"(?i)^[{side}]|[{side}]$") for side in (plus + minus, minus))
     text = replaced(text, rf"(?i)^[{plus}{minus}]\s*|\s*°?\s*[{plus}{minus}]?$", "")
     degrees = to_floats(text, has(text, f"^{NUMBER}$"))

@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from pointproc.catalog.audit import DOUBT
 from pointproc.catalog.catalog import Catalog
 from pointproc.catalog.column_names import OTHER
 from pointproc.errors import CatalogError
@@ -27,6 +28,7 @@ class Preview:
 
 
 def preview(path: Path, options: ReadOptions) -> Preview:
+    from pointproc.io.contents import proposed
     from pointproc.io.interpret import interpret, roles_of
     from pointproc.io.registry import naming, read_table
 
@@ -43,7 +45,12 @@ def preview(path: Path, options: ReadOptions) -> Preview:
     roles = list(options.columns or ())
     try:
         roles = roles_of(table, options) if rows else roles
-        return Preview(names, roles, rows, interpret(table, options, path.name), "")
+        catalog = interpret(table, options, path.name)
+        if catalog.notes[0].startswith(DOUBT) and options.columns is None:
+            guess = proposed(roles, table.samples, table.names)
+            if guess != roles:
+                return Preview(names, guess, rows, None, catalog.notes[0], True)
+        return Preview(names, roles, rows, catalog, "")
     except CatalogError as error:
         guess = list(getattr(error, "guess", ()))
         roles = ((guess or roles) + [OTHER] * len(names))[: len(names)]

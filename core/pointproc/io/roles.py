@@ -5,19 +5,19 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pointproc.catalog.column_names import CALENDAR_ROLES, OTHER, ROLES, recognise
+from pointproc.catalog.column_names import CALENDAR_ROLES, OTHER, ROLES, hinted, recognise
 from pointproc.catalog.times import to_days
 from pointproc.errors import CatalogError
-from pointproc.io.cells import Cells, has, is_missing, joined, trimmed
-from pointproc.io.dates import CLOCK_ONLY, HAS_DATE, padded_clock, read_calendar
+from pointproc.io.cells import Cells, has, is_missing, joined
+from pointproc.io.contents import chosen_magnitude, could_be, proposed
+from pointproc.io.dates import CLOCK_ONLY, HAS_DATE, PACKED_DATE, padded_clock, read_calendar
 from pointproc.io.layout import SUFFIXES
 from pointproc.io.numbers import loose_numbers
 from pointproc.io.table import Table, needs_option
 from pointproc.numerics.arrays import Vector
 from pointproc.text import counted, excerpt, unknown_name
 
-_SAMPLE = 2000
-CALENDAR_RANGES = [(100, 2200), (1, 12), (1, 31), (0, 24), (0, 59), (0, 61)]
+CALENDAR_RANGES = [(100, 2200), (1, 12), (1, 31), (0, 24), (0, 60), (0, 70)]
 _UNITS_A_DAY = (1, 24, 1440, 86_400, 86_400_000, 1 / 365.25)
 _TIME_ROLES = {"time", "date", "day_of_year", *CALENDAR_ROLES}
 
@@ -50,9 +50,7 @@ def stated_roles(words: Sequence[str], count: int) -> list[str]:
 
 def guess_roles(table: Table) -> list[str]:
     """Roles from the columns' names, checked against their content. Raises if in doubt."""
-    step = max(table.lines.size // _SAMPLE, 1)
-    rows = np.arange(0, table.lines.size, step)
-    samples = [trimmed(column.take(rows)) for column in table.columns]
+    samples = table.samples
     roles = _by_name(table.names, samples)
     unnamed = not any(table.names)
     if not {"time", "date", "year"} & set(roles):
@@ -60,10 +58,10 @@ def guess_roles(table: Table) -> list[str]:
     if unnamed and len(roles) == 1:
         return ["time"]
     if unnamed and OTHER in roles:
-        raise _unclear("The file has no header.", _with_calendar(roles, samples))
+        raise _unclear("The file has no header.", _best_guess(roles, samples))
     if not {"time", "date", "year"} & set(roles):
         shown = excerpt(", ".join(table.names), 90)
-        raise _unclear(f"No time column among: {shown}.", _with_calendar(roles, samples))
+        raise _unclear(f"No time column among: {shown}.", _best_guess(roles, samples))
     _choose_among_times(roles, samples, table.names)
     _find_suffixes(roles, samples, table.names)
     return roles
@@ -79,14 +77,26 @@ def _by_name(names: Sequence[str], samples: Sequence[Cells]) -> list[str]:
         elif name.lower() in ("y", "d") and re.search("y,mm?,d", ",".join(names).lower()):
             found[index] = ("year" if name.lower() == "y" else "day", 0)
     found = [(OTHER, 0) if role in SUFFIXES else (role, rank) for role, rank in found]
+    for index, name in enumerate(names):
+        if found[index][0] == OTHER and could_be((hint := hinted(name))[0], samples[index]):
+            found[index] = hint
     roles = [OTHER] * len(names)
+    if sizes := {i: rank for i, (role, rank) in enumerate(found) if role == "magnitude"}:
+        roles[chosen_magnitude(sizes, names, samples)] = "magnitude"
     empty = [bool(is_missing(sample).all()) for sample in samples]
-    for index in sorted(
-        range(len(names)), key=lambda i: (empty[i], "utc" not in names[i].lower(), found[i][1])
-    ):
+
+    def merit(index: int) -> tuple[bool, ...]:
+        is_time = found[index][0] in _TIME_ROLES
+        return empty[index], not (is_time and "utc" in names[index].lower())
+
+    for index in sorted(range(len(names)), key=lambda i: (merit(i), found[i][1])):
         if found[index][0] not in roles:
             roles[index] = found[index][0]
     return roles
+
+
+def _best_guess(roles: Sequence[str], samples: Sequence[Cells]) -> list[str]:
+    return proposed(_with_calendar(roles, samples), samples)
 
 
 def _mostly(sample: Cells, pattern: str) -> bool:
@@ -96,6 +106,8 @@ def _mostly(sample: Cells, pattern: str) -> bool:
 def _find_dates_by_content(roles: list[str], samples: Sequence[Cells]) -> None:
     """A table's only column of dates is its time, whatever it is called."""
     dated = [i for i, sample in enumerate(samples) if _mostly(sample, HAS_DATE)]
+    packed = [i for i, sample in enumerate(samples) if has(sample, PACKED_DATE).mean() > 0.9]
+    dated = dated or [index for index in packed if roles[index] == OTHER]
     if len(dated) == 1:
         roles[dated[0]] = "date"
 
@@ -114,7 +126,7 @@ def _find_suffixes(roles: list[str], samples: Sequence[Cells], names: Sequence[s
 def _is_packed_clock(cells: Cells, name: str) -> bool:
     """Whether they are hhmmss or hhmm, perhaps without their leading zeros."""
     is_sure = (
-        has(cells, r"^\d{5,6}\b").any()
+        has(cells, r"^\d{5,8}\b").any()
         or _mostly(cells, r"^\d{4}$")
         or re.match("(?i)h[hr]m[mn]", name)
     )
@@ -134,7 +146,7 @@ def _choose_among_times(roles: list[str], samples: Sequence[Cells], names: Seque
         return samples[roles.index(role)]
 
     def unclear(cause: str) -> CatalogError:
-        return _unclear(cause, _with_calendar(roles, samples))
+        return _unclear(cause, _best_guess(roles, samples))
 
     calendar = {"year", "month", "day"} <= set(roles) or {"year", "day_of_year"} <= set(roles)
     if "time" in roles and _mostly(sample("time"), HAS_DATE):
@@ -166,6 +178,12 @@ def _choose_among_times(roles: list[str], samples: Sequence[Cells], names: Seque
         return keep(*day, "hour", "minute", "second")
 
     numbers = loose_numbers(sample("time"))
+    # Clock times without their dates would pass for a running time.
+    if not (calendar or "date" in roles) and _is_packed_clock(sample("time"), ""):
+        found = [*roles]
+        _find_dates_by_content(found, samples)
+        if {"time", "date"} <= set(found) and (np.diff(numbers) < 0).any():
+            roles[:], day = found, ("date",)
     has_days = calendar or "date" in roles
     name = excerpt(names[roles.index("time")])
     if has_days and _is_packed_clock(sample("time"), name):

@@ -6,6 +6,7 @@ import io
 import os
 import zlib
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 
@@ -16,6 +17,7 @@ from pointproc.errors import CatalogError
 from pointproc.io.cells import Cells
 from pointproc.io.encoding import legacy_encoding, marked_encoding
 from pointproc.io.layout import Layout, find_layout
+from pointproc.io.options import ReadOptions
 from pointproc.progress import checkpoint
 from pointproc.text import counted
 
@@ -45,12 +47,16 @@ def require_small_enough(size: int, packed: int) -> None:
 
 
 class Source:
-    """What a format reads from. `notes` collects what the user should know of the decoding."""
+    """What a format reads from. `notes` collects what the user should know of the decoding.
+
+    `packed` is the size of a container that it came out of, against which its expansion is limited.
+    """
 
     def __init__(
-        self, origin: Path | bytes, encoding: str | None = None, expected_width: int | None = None
+        self, origin: Path | bytes, options: ReadOptions | None = None, packed: int = MAX_BYTES
     ) -> None:
-        self._origin, self._encoding, self._expected_width = origin, encoding, expected_width
+        self._origin, self._options, self.packed = origin, options or ReadOptions(), packed
+        self._encoding = encoding = self._options.encoding
         self.notes: list[str] = []
         try:
             b"x".decode(encoding or "ascii", "ignore")
@@ -62,12 +68,21 @@ class Source:
         if len(self.head) < _HEAD and not self.head_text.strip():
             raise CatalogError("The file is empty.")
 
+    def inner(self, content: bytes, is_utf8: bool = False) -> "Source":
+        """What this container holds. Text that a reader made `is_utf8`, with tabs between cells."""
+        made = replace(self._options, encoding="utf-8", separator=None)
+        return Source(content, made if is_utf8 else self._options, self.packed)
+
+    def content(self) -> bytes:
+        return b"".join(self.chunks())
+
     def chunks(self, size: int = _CHUNK) -> Iterator[bytes]:
         """The content in pieces, unpacked if it is gzipped."""
         origin = self._origin
         with io.BytesIO(origin) if isinstance(origin, bytes) else origin.open("rb") as file:
             length = file.seek(0, os.SEEK_END)
-            require_small_enough(length, length)
+            self.packed = min(self.packed, length)
+            require_small_enough(length, self.packed)
             file.seek(0)
             packed = file.read(2) == b"\x1f\x8b"
             file.seek(0)
@@ -75,7 +90,7 @@ class Source:
             try:
                 while chunk := stream.read(size):
                     total += len(chunk)
-                    require_small_enough(total, file.tell())
+                    require_small_enough(total, min(file.tell(), self.packed))
                     checkpoint("Reading…", file.tell() / length)
                     yield chunk
             except (EOFError, zlib.error, gzip.BadGzipFile) as error:
@@ -97,7 +112,9 @@ class Source:
     def layout(self) -> Layout:
         """The layout of the first lines, if this is a table."""
         head = [line[:_LONGEST_LINE] for line in self.lines[:_LAYOUT_LINES].to_pylist()]
-        return find_layout(head, self._expected_width)
+        return find_layout(
+            head, len(self._options.columns or ()) or None, self._options.separator_mark
+        )
 
     @cached_property
     def lines(self) -> Cells:

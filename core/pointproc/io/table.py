@@ -2,13 +2,17 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
+import pyarrow as pa
 
 from pointproc.errors import CatalogError
-from pointproc.io.cells import Cells
+from pointproc.io.cells import Cells, trimmed
 from pointproc.numerics.arrays import Indices, Mask
 from pointproc.text import counted, excerpt
+
+_SAMPLE = 2000
 
 
 @dataclass(frozen=True)
@@ -32,8 +36,23 @@ class Table:
     title: str | None = None
     units: Sequence[str] = ()  # From a row under the header.
 
+    @cached_property
+    def samples(self) -> list[Cells]:
+        """Each column in a few thousand evenly spread rows, trimmed."""
+        step = max(self.lines.size // _SAMPLE, 1)
+        return [trimmed(_every(step, column)) for column in self.columns]
+
     def place_of(self, row: int) -> str:
         return f"{self.place.capitalize()} {self.lines[row]}"
+
+
+def _every(step: int, column: Cells) -> Cells:
+    """Chunk by chunk, since Arrow would first join them all."""
+    chunks, first, taken = getattr(column, "chunks", None) or [column], 0, []
+    for chunk in chunks:
+        taken.append(chunk.take(np.arange(-first % step, len(chunk), step)))
+        first += len(chunk)
+    return pa.concat_arrays(taken) if len(column) else column
 
 
 class NeedsOptionError(CatalogError):
@@ -54,9 +73,13 @@ def needs_option(cause: str, advice: str, guess: Sequence[str] = ()) -> NeedsOpt
 
 @dataclass
 class Faults:
-    """The rows of a table that cannot become events, and the causes for the first few."""
+    """The rows of a table that cannot become events, and the causes for the first few.
+
+    `notes` has what was passed over in cells that could be read.
+    """
 
     table: Table
+    notes: list[str] = field(default_factory=list)
     rows: Mask = field(init=False)
     _causes: list[tuple[int, str]] = field(init=False)
 

@@ -1,6 +1,7 @@
 """Time zones: as cells and headers spell them, and as the user names them."""
 
 import re
+from collections.abc import Callable
 from datetime import datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo
 
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 from pointproc.catalog.times import Dates
 from pointproc.errors import CatalogError
 from pointproc.io.cells import Cells
+from pointproc.io.table import needs_option
 from pointproc.numerics.arrays import Mask, Vector
 
 ZONE = r"\(?(?:(?:utc|gmt)? ?[+-]\d{1,2}(?::?\d\d)?(?: utc)?|[a-z]{1,4})\)?"
@@ -34,13 +36,42 @@ def fixed_minutes(text: str) -> float | None:
     return None
 
 
-def zone_minutes(cells: Cells) -> tuple[Vector, Mask]:
-    """Each cell's offset, NaN if it is empty, and which cells name no known zone."""
+def zone_minutes(cells: Cells, zone: str | None = None) -> tuple[Vector, Mask]:
+    """Each cell's offset, NaN if it is empty, and which cells name no known zone.
+
+    A `zone` that is given settles its own abbreviations, as PST is +08:00 in Asia/Manila. It also
+    stands for the file's only unknown one, which then counts as empty.
+    """
     spellings = pc.unique(cells)
     index = np.array(pc.index_in(cells, spellings), dtype=int)
-    texts = spellings.to_pylist()
-    minutes = np.array([fixed_minutes(text) for text in texts], dtype=float)
-    return minutes[index], (np.isnan(minutes) & np.array([bool(text) for text in texts]))[index]
+    texts = [text.lower().strip("() ") for text in spellings.to_pylist()]
+    own = _abbreviations(get_zone(zone)) if zone and zone != "local" else None
+    minutes = np.array([(own or {}).get(text, fixed_minutes(text)) for text in texts], dtype=float)
+    unknown = np.isnan(minutes) & np.array([bool(text) for text in texts], bool)
+    if own is not None and unknown.sum() == 1 and texts[unknown.argmax()].isalpha():
+        unknown[:] = False
+    return minutes[index], unknown[index]
+
+
+def _abbreviations(zone: tzinfo) -> dict[str, float]:
+    seasons = (datetime(2020, month, 15, tzinfo=zone) for month in (1, 7))
+    return {
+        str(time.tzname()).lower(): (time.utcoffset() or timedelta()).total_seconds() / 60
+        for time in seasons
+    }
+
+
+def require_known_zone(cells: Cells, unknown: Mask, place_of: Callable[[int], str]) -> None:
+    """Where most rows have an abbreviation such as IST, the file is sound and needs an option."""
+    if (
+        unknown.mean() > 0.5
+        and (name := cells[int(unknown.argmax())].as_py().strip("() ")).isalpha()
+    ):
+        raise needs_option(
+            f"{place_of(int(unknown.argmax()))}: the time zone '{name.upper()}' is unknown, or has "
+            "several meanings.",
+            "Give it with --time-zone, as in +05:30 or Asia/Kolkata.",
+        )
 
 
 def zone_in_header(name: str) -> str | None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from pointproc.aftershocks import wording
 from pointproc.aftershocks.forecast import AftershockForecast
-from pointproc.catalog.audit import audit
+from pointproc.catalog.audit import COLUMNS, audit
 from pointproc.catalog.magnitude_statistics import magnitude_statistics
 from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import time_text
@@ -62,7 +62,10 @@ def of_data(data: Selection) -> Section:
         f", and {data.n_history:,} before the window as history" * bool(data.n_history)
     )
     facts = [("Catalog", catalog.name), ("Events", events), ("Selection", data.description)]
-    notes, figures = [*catalog.notes, *data.notes, *(found.text for found in audit(catalog))], []
+    notes, figures = (
+        [*catalog.notes, *data.notes, *(f.text for f in audit(catalog) if f.kind != COLUMNS)],
+        [],
+    )
     if sizes is not None and np.isfinite(sizes).any():
         law, largest = magnitude_statistics(data), int(np.nanargmax(sizes))
         when, b = time_text(data.times[largest], catalog.dated), law.b_value

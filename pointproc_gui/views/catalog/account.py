@@ -5,6 +5,7 @@ from functools import partial
 
 from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QToolButton, QWidget
 
+from pointproc.catalog.audit import COLUMNS, DOUBT
 from pointproc.io.options import SORTED
 from pointproc_gui.state import State, watch
 from pointproc_gui.widgets.buttons import small_button
@@ -32,7 +33,8 @@ class Account(Card):
 
     def _show(self) -> None:
         state, catalog = self._state, self._state.inputs.value.catalog
-        notes, findings = catalog.notes if catalog else (), state.findings.value
+        notes = [note for note in (catalog.notes if catalog else ()) if not note.startswith(DOUBT)]
+        findings = state.findings.value
         page = QWidget()
         page.setObjectName("page")
         grid = QGridLayout(page)
@@ -55,7 +57,12 @@ class Account(Card):
             add(note)
         for finding in findings or ():
             add(finding.text, warns=True)
-            offer(finding.kind, finding.remedy, partial(state.remedy_requested.emit, finding))
+            mend = partial(state.remedy_requested.emit, finding)
+            offer(
+                finding.kind,
+                finding.remedy,
+                state.import_requested.emit if finding.kind == COLUMNS else mend,
+            )
         for note in notes[1:]:
             add(note)
             if SORTED in note:

@@ -1,3 +1,5 @@
+import os
+import socketserver
 import threading
 
 import numpy as np
@@ -6,7 +8,7 @@ import pytest
 import pointproc as pp
 from pointproc.io.fdsn.query import PROVIDERS
 from pointproc.progress import Cancelled, observed_by
-from tests.fdsn_server import EVENTS, Habits, habits_of
+from tests.fdsn_server import BLASTS, DUPLICATES, EVENTS, Habits, habits_of
 
 MONTH = ("2020-01-01", "2020-02-01")
 
@@ -33,6 +35,20 @@ def test_each_provider_gives_every_event_once(service, provider):
         {"circle": (179, 10, 4000), "min_magnitude": 3.3, "max_depth": 70},
         {"circle": (0, 80, 5000), "max_magnitude": 4},
         {"min_depth": 0.001001},
+        {"min_magnitude": 3, "max_magnitude": 3.5},
+        {"region": [(-40, -50), (50, -50), (50, 50), (-40, 50)]},
+        {
+            "region": [
+                (-180, -30),
+                (-60, -30),
+                (60, -30),
+                (180, -30),
+                (180, 0),
+                (60, 0),
+                (-60, 0),
+                (-180, 0),
+            ]
+        },
     ],
 )
 def test_a_download_is_the_same_as_selecting_afterwards(service, criteria):
@@ -42,8 +58,48 @@ def test_a_download_is_the_same_as_selecting_afterwards(service, criteria):
     assert identifiers(pp.download("geonet", *MONTH, **criteria)) == identifiers(expected)
 
 
+def test_the_moment_magnitude_is_taken_where_none_is_preferred(service):
+    service(habits_of("isc"))
+    catalog = pp.download("isc", *MONTH, min_magnitude=5)
+    assert catalog.magnitudes.tolist() == EVENTS.magnitudes[EVENTS.magnitudes >= 5].tolist()
+    assert "moment magnitude" in catalog.notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("provider", "kind", "marked"),
+    [("geonet", "withdrawn", DUPLICATES), ("scedc", "blasts", BLASTS)],
+)
+def test_duplicates_and_blasts_are_found(service, provider, kind, marked):
+    service(habits_of(provider))
+    finding = pp.audit(pp.download(provider, *MONTH))[0]
+    assert (finding.kind, len(finding.apply())) == (kind, np.sum(~marked))
+
+
+@pytest.mark.parametrize(("scheme", "message"), [("socks4", "socks5://"), ("socks5", "SOCKS 5")])
+def test_a_proxy_that_cannot_be_used_is_named(service, monkeypatch, scheme, message):
+    """The proxy's address is a server of this test's own, which answers with nonsense."""
+
+    class Nonsense(socketserver.BaseRequestHandler):
+        def handle(self):
+            self.request.recv(100)
+            self.request.sendall(b"no proxy here")
+
+    service(Habits())
+    for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
+        monkeypatch.delenv(name)
+    with socketserver.TCPServer(("127.0.0.1", 0), Nonsense) as proxy:
+        monkeypatch.setenv("ALL_PROXY", f"{scheme}://127.0.0.1:{proxy.server_address[1]}")
+        (thread := threading.Thread(target=proxy.serve_forever, args=[0.01])).start()
+        try:
+            with pytest.raises(pp.DownloadError, match=message):
+                pp.download("eth", *MONTH)
+        finally:
+            proxy.shutdown()
+            thread.join()
+
+
 def test_an_address_that_serves_only_quakeml(service):
-    address, _ = service(habits_of("isc"))
+    address, _ = service(Habits(formats=("xml",)))
     assert len(pp.download(address + "/fdsnws/event/1/", *MONTH)) == len(EVENTS)
 
 

@@ -119,3 +119,17 @@ def test_the_ending_chooses_and_a_failure_leaves_the_old_file(tmp_path):
         pp.write_catalog(pp.Catalog([2.5]), path, format="quakeml")
     assert list(tmp_path.iterdir()) == [path]
     assert pp.read_catalog(path).times.tolist() == [1.5]
+
+
+def test_quakeml_keeps_every_type_and_is_valid_without_coordinates(tmp_path):
+    kinds = [kind for kind in obspy.core.event.header.EventType if kind != "other"]
+    north = np.where(np.arange(len(kinds)) % 2, np.nan, 10.0)
+    dates = np.datetime64("2020-01-01") + np.arange(len(kinds))
+    catalog = pp.Catalog(
+        dates, north / 2, latitudes=north, longitudes=north, columns={"type": kinds}
+    )
+    pp.write_catalog(catalog, path := tmp_path / "kinds.xml")
+    assert _validate(str(path))
+    assert [event.event_type for event in obspy.read_events(path)] == kinds
+    assert (pp.read_catalog(path).dates == catalog.dates).all()
+    assert "needs coordinates" in registry.losses(catalog, "quakeml")[0]

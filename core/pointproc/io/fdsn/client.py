@@ -25,6 +25,7 @@ from pointproc.io.fdsn import transport
 from pointproc.io.fdsn.query import Provider, get_provider, queries
 from pointproc.io.interpret import interpret
 from pointproc.io.layout import count_roles
+from pointproc.io.magnitude_scales import CHOICE_NOTE
 from pointproc.io.options import ReadOptions
 from pointproc.io.registry import cut_source
 from pointproc.io.source import MAX_EVENTS, Source
@@ -115,7 +116,12 @@ class _Download:
         except SelectionError as error:
             raise DownloadError(f"{name} sent {counted(len(catalog), 'event')}. {error}") from None
         note = f"Downloaded {counted(data.n_events, 'event')} from {name}, {data.description}."
-        return catalog._changed(data.indices[data.n_history :], " ".join([note, *data.notes]))
+        if any(CHOICE_NOTE in each for part in parts for each in part.notes):
+            note += f" Where the service prefers no magnitude, {CHOICE_NOTE}"
+        kept = data.indices[data.n_history :]
+        if copies := int(catalog._labelled("event_type", lambda t: t == "duplicate")[kept].sum()):
+            note += f" It marks {counted(copies, 'event')} as a duplicate; see the findings."
+        return catalog._changed(kept, " ".join([note, *data.notes]))
 
     def _keep(self, part: Catalog) -> None:
         name = name_for("event_id", part._columns)

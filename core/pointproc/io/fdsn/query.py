@@ -18,6 +18,7 @@ from pointproc.errors import DownloadError
 from pointproc.text import unknown_name
 
 _PATH = "/fdsnws/event/1"
+_HAIR = 1e-6  # Degrees.
 
 
 @dataclass(frozen=True)
@@ -61,15 +62,18 @@ def get_provider(name: str) -> Provider:
 
 
 def queries(criteria: Criteria) -> list[dict[str, str]]:
-    """All but the times. An area is asked for by its box, in two parts across the date line."""
+    """All but the times. An area is asked for by its box, cut at the meridians 0 and 180."""
     limits = {
         f"{end}{quantity}": limit
         for end in ("min", "max")
         for quantity in ("magnitude", "depth")
         if (limit := criteria.limit(f"{end}_{quantity}")) is not None
     }
-    # Services differ on whether a limit includes its own value, so ask for a little more.
-    limits = {key: value + (-0.001 if "min" in key else 0.001) for key, value in limits.items()}
+    # A service may filter on values that it then rounds, so ask for half a printed step more.
+    limits = {
+        key: value + (0.501 if "depth" in key else 0.051) * (-1 if "min" in key else 1)
+        for key, value in limits.items()
+    }
     limits |= {key: float(np.clip(v, -100, 1000)) for key, v in limits.items() if "depth" in key}
     return [
         {
@@ -94,7 +98,14 @@ def _boxes(criteria: Criteria) -> list[dict[str, float]]:
     else:
         return [{}]
     turns = 360 * np.floor((west + 180) / 360)
-    west, east = (-180, 180) if east - west >= 360 else (west - turns, east - turns)
-    spans = [(west, east)] if east <= 180 else [(west, 180), (-180, east - 360)]
     latitudes = {"minlatitude": south, "maxlatitude": north}
-    return [latitudes | {"minlongitude": low, "maxlongitude": high} for low, high in spans]
+    if east - west >= 360:
+        return [latitudes]
+    west, east = west - turns, east - turns
+    # GeoNet adds 360 to a negative longitude, so no box may have ends of both signs.
+    sides = [(-180, -_HAIR, 0), (0, 180, 0), (180, 360 - _HAIR, 360), (360, 540, 360)]
+    return [
+        latitudes | {"minlongitude": max(west, low) - turn, "maxlongitude": min(east, high) - turn}
+        for low, high, turn in sides
+        if max(west, low) <= min(east, high)
+    ]

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 
 import httpx
+import socksio
 
 from pointproc.errors import DownloadError
 from pointproc.progress import checkpoint
@@ -47,12 +48,16 @@ def get(url: str, parameters: Mapping[str, str]) -> Generator[None, None, Reply]
 async def _get(url: str, parameters: Mapping[str, str]) -> Reply:
     headers = {"User-Agent": "Pointproc"}
     try:
-        async with (
-            httpx.AsyncClient(
-                timeout=_TIMEOUT, follow_redirects=True, headers=headers, verify=_ssl_context()
-            ) as client,
-            client.stream("GET", url, params=parameters) as response,
-        ):
+        client = httpx.AsyncClient(
+            timeout=_TIMEOUT, follow_redirects=True, headers=headers, verify=_ssl_context()
+        )
+    except (ValueError, ImportError, httpx.InvalidURL):  # Their text could show a password.
+        raise DownloadError(
+            "A proxy in the environment (ALL_PROXY, HTTPS_PROXY or HTTP_PROXY) cannot be used. Its "
+            "address must start with http://, https:// or socks5://."
+        ) from None
+    try:
+        async with client, client.stream("GET", url, params=parameters) as response:
             body = bytearray()
             async for chunk in response.aiter_bytes():
                 body += chunk
@@ -61,5 +66,9 @@ async def _get(url: str, parameters: Mapping[str, str]) -> Reply:
             return Reply(response.status_code, bytes(body), response.headers.get("Retry-After", ""))
     except httpx.InvalidURL as error:
         raise DownloadError(f"The address {url} is not valid: {error}.") from None
+    except socksio.ProtocolError as error:
+        raise DownloadError(
+            f"The proxy in the environment does not speak SOCKS 5: {error}."
+        ) from None
     except httpx.HTTPError as error:
         return Reply(0, (str(error) or type(error).__name__).encode())

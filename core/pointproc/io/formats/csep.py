@@ -129,4 +129,4 @@ def _spelled_out(cells: Cells) -> Cells:
     return pc.if_else(pc.equal(cells, ""), "nan", cells)
 
 
-FORMAT = Format("csep", "pyCSEP CSV", detect, read, write)
+FORMAT = Format("csep", "pyCSEP CSV", detect, read, write, is_in_utc=True)

@@ -22,7 +22,8 @@ _DIALECTS = {
 def read(source: Source, options: ReadOptions) -> Table:
     table = cut(source.lines, source.layout)
     names = {name.lower() for name in table.names}
-    return replace(table, title=next((t for t, own in _DIALECTS.items() if own <= names), None))
+    title = next((title for title, own in _DIALECTS.items() if own <= names), None)
+    return replace(table, title=title, time_zone="UTC" if title else None)
 
 
 def write(catalog: Catalog) -> Iterator[bytes]:

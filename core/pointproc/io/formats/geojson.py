@@ -94,4 +94,4 @@ def _clean(text: str) -> str:
     return text if text.isascii() else text.encode(errors="replace").decode()
 
 
-FORMAT = Format("geojson", "GeoJSON", detect, read)
+FORMAT = Format("geojson", "GeoJSON", detect, read, is_in_utc=True)

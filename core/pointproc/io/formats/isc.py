@@ -55,4 +55,4 @@ def read(source: Source, options: ReadOptions) -> Table:
     )
 
 
-FORMAT = Format("isc", "an ISC catalogue", detect, read)
+FORMAT = Format("isc", "an ISC catalogue", detect, read, is_in_utc=True)

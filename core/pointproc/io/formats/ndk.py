@@ -75,4 +75,4 @@ def _event(number: int, block: list[str]) -> Record:
     }
 
 
-FORMAT = Format("ndk", "Global CMT ndk, with hypocentres and Mw", detect, read)
+FORMAT = Format("ndk", "Global CMT ndk, with hypocentres and Mw", detect, read, is_in_utc=True)

@@ -1,7 +1,8 @@
 """QuakeML 1.0 to 1.2, streamed: one event is in memory at a time.
 
-An event's preferred origin and magnitude are read, else its first. Columns for which QuakeML has
-no element are written as <column name="..."> in Pointproc's namespace, and read back from there.
+An event's preferred origin and magnitude are read; else its first origin, and the magnitude that
+saturates least. Columns for which QuakeML has no element are written as <column name="..."> in
+Pointproc's namespace, and read back from there. So is an origin that has no coordinates.
 """
 
 import re
@@ -10,6 +11,7 @@ from dataclasses import replace
 from typing import Any
 from xml.sax.saxutils import escape, quoteattr
 
+import numpy as np
 import pyarrow.compute as pc
 
 from pointproc.catalog.catalog import Catalog
@@ -19,17 +21,19 @@ from pointproc.errors import CatalogError
 from pointproc.io.cells import has, to_text
 from pointproc.io.export import dates_of, other_columns, quantity_cells, time_cells
 from pointproc.io.format import Format
+from pointproc.io.magnitude_scales import CHOSEN, least_saturated, without_choice_marks
 from pointproc.io.options import ReadOptions
 from pointproc.io.positional import roles_by_name
 from pointproc.io.records import Record, gather
 from pointproc.io.source import Source
 from pointproc.io.table import Table
+from pointproc.io.xml_stream import DamagedXmlError, elements
 from pointproc.progress import checkpoint
+from pointproc.text import counted
 
 _OURS = "urn:pointproc:columns:1"
 _ID_PREFIX = "smi:local/pointproc/"
 _COLUMN = f"{{{_OURS}}}column"
-_CHUNK = 1 << 18
 _BATCH = 2000
 _RESOURCE_ID = re.compile(r"(smi|quakeml):\w[\w\-.*()~']{2,}/[\w\-.*()~'][\w\-.*()+?~'=,;#/&]*")
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -44,7 +48,7 @@ def detect(source: Source) -> bool:
 
 
 def read(source: Source, options: ReadOptions) -> Table:
-    table = gather(_records(source), _CORE)
+    table = without_choice_marks(gather(_records(source), _CORE))
     kept = [i for i, c in enumerate(table.columns) if i < len(_CORE) or has(c, ".").any()]
     names, columns = [table.names[i] for i in kept], [table.columns[i] for i in kept]
     roles = roles_by_name(_CORE) + ["other"] * (len(names) - len(_CORE))
@@ -52,36 +56,11 @@ def read(source: Source, options: ReadOptions) -> Table:
 
 
 def _records(source: Source) -> Iterator[Record]:
-    from lxml import etree
-
-    parser = etree.XMLPullParser(
-        tag="{*}event",
-        resolve_entities=False,
-        no_network=True,
-        remove_comments=True,
-        remove_pis=True,
-        encoding="utf-8",
-    )
-
-    def finished_events() -> Iterator[Record]:
-        for _, event in parser.read_events():
-            if event.getroottree().docinfo.internalDTD is not None:
-                raise CatalogError("The XML has a document type, which Pointproc does not expand.")
-            yield event.sourceline, _fields(event)
-            event.clear()
-            while event.getprevious() is not None:
-                del event.getparent()[0]
-
     try:
-        for index, text in enumerate(source.utf8_chunks(_CHUNK)):
-            parser.feed(text if index else text.lstrip())
-            yield from finished_events()
-        parser.close()
-        yield from finished_events()
-    except etree.XMLSyntaxError as error:
-        yield from finished_events()
-        cause = error.msg.partition(", line")[0].strip()
-        yield error.lineno, f"the XML is cut off or damaged ({cause}), and unread from there on"
+        for event in elements(source, "{*}event"):
+            yield event.sourceline, _fields(event)
+    except DamagedXmlError as error:
+        yield error.line, f"{error}, and unread from there on"
 
 
 def _fields(event: Any) -> dict[str, str] | str:
@@ -92,16 +71,31 @@ def _fields(event: Any) -> dict[str, str] | str:
             parent = None if parent is None else next(parent.iterchildren(space + name), None)
         return "" if parent is None else (parent.text or "").strip()
 
-    def preferred(name: str) -> Any:
+    def preferred(name: str) -> list[Any]:
+        """The one that is, or else all."""
         wanted = text(event, f"preferred{name.capitalize()}ID")
         found = list(event.iterchildren(space + name))
-        matching = (item for item in found if item.get("publicID", "").strip() == wanted)
-        return next(matching, found[0] if found else None)
+        return [item for item in found if item.get("publicID", "").strip() == wanted][:1] or found
 
-    origin, magnitude = preferred("origin"), preferred("magnitude")
-    if origin is None:
+    origin, magnitude = next(iter(preferred("origin")), None), None
+    if origin is None and event.find(f"{{{_OURS}}}time") is None:
         return "the event has no origin"
-    fields = {name: text(origin, name, "value") for name in _CORE[:4]}
+    fields = (
+        {name: event.findtext(f"{{{_OURS}}}{name}", "") for name in _CORE[:4]}
+        if origin is None
+        else {name: text(origin, name, "value") for name in _CORE[:4]}
+    )
+    if magnitudes := preferred("magnitude"):
+        sizes = [
+            (
+                text(each, "type"),
+                text(each, "mag", "value"),
+                text(each, "creationInfo", "author") or text(each, "creationInfo", "agencyID"),
+            )
+            for each in magnitudes
+        ]
+        magnitude = magnitudes[least_saturated(sizes)]
+        fields[CHOSEN] = "1" * (len(magnitudes) > 1)
     fields["magnitude"] = text(magnitude, "mag", "value")
     identifier = event.get("publicID", "")
     own = {c.get("name", ""): c.text or "" for c in event.iterchildren(_COLUMN)}
@@ -145,6 +139,15 @@ def write(catalog: Catalog) -> Iterator[bytes]:
     yield b"</eventParameters>\n</q:quakeml>\n"
 
 
+def losses(catalog: Catalog) -> list[str]:
+    east, north = catalog.longitudes, catalog.latitudes
+    count = len(catalog) if east is None or north is None else int(np.isnan(east + north).sum())
+    return [
+        f"A QuakeML origin needs coordinates, so only Pointproc can read the times of "
+        f"{counted(count, 'event')} without them."
+    ] * bool(count)
+
+
 def _event(row: int, known: dict[str, str], others: dict[str, str]) -> str:
     def element(name: str, content: str | None) -> str:
         return f"<{name}>{content}</{name}>" if content else ""
@@ -155,16 +158,18 @@ def _event(row: int, known: dict[str, str], others: dict[str, str]) -> str:
         identifier = _ID_PREFIX + (f"event/{identifier}" if plain else f"row/{row}")
     origin, magnitude = f"{_ID_PREFIX}origin/{row}", f"{_ID_PREFIX}magnitude/{row}"
     place = "".join(element(name, element("value", known[name])) for name in _CORE[:4])
+    is_located = bool(known["latitude"] and known["longitude"])  # The schema requires both.
     parts = [
-        element("preferredOriginID", origin),
+        element("preferredOriginID", origin * is_located),
         element("type", quakeml_type(known.get("event_type", ""))),
-        f'<origin publicID="{origin}">{place}</origin>',
+        f'<origin publicID="{origin}">{place}</origin>' * is_located,
     ]
     if size := element("mag", element("value", known["magnitude"])):
         scale = element("type", escape(known.get("magnitude_type", "")[:32]))
-        basis = element("originID", origin)
+        basis = element("originID", origin * is_located)
         parts.append(element("preferredMagnitudeID", magnitude))
         parts.append(f'<magnitude publicID="{magnitude}">{size}{scale}{basis}</magnitude>')
+    parts += [element(f"pp:{name}", known[name]) for name in _CORE[:4] if not is_located]
     parts += [
         f"<pp:column name={quoteattr(name)}>{escape(value, {chr(13): '&#13;'})}</pp:column>"
         for name, value in others.items()
@@ -172,4 +177,6 @@ def _event(row: int, known: dict[str, str], others: dict[str, str]) -> str:
     return f"<event publicID={quoteattr(identifier)}>{''.join(parts)}</event>\n"
 
 
-FORMAT = Format("quakeml", "QuakeML", detect, read, write, (".xml", ".qml", ".quakeml"))
+FORMAT = Format(
+    "quakeml", "QuakeML", detect, read, write, (".xml", ".qml", ".quakeml"), is_in_utc=True
+)

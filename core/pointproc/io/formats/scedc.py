@@ -30,4 +30,4 @@ def read(source: Source, options: ReadOptions) -> Table:
     return replace(table, columns=columns)
 
 
-FORMAT = Format("scedc", "SCEDC", detect, read)
+FORMAT = Format("scedc", "SCEDC", detect, read, is_in_utc=True)

@@ -3,12 +3,17 @@
 import csv
 import io
 import zipfile
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import partial
 from typing import Any
 
 from pointproc.errors import CatalogError
+from pointproc.io.archive import ZIP_FAULTS
 from pointproc.io.format import Format
+from pointproc.io.formats import spreadsheet_xml
 from pointproc.io.layout import count_roles
 from pointproc.io.options import ReadOptions
 from pointproc.io.source import Source, require_small_enough
@@ -18,26 +23,28 @@ from pointproc.text import excerpt, listed, unknown_name
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
+Sheets = dict[str, Callable[[], bytes]]  # By name, what makes its text.
+
 
 def detect(source: Source) -> bool:
-    return source.head.startswith((_ZIP, _OLD_EXCEL))
+    return source.head.startswith((_ZIP, _OLD_EXCEL)) or spreadsheet_xml.detect(source)
 
 
 def read(source: Source, options: ReadOptions) -> Table:
     """The chosen sheet, else the one that looks most like a catalog."""
     from pointproc.io.registry import cut_source
 
-    book = _open(b"".join(source.chunks()))
-    if options.sheet is not None and options.sheet not in book.sheet_names:
-        raise CatalogError(unknown_name("sheet", options.sheet, book.sheet_names))
+    book = _open(source)
+    if options.sheet is not None and options.sheet not in book:
+        raise CatalogError(unknown_name("sheet", options.sheet, book))
     found: dict[str, Source] = {}
 
     def merit(name: str) -> tuple[int, int]:
         return count_roles(found[name].layout.names), len(found[name].layout.sample)
 
-    for name in [options.sheet] if options.sheet else book.sheet_names:
-        if (text := _as_text(book.get_sheet_by_name(name))).strip(b"\t\n"):
-            found[name] = Source(text, "utf-8")
+    for name in [options.sheet] if options.sheet else book:
+        if (text := book[name]()).strip():
+            found[name] = source.inner(text, is_utf8=True)
             if merit(name)[0] >= 3 and merit(name)[1]:
                 break
     if not found:
@@ -45,38 +52,53 @@ def read(source: Source, options: ReadOptions) -> Table:
     name = max(found, key=lambda name: (merit(name)[1] > 0, merit(name)))
     table = cut_source(found[name], options)
     notes = list(table.notes)
-    if others := [f"'{excerpt(other)}'" for other in book.sheet_names if other != name]:
+    if others := [f"'{excerpt(other)}'" for other in book if other != name]:
         notes.append(f"Read the sheet '{excerpt(name)}', and not {listed(others)}.")
     return replace(table, notes=notes, place="row", title=None)
 
 
 def sheets(source: Source) -> dict[str, Source]:
     """Each sheet that is not empty, as a table of text."""
-    book = _open(b"".join(source.chunks()))
-    texts = {name: _as_text(book.get_sheet_by_name(name)) for name in book.sheet_names}
-    return {name: Source(text, "utf-8") for name, text in texts.items() if text.strip(b"\t\n")}
+    texts = {name: make() for name, make in _open(source).items()}
+    return {name: source.inner(text, is_utf8=True) for name, text in texts.items() if text.strip()}
 
 
-def _open(content: bytes) -> Any:
-    from python_calamine import CalamineError, CalamineWorkbook
+def _open(source: Source) -> Sheets:
+    if spreadsheet_xml.detect(source):
+        found = spreadsheet_xml.sheets(source)
+        return {name: partial(_as_text, rows, len(rows)) for name, rows in found.items()}
+    from python_calamine import CalamineWorkbook
 
-    try:
+    def text_of(name: str) -> bytes:
+        with _whole():
+            sheet = book.get_sheet_by_name(name)
+            return _as_text(sheet.iter_rows() if sheet.height else (), sheet.total_height)
+
+    content = source.content()
+    with _whole():
         if content.startswith(_ZIP):
             parts = zipfile.ZipFile(io.BytesIO(content)).infolist()
-            require_small_enough(sum(part.file_size for part in parts), len(content))
-        return CalamineWorkbook.from_filelike(io.BytesIO(content))
-    except (CalamineError, zipfile.BadZipFile) as error:
-        raise CatalogError(
-            f"The file is not a whole workbook ({error}). If it is a zip archive, unpack it first."
-        ) from None
+            require_small_enough(sum(part.file_size for part in parts), source.packed)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+    return {name: partial(text_of, name) for name in book.sheet_names}
 
 
-def _as_text(sheet: Any) -> bytes:
+@contextmanager
+def _whole() -> Iterator[None]:
+    from python_calamine import CalamineError
+
+    try:
+        yield
+    except (CalamineError, *ZIP_FAULTS) as error:
+        raise CatalogError(f"The file is not a whole workbook ({error}).") from None
+
+
+def _as_text(rows: Iterable[Iterable[Any]], height: int) -> bytes:
     text = io.StringIO()
     writer = csv.writer(text, delimiter="\t", lineterminator="\n")
-    for index, row in enumerate(sheet.iter_rows() if sheet.height else ()):
+    for index, row in enumerate(rows):
         if index % 2000 == 0:
-            checkpoint("Reading the workbook…", index / (sheet.total_height + 1))
+            checkpoint("Reading the workbook…", index / (height + 1))
         writer.writerow(map(_cell_text, row))
     return text.getvalue().encode()
 

@@ -58,4 +58,5 @@ FORMAT = Format(
     write,
     (".zmap", ".dat"),
     keeps_columns=False,
+    is_in_utc=True,
 )
