@@ -135,8 +135,12 @@ def test_a_random_walk_raises_nothing_and_leaks_no_thread(newcomer, monkeypatch,
     # A turn waits for replicates, and soft cores on all the epicentres have long ones.
     monkeypatch.setattr(soft_core, "MOST_POINTS", 300)
     window.autosave.start()
-    menus = [action.menu() for action in window.menuBar().actions()]
-    items = [a for menu in menus for a in menu.actions() if not (a.menu() or a.isSeparator())]
+    # Not by QAction.menu(), after which PySide 6.8 deletes the menu.
+    bar = window.menuBar()
+    menus = [menu for menu in bar.findChildren(QMenu) if menu.title()]
+    openers = [menu.menuAction() for menu in menus]
+    items = [a for menu in menus if menu.parent() is bar for a in menu.actions()]
+    items = [item for item in items if not (item in openers or item.isSeparator())]
     items = [item for item in items if item.text().replace("&", "") not in SHUNNED]
     errors, busy = set(), 0
     window.state.error.changed.connect(lambda: errors.add(window.state.error.value))

@@ -33,9 +33,10 @@ _NAMES = {
     "north_south": "ns northsouth",
     "east_west": "ew eastwest",
     "latitude": "latitude lat evla latdeg latn eventlatitude breite latitud latitudine "
-    "breitengrad breedtegraad breidd enlem lintang широта πλατος عرض 緯度 纬度 위도",
+    "breitengrad breedtegraad breidd enlem lintang широта πλατος عرض 緯度 纬度 北緯 北纬 위도",
     "longitude": "longitude lon long lng longtitude evlo londeg lone eventlongitude lange longitud "
-    "longitudine langengrad lengtegraad lengd boylam bujur долгота μηκος طول 経度 经度 經度 경도",
+    "longitudine langengrad lengtegraad lengd boylam bujur долгота μηκος طول 経度 经度 經度 東経 東經 东经 "
+    "경도",
     "depth": "depth dep evdp focaldepth eventdepth tiefe profondeur profondita profundidad "
     "profundidade adancime diepte dypi derinlik kedalaman глубина βαθος عمق 深さ 深度 깊이",
     "magnitude": "magnitude mag m magnitudes mags magn prefmag magnitudevalue eventmagnitude mw ml "
@@ -60,7 +61,7 @@ _HINTS = {
     "latitude": "la phi",
     "longitude": "lo lambda",
     "depth": "cd z dpt dpth prof hkm",
-    "magnitude": "xm mlh mwp mwc mwr mn mv mi mf",
+    "magnitude": "xm mlh mwp mwc mwr mc mn mv mi mf",
 }
 # Words that make a column something about a quantity, and not the quantity.
 _ABOUT_WORDS = (
@@ -137,7 +138,8 @@ def is_preferred(name: str) -> bool:
 def hinted(name: str) -> tuple[str, int]:
     """The role that one word of a name suggests, for the column's values to confirm."""
     words = words_of(name)
-    # Chinese, Japanese and Korean have no spaces between words.
+    # German joins its words, and Chinese, Japanese and Korean have no spaces between them.
+    words += [key for key in _TELLING if len(key) > 4 and any(w.endswith(key) for w in words)]
     words += [key for key in _TELLING if key > "\u3000" and key in "".join(words)]
     found = {_TELLING[word] for word in [*words, "".join(words_of(name))] if word in _TELLING}
     roles = {role for role, _ in found}

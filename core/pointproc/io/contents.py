@@ -34,7 +34,7 @@ def known_numbers(role: str, sample: Cells) -> Vector:
     return numbers[~np.isin(abs(numbers), (99, 99.9, 999, 999.9, 9999))]
 
 
-def could_be(role: str, sample: Cells) -> bool:
+def could_be(role: str, sample: Cells, name: str = "") -> bool:
     if not len(present := sample.filter(~is_missing(sample))):
         return False
     if role in ("time", "date"):
@@ -42,7 +42,8 @@ def could_be(role: str, sample: Cells) -> bool:
         return bool(has(present, f"{HAS_DATE}|{PACKED_DATE}{clock}").mean() > 0.9)
     if role not in RANGES or not (numbers := known_numbers(role, sample)).size:
         return False
-    low, high = RANGES[role]
+    is_in_metres = role == "depth" and words_of(name.replace("(", " "))[-1:] == ["m"]
+    low, high = np.multiply(RANGES[role], 1000 if is_in_metres else 1)
     return bool(np.mean((low <= numbers) & (numbers <= high)) > 0.9)
 
 

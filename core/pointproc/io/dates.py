@@ -48,7 +48,7 @@ HAS_DATE = (
     rf"[-/., ]+\d|{MONTH}[-/. ]+\d+[a-z]*[-/., ]+\d|\d{{8}}[t ]\d\d)"
 )
 PACKED_DATE = r"^(1\d|2[01])\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])(\d{4}(\d\d([.,]\d*)?)?)?$"
-CLOCK_ONLY = r"(?i)^\d{1,2}(?:[:時]\d{1,2}|\.\d\d\.\d\d(?:$|[.,]\d))"
+CLOCK_ONLY = r"(?i)^\d{1,2}(?:[:h時]\d{1,2}|\.\d\d\.\d\d(?:$|[.,]\d))"
 
 
 @dataclass
@@ -107,7 +107,7 @@ def is_date_and_time(text: str) -> bool:
 
 def padded_clock(cells: Cells) -> Cells:
     """hhmm, hhmmss, or that and hundredths, with the leading zeros that a spreadsheet drops."""
-    if not has(cells[:2000], r"^\d+([.,]\d*)?$").all():
+    if not has(cells[:2000], r"^(\d+([.,]\d*)?)?$").all():
         return cells
     if has(cells, r"^\d{7,8}$").any() and not has(cells, r"[.,]|\d{9}").any():
         return replaced(pc.utf8_lpad(cells, 8, "0"), r"(\d\d)$", r".\1")
@@ -117,6 +117,8 @@ def padded_clock(cells: Cells) -> Cells:
 
 def unpacked_dates(cells: Cells, name: str, order: str | None) -> Cells:
     """With separators, where a name such as DDMMYY, or else the order, tells the packing."""
+    if has(cells[:2000], r"^\d{6,8}[.,]0+$").any():  # As pandas writes whole numbers beside a gap.
+        cells = replaced(cells, r"^(\d+)[.,]0+$", r"\1")
     pattern = re.search("yymmdd|ddmmyy|mmddyy", name.lower())
     first = pattern[0][0] if pattern else (order or " ")[0]
     if first == " " or has(cells[:2000], r"^\s*\d{3,8}\s*$").mean() < 0.9:

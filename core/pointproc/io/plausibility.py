@@ -75,7 +75,9 @@ def _several_catalogs(table: Table, roles: Sequence[str]) -> str | None:
         is_numbering = role in (OTHER, "event_id") and re.fullmatch(
             _RUN_NAME, "".join(words_of(name))
         )
-        if not (is_numbering and times and has(sample, r"^\D{0,12}\d+(\.0)?$").all()):
+        if not (
+            is_numbering and times and has(sample, r"(?i)^((sim|run|cat|real)\D*)?\d+(\.0)?$").all()
+        ):
             continue
         labels, runs = encoded(column)
         if not 1 < len(labels) <= runs.size / 1.5:

@@ -78,7 +78,7 @@ def _by_name(names: Sequence[str], samples: Sequence[Cells]) -> list[str]:
             found[index] = ("year" if name.lower() == "y" else "day", 0)
     found = [(OTHER, 0) if role in SUFFIXES else (role, rank) for role, rank in found]
     for index, name in enumerate(names):
-        if found[index][0] == OTHER and could_be((hint := hinted(name))[0], samples[index]):
+        if found[index][0] == OTHER and could_be((hint := hinted(name))[0], samples[index], name):
             found[index] = hint
     roles = [OTHER] * len(names)
     if sizes := {i: rank for i, (role, rank) in enumerate(found) if role == "magnitude"}:
@@ -125,6 +125,7 @@ def _find_suffixes(roles: list[str], samples: Sequence[Cells], names: Sequence[s
 
 def _is_packed_clock(cells: Cells, name: str) -> bool:
     """Whether they are hhmmss or hhmm, perhaps without their leading zeros."""
+    cells = cells.filter(~is_missing(cells))
     is_sure = (
         has(cells, r"^\d{5,8}\b").any()
         or _mostly(cells, r"^\d{4}$")

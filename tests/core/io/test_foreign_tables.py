@@ -51,6 +51,7 @@ def test_every_awkward_sample(shared, command, monkeypatch, with_obspy):
         "날짜,발생시각,위도,경도,깊이(km),규모",
         "地震日期,發生時間,震央緯度,震央經度,震源深度,芮氏規模",
         "Data,Ora,Latitudine,Longitudine,Profondità,Magnitudo",
+        "Datum,Uhrzeit,geogr. Breite,geogr. Länge,Herdtiefe,Lokalmagnitude",
         "date_orig,time_orig,lat_orig,lon_orig,dep_orig,mag_orig",
         "EvDate,EvTime,HypoLat,HypoLon,HypoDepth,LocalMag",
     ],

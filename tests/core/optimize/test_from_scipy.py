@@ -1,6 +1,11 @@
+import itertools
+import threading
+
 import numpy as np
+import pytest
 
 from pointproc.numerics.quadratic import Quadratic
+from pointproc.optimize import from_scipy
 from pointproc.optimize.from_scipy import bfgs
 from pointproc.optimize.judged import judged
 from pointproc.optimize.problem import Stopping
@@ -27,3 +32,16 @@ class Plateau:
 def test_bfgs_gives_up_on_a_plateau():
     outcome = finish(judged(bfgs)(Plateau(), np.zeros(1), Stopping()))[1]
     assert outcome.failure == "it stopped short of the maximum"
+
+
+def test_stopping_nelder_mead_in_mid_step_leaves_no_thread():
+    calls = itertools.count()
+
+    def loss(point):
+        if next(calls) == 10:
+            raise KeyboardInterrupt
+        return point @ point
+
+    with pytest.raises(KeyboardInterrupt):
+        list(from_scipy._minimize(loss, np.ones(2), method="Nelder-Mead"))
+    assert "pointproc-scipy" not in [thread.name for thread in threading.enumerate()]
