@@ -35,6 +35,7 @@ scipy_parts = "fft integrate interpolate linalg ndimage optimize signal spatial 
 hidden = [f"scipy.{part}" for part in scipy_parts.split()]
 hidden += [f"matplotlib.backends.backend_{name}" for name in ("agg", "svg", "pdf")]
 hidden += [*collect_submodules("pointproc"), "pointproc_resources", "tzdata"]
+hidden += ["h5py", "socksio"]  # h5netcdf and httpx import these only when they need them.
 
 analysis = Analysis(
     [str(HERE / "launch.py")],

@@ -35,8 +35,8 @@ _NAMES = {
     "latitude": "latitude lat evla latdeg latn eventlatitude breite latitud latitudine "
     "breitengrad breedtegraad breidd enlem lintang широта πλατος عرض 緯度 纬度 北緯 北纬 위도",
     "longitude": "longitude lon long lng longtitude evlo londeg lone eventlongitude lange longitud "
-    "longitudine langengrad lengtegraad lengd boylam bujur долгота μηκος طول 経度 经度 經度 東経 東經 东经 "
-    "경도",
+    "longitudine langengrad lengtegraad lengd boylam bujur долгота μηκος طول 経度 经度 經度 "
+    "東経 東經 东经 경도",
     "depth": "depth dep evdp focaldepth eventdepth tiefe profondeur profondita profundidad "
     "profundidade adancime diepte dypi derinlik kedalaman глубина βαθος عمق 深さ 深度 깊이",
     "magnitude": "magnitude mag m magnitudes mags magn prefmag magnitudevalue eventmagnitude mw ml "
