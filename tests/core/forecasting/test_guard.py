@@ -25,7 +25,7 @@ def test_a_forecast_from_the_first_hours_is_marked_and_withholds_large_events(mo
 
 
 def test_the_command_withholds_until_asked(command):
-    flags = "--model omori --min-magnitude 3 --end 2019-07-06T06:20 --horizon 1 --runs 40"
+    flags = "--model omori --min-magnitude 3 --end 2019-07-06T06:20 --horizon 7 --runs 40 --seed 1"
     with example_file("ridgecrest_2019.csv") as path:
         plain, asked, data = (
             command("forecast", path, *flags.split(), *more)[1]
