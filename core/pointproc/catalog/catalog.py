@@ -1,37 +1,36 @@
-"""The events of a catalog, in time order."""
+"""A catalog, and the part of it that a model sees. Each makes the other, so they share a module."""
 
-from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pointproc.catalog.column_names import name_for
 from pointproc.catalog.columns import (
     QUANTITIES,
     checked_numbers,
     checked_other,
-    encoded,
     taken,
     time_axis,
     time_order,
 )
-from pointproc.catalog.criteria import Criteria
-from pointproc.catalog.event_types import meaning
+from pointproc.catalog.criteria import Criteria, selected_rows, window_text
+from pointproc.catalog.event_table import EventTable
 from pointproc.catalog.frames import from_frame, to_frame
-from pointproc.catalog.selection import Selection, select
-from pointproc.catalog.times import Dates, TimeLike
+from pointproc.catalog.region import Region, to_region
+from pointproc.catalog.times import OnAxis, TimeLike
 from pointproc.errors import SelectionError
-from pointproc.numerics.arrays import Indices, Mask, Vector, frozen
+from pointproc.numerics.arrays import Indices, Vector, frozen
 from pointproc.numerics.threads import map_chunks
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
-class Catalog:
+class Catalog(EventTable):
     """Events in time order. The arrays are read-only copies of what was given.
 
     `times` are numbers in any unit, or dates (datetime, datetime64 or ISO 8601; UTC unless they say
@@ -43,14 +42,6 @@ class Catalog:
     array([4. , 3.1])
     """
 
-    times: Vector
-    dates: Dates | None
-    magnitudes: Vector | None
-    latitudes: Vector | None
-    longitudes: Vector | None
-    depths: Vector | None
-    # Numpy or Arrow arrays: a million strings stay cheap, and out of the GIL's way, in Arrow.
-    _columns: Mapping[str, Any] = field(repr=False)
     name: str
     notes: tuple[str, ...]
 
@@ -86,24 +77,8 @@ class Catalog:
         object.__setattr__(self, "name", name)
         object.__setattr__(self, "notes", tuple(notes))
 
-    def __len__(self) -> int:
-        return self.times.size
-
     def __repr__(self) -> str:
         return f"<Catalog {self.name + ': ' if self.name else ''}{len(self):,} events>"
-
-    @property
-    def dated(self) -> bool:
-        return self.dates is not None
-
-    @property
-    def columns(self) -> Mapping[str, np.ndarray[Any, Any]]:
-        """The other columns, such as identifiers, in the order of the events."""
-        return MappingProxyType(self._numpy_columns)
-
-    @cached_property
-    def _numpy_columns(self) -> dict[str, np.ndarray[Any, Any]]:
-        return {key: frozen(np.asarray(values)) for key, values in self._columns.items()}
 
     def select(
         self,
@@ -135,11 +110,11 @@ class Catalog:
         return to_frame({"time": time, **present, **self.columns})
 
     @classmethod
-    def from_dataframe(cls, frame: Any) -> "Catalog":
+    def from_dataframe(cls, frame: Any) -> Catalog:
         """From columns with the usual names. The times may also be a DatetimeIndex."""
         return cls(**from_frame(frame))
 
-    def _changed(self, rows: Indices | None, note: str, **arrays: Any) -> "Catalog":
+    def _changed(self, rows: Indices | None, note: str, **arrays: Any) -> Catalog:
         """Some of the rows, or all of them with other values in some arrays."""
         kept = {key: getattr(self, key) for key in QUANTITIES.values()}
         kept |= {"times": self.times if self.dates is None else self.dates, **arrays}
@@ -150,7 +125,7 @@ class Catalog:
             notes=(*self.notes, note),
         )
 
-    def _with_columns(self, columns: Mapping[str, Any], note: str) -> "Catalog":
+    def _with_columns(self, columns: Mapping[str, Any], note: str) -> Catalog:
         """A column that has one of the new names is kept under another."""
         renamed = {}
         for name, values in self._columns.items():
@@ -161,25 +136,124 @@ class Catalog:
         object.__setattr__(changed, "_columns", renamed | dict(columns))
         return changed
 
-    def _labels(self, role: str) -> tuple[list[str], Indices] | None:
-        """The distinct labels in the column with this role, and each event's among them."""
-        if (name := name_for(role, self._columns)) is None:
-            return None
-        return encoded(self._columns[name])
 
-    def _labelled(self, role: str, test: Callable[[str], bool]) -> Mask:
-        if (found := self._labels(role)) is None:
-            return np.zeros(len(self), bool)
-        return np.array([test(label) for label in found[0]], bool)[found[1]]
+@dataclass(frozen=True, eq=False, repr=False)
+class Selection:
+    """The events in a window, and the earlier ones that excite them. Made by `Catalog.select`.
+
+    `start` and `end` are on the catalog's time axis. `indices` are the catalog's rows for the
+    `n_history` events before the window and then the `n_events` in it.
+    """
+
+    catalog: Catalog
+    start: float
+    end: float
+    indices: Indices
+    n_history: int
+    notes: tuple[str, ...]
+    _criteria: Criteria
+    _reference: float | None = None
+
+    def __len__(self) -> int:
+        return self.n_events
+
+    def __repr__(self) -> str:
+        return f"<Selection of {self.n_events:,} events {self.description}>"
+
+    @property
+    def min_magnitude(self) -> float | None:
+        return self._criteria.limit("min_magnitude")
+
+    @property
+    def region(self) -> Region | None:
+        return None if self._criteria.region is None else to_region(self._criteria.region)
+
+    @property
+    def n_events(self) -> int:
+        return self.indices.size - self.n_history
+
+    @property
+    def duration(self) -> float:
+        return self.end - self.start
+
+    @property
+    def times(self) -> Vector:
+        """The times of the events in the window."""
+        return self.times_with_history[self.n_history :]
+
+    @property
+    def magnitudes(self) -> Vector | None:
+        """The magnitudes of the events in the window."""
+        every = self.magnitudes_with_history
+        return None if every is None else every[self.n_history :]
 
     @cached_property
-    def _type_counts(self) -> dict[str, int]:
-        """The number of events of each type, commonest first."""
-        counts = Counter[str]()
-        if found := self._labels("event_type"):
-            for label, count in zip(found[0], np.bincount(found[1]).tolist(), strict=True):
-                counts[meaning(label)] += count
-        return dict(counts.most_common())
+    def times_with_history(self) -> Vector:
+        return self._take(self.catalog.times)
+
+    @cached_property
+    def magnitudes_with_history(self) -> Vector | None:
+        return None if self.catalog.magnitudes is None else self._take(self.catalog.magnitudes)
+
+    @cached_property
+    def reference_magnitude(self) -> float | None:
+        """The threshold, else the smallest magnitude."""
+        if self._reference is not None:
+            return self._reference
+        if self.min_magnitude is not None or self.magnitudes_with_history is None:
+            return self.min_magnitude
+        smallest = float(np.fmin.reduce(self.magnitudes_with_history))
+        return None if math.isnan(smallest) else smallest
+
+    @property
+    def description(self) -> str:
+        window = window_text(self.start, self.end, self.catalog.dated)
+        return ", ".join([window, *self._criteria.describe()])
+
+    def to_catalog(self) -> Catalog:
+        """The events in the window, with all their columns."""
+        rows = self.indices[self.n_history :]
+        whole = rows.size == len(self.catalog)
+        return (
+            self.catalog if whole else self.catalog._changed(rows, f"Selected {self.description}.")
+        )
+
+    def _is_like(self, other: Selection | None) -> bool:
+        """Whether a fit would see the same, however the two were asked for."""
+        terms = ("catalog", "start", "end", "min_magnitude")
+        return (
+            other is not None
+            and all(getattr(self, key) == getattr(other, key) for key in terms)
+            and np.array_equal(self.indices, other.indices)
+        )
+
+    def _changed(self, **criteria: Any) -> Selection:
+        changed = replace(self._criteria, **criteria)
+        same = all(getattr(self._criteria, key) is value for key, value in criteria.items())
+        return self if same else select(self.catalog, changed)
+
+    def _until(self, end: float) -> Selection:
+        """With another end, but the start and reference magnitude that a fit refers to."""
+        moved = self._changed(start=OnAxis(self.start), end=OnAxis(end))
+        return replace(moved, _reference=self.reference_magnitude)
+
+    @cached_property
+    def _anywhere(self) -> Selection:
+        """With the events outside the region too, if they have coordinates."""
+        catalog, window = self.catalog, {"start": OnAxis(self.start), "end": OnAxis(self.end)}
+        assert catalog.longitudes is not None and catalog.latitudes is not None
+        wide = self._changed(region=None, circle=None, **window)
+        located = np.isfinite(catalog.longitudes[wide.indices] + catalog.latitudes[wide.indices])
+        rows, earlier = frozen(wide.indices[located]), int(located[: wide.n_history].sum())
+        return replace(wide, indices=rows, n_history=earlier, _reference=self.reference_magnitude)
+
+    def _take(self, values: Vector) -> Vector:
+        unbroken = self.indices[-1] + 1 == self.indices.size
+        return values[: self.indices.size] if unbroken else frozen(values[self.indices])
+
+
+def select(catalog: Catalog, criteria: Criteria) -> Selection:
+    return Selection(catalog, *selected_rows(catalog, criteria), criteria)
 
 
 def as_selection(data: Selection | Catalog) -> Selection:

@@ -1,24 +1,20 @@
 """What a user asks of the selected events, and which rows meet it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from pointproc.catalog.event_table import EventTable
 from pointproc.catalog.event_types import meaning
 from pointproc.catalog.magnitudes import SLACK
 from pointproc.catalog.region import Circle, Region, inside, to_circle, to_region, within
-from pointproc.catalog.times import TimeLike
+from pointproc.catalog.times import TimeLike, time_text, to_time
 from pointproc.errors import SelectionError
-from pointproc.numerics.arrays import Indices, Mask, Vector
+from pointproc.numerics.arrays import Indices, Mask, Vector, frozen
 from pointproc.text import counted, listed
-
-if TYPE_CHECKING:
-    from pointproc.catalog.catalog import Catalog
 
 
 @dataclass(frozen=True)
@@ -65,7 +61,44 @@ class Criteria:
             yield "of type " + " or ".join(name or "not given" for name in self.type_names)
 
 
-def matching_rows(catalog: Catalog, criteria: Criteria) -> tuple[Indices, tuple[str, ...]]:
+class SelectedRows(NamedTuple):
+    """A window, and the rows of its `n_history` earlier events and then of its own."""
+
+    start: float
+    end: float
+    indices: Indices
+    n_history: int
+    notes: tuple[str, ...]
+
+
+def selected_rows(catalog: EventTable, criteria: Criteria) -> SelectedRows:
+    start, end = criteria.start, criteria.end
+    opens = None if start is None else to_time(start, catalog.dated, "start")
+    closes = None if end is None else to_time(end, catalog.dated, "end")
+    if opens is not None and closes is not None and closes < opens:
+        raise SelectionError(
+            f"The end ({time_text(closes, catalog.dated)}) is before the start "
+            f"({time_text(opens, catalog.dated)})."
+        )
+    rows, notes = _matching_rows(catalog, criteria)
+
+    times = catalog.times if rows.size == len(catalog) else catalog.times[rows]
+    opens = float(times[0]) if opens is None else opens
+    closes = float(times[-1]) if closes is None else closes
+    first, last = int(times.searchsorted(opens)), int(times.searchsorted(closes, "right"))
+    if last <= first:
+        raise SelectionError(
+            "The selection is empty: no event lies in the window. The events that meet the other "
+            f"conditions run {window_text(times[0], times[-1], catalog.dated)}."
+        )
+    return SelectedRows(opens, closes, frozen(rows[:last]), first, notes)
+
+
+def window_text(start: float, end: float, dated: bool) -> str:
+    return f"from {time_text(start, dated)} to {time_text(end, dated)}"
+
+
+def _matching_rows(catalog: EventTable, criteria: Criteria) -> tuple[Indices, tuple[str, ...]]:
     """The rows that meet all but the window, and notes on those that could not be judged."""
     if not len(catalog):
         raise SelectionError("The catalog has no events.")
@@ -80,7 +113,7 @@ def matching_rows(catalog: Catalog, criteria: Criteria) -> tuple[Indices, tuple[
     return np.flatnonzero(keep), tuple(notes)
 
 
-def _tests(catalog: Catalog, criteria: Criteria) -> Iterator[tuple[Mask, Mask | None, str, str]]:
+def _tests(catalog: EventTable, criteria: Criteria) -> Iterator[tuple[Mask, Mask | None, str, str]]:
     """Which rows pass, which lack the value, what that is, and what to say if none is left."""
     for name, column in (("magnitude", catalog.magnitudes), ("depth", catalog.depths)):
         low, high = criteria.limit(f"min_{name}"), criteria.limit(f"max_{name}")

@@ -2,14 +2,11 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import Protocol
 
 import numpy as np
 
 from pointproc.numerics.arrays import Vector
-
-if TYPE_CHECKING:
-    from pointproc.catalog.selection import Selection
 
 _USUAL_BINS = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001)
 SLACK = 1e-6  # A magnitude in single precision, or computed, still meets the value that it equals.
@@ -84,8 +81,18 @@ class GutenbergRichter:
         return ratio * math.exp(min(alpha * (self.lowest - reference), 700))
 
 
+class SelectedMagnitudes(Protocol):
+    """What the law needs of a `Selection`, whose own module rests on this one."""
+
+    @property
+    def magnitudes(self) -> Vector | None: ...
+
+    @property
+    def reference_magnitude(self) -> float | None: ...
+
+
 def mean_productivity(
-    base: float, growth: float, symbol: str, data: "Selection"
+    base: float, growth: float, symbol: str, data: SelectedMagnitudes
 ) -> tuple[float, str]:
     """base · E e^(growth·m) under the law of the window's magnitudes, and why if it is infinite."""
     assert data.magnitudes is not None and data.reference_magnitude is not None
