@@ -2,7 +2,7 @@
 
 
 class PointprocError(Exception):
-    """Base class of every error that bad input can cause."""
+    """The base class of every error that bad input can cause. Its message names the cause."""
 
 
 class CatalogError(PointprocError):

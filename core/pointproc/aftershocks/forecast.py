@@ -39,13 +39,22 @@ _LONGEST_HORIZON = 10 * 365.25
 
 @dataclass(frozen=True, eq=False, repr=False)
 class AftershockForecast:
-    """What may follow within `radius` km of the `main_shock`, from `start`. `print` shows it.
+    """What may follow a main shock. Made by `aftershock_forecast`; `print` it for the table.
 
-    `table` has the events that occur, recorded or not, by magnitude and for a day, a week, a month,
-    a year and the horizon, which ends at `end`. `larger` has, by those durations in days, the
-    chance of an event larger than the sequence's largest so far. `completeness` is the catalog's
-    usual one, and after an event of magnitude M it is M − G − H log₁₀(days) for the `recovery` (G,
-    H). `samples` has the posterior draws behind the runs.
+    Attributes:
+        main_shock: The `MainShock` that was named or found.
+        start: The time of issue, on the catalog's time axis.
+        end: The end of the horizon, on the same axis.
+        radius: The radius of the zone around the main shock, in km.
+        setting: The tectonic setting whose priors were used.
+        completeness: The catalog's usual magnitude of completeness.
+        recovery: (G, H). After an event of magnitude M, the completeness is M − G − H log₁₀(days).
+        table: An `Outlook` by magnitude for a day, a week, a month, a year and the horizon. It
+            counts the events that occur, recorded or not.
+        larger: By those durations in days, the chance of an event larger than the largest so far.
+        samples: The posterior draws behind the runs: log₁₀ productivities "a_main" and "a", Omori's
+            "p" and "c" (days), "b", "G", and the background rate "mu" (per day).
+        notes: What the forecast rests on, and any cautions.
     """
 
     main_shock: MainShock
@@ -74,10 +83,13 @@ class AftershockForecast:
         return wording.summary(self)
 
     def counts_above(self, magnitude: float) -> Indices:
-        """For each run, the events up to `end` that a catalog would list as at least `magnitude`.
+        """Count the events up to `end` that a catalog would list, rounding and missing as it has.
 
-        Magnitudes are rounded as the catalog's are, and events are missed after large ones as they
-        have been. Below the catalog's completeness, the counts follow Gutenberg–Richter.
+        Args:
+            magnitude: The smallest to count. Below the completeness, Gutenberg–Richter is assumed.
+
+        Returns:
+            The number of events in each run.
         """
         runs, law, listed = self._runs, self._sequence.law, self._tallies.listed
         magnitude = finite_number(magnitude, "The magnitude")
@@ -93,7 +105,11 @@ class AftershockForecast:
         return np.asarray(listed[:, 0] + scipy.stats.poisson.ppf(levels, means), int)
 
     def figures(self) -> dict[str, Figure]:
-        """The "fan" of counts, the "map", and the "sequence" so far with its completeness."""
+        """Make the forecast's figures.
+
+        Returns:
+            A `Figure` by name: the "fan" of counts, the "map", and the "sequence" so far.
+        """
         return {
             "fan": figures.fan(self),
             "map": figures.zone_map(self),
@@ -101,14 +117,22 @@ class AftershockForecast:
         }
 
     def catalogs(self) -> Iterator[Catalog]:
-        """The runs up to `end`, as a catalog would list them, with places drawn from the map."""
+        """Draw the runs up to `end` as a catalog would list them, with places from the map.
+
+        Yields:
+            A `Catalog` for each run.
+        """
         for columns in self._columns():
             times = columns.pop("times")
             dated = self._sequence.catalog.dated
             yield Catalog(from_days(times) if dated else times, name="Forecast", **columns)  # type: ignore[arg-type]
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Save by the ending: a bulletin as .html or .pdf, the USGS's .json, or pyCSEP's .csv."""
+        """Save the forecast.
+
+        Args:
+            path: The file: .html or .pdf for a bulletin, .json as the USGS's, or .csv as pyCSEP's.
+        """
         exports.write(self, Path(path))
 
     @property
@@ -156,17 +180,31 @@ def aftershock_forecast(
     recovery: tuple[float, float] | None = None,
     max_magnitude: float | None = None,
 ) -> AftershockForecast:
-    """Forecast a sequence from what was known `at` the time of issue, by default the catalog's end.
+    """Forecast an aftershock sequence from what was known at the time of issue.
 
-    `main_shock` is the time of an event, by default the one whose aftershocks matter most. The
-    zone is a circle of `radius` km around it, by default 15 km and 1.5 rupture lengths. `horizon`
-    is in days, or text such as "2 weeks". The priors are a tectonic `setting`'s: "worldwide",
-    "active-crust", "subduction", "stable-continent", "oceanic-ridge" or "southern-california".
-    `completeness` and `recovery` are estimated unless they are given. No event exceeds
-    `max_magnitude`, by default at least 8 and one above the main shock.
+    The model is a Bayesian ETAS that allows for missed events, with priors from past sequences.
+
+    Args:
+        catalog: A `Catalog` or `Selection` with magnitudes. Times without dates count as days.
+        main_shock: The time of an event. By default the one whose aftershocks matter most.
+        at: The time of issue, by default the catalog's or selection's end. Nothing later is used.
+        horizon: How far to look ahead, up to ten years: days, or text such as "2 weeks".
+        radius: The zone's radius in km. By default 15 km plus 1.5 rupture lengths.
+        runs: The number of simulated futures.
+        seed: A whole number that makes the result repeatable. None draws afresh.
+        setting: The tectonic setting of the priors: "worldwide", "active-crust", "subduction",
+            "stable-continent", "oceanic-ridge" or "southern-california".
+        completeness: The catalog's usual magnitude of completeness. By default it is estimated.
+        recovery: (G, H), for a completeness of M − G − H log₁₀(days) after an event of magnitude M.
+            By default G is estimated, and H is 0.75.
+        max_magnitude: The largest possible magnitude. By default at least 8, and as a rule at least
+            one above the main shock.
+
+    Returns:
+        The `AftershockForecast`.
 
     >>> import pointproc as pp
-    >>> outlook = aftershock_forecast(pp.example_catalog(), at="2019-07-07", runs=200, seed=1)
+    >>> outlook = pp.aftershock_forecast(pp.example_catalog(), at="2019-07-07", runs=200, seed=1)
     >>> outlook.main_shock.magnitude, outlook.counts_above(4).size
     (7.1, 200)
     """

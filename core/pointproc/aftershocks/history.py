@@ -50,7 +50,15 @@ class Events:
 
 @dataclass(frozen=True)
 class MainShock:
-    """`time` is on the catalog's axis and `depth` in km. What the catalog lacks is NaN."""
+    """The event whose aftershocks are forecast. What the catalog lacks is NaN.
+
+    Attributes:
+        time: Its origin time, on the catalog's time axis.
+        magnitude: Its magnitude, as the catalog lists it.
+        longitude: In degrees east.
+        latitude: In degrees north.
+        depth: In km.
+    """
 
     time: float
     magnitude: float
@@ -60,10 +68,12 @@ class MainShock:
 
     @classmethod
     def of(cls, events: Events, row: int) -> "MainShock":
+        """Internal: the event in this row."""
         return cls(*(float(values[row]) for values in vars(events).values()))
 
     @property
     def is_located(self) -> bool:
+        """Whether it has a longitude and a latitude."""
         return math.isfinite(self.longitude + self.latitude)
 
 

@@ -42,7 +42,13 @@ _DATE_LIKE = {  # The range of each unit over the years that catalogs cover.
 
 @dataclass(frozen=True)
 class Finding:
-    """`text` says what was found, `remedy` what `apply` would do, and `kind` names it for good."""
+    """Something that looks wrong in a catalog, with its remedy. Made by `audit`.
+
+    Attributes:
+        kind: A name that stays the same between releases, such as "duplicates" or "blasts".
+        text: What was found, in words.
+        remedy: What `apply` would do, in words.
+    """
 
     kind: str
     text: str
@@ -50,15 +56,30 @@ class Finding:
     _mend: Callable[[], Catalog] = field(repr=False)
 
     def apply(self) -> Catalog:
-        """A new catalog, with the remedy applied and noted."""
+        """Apply the remedy, leaving the audited catalog as it is.
+
+        Returns:
+            A new `Catalog`, with a note on the change. For the kind "columns" it is the same
+            catalog, since the remedy is to read the file again with `columns=`.
+        """
         return self._mend()
 
 
 def audit(catalog: Catalog) -> tuple[Finding, ...]:
-    """Duplicates, ties, missing magnitudes, blasts, odd depths, and numbers that look like dates.
+    """Look for what is wrong in a catalog, without changing it.
 
-    >>> catalog = Catalog([1, 1, 2], [3.0, 3.0, 4.0])
-    >>> [(finding.kind, len(finding.apply())) for finding in audit(catalog)]
+    It finds withdrawn events, duplicates, ties, rough dates, missing magnitudes, blasts, odd
+    depths, doubtful columns, and numbers that look like dates.
+
+    Args:
+        catalog: The `Catalog` to examine.
+
+    Returns:
+        A `Finding` for each thing that looks wrong.
+
+    >>> import pointproc as pp
+    >>> catalog = pp.Catalog([1, 1, 2], [3.0, 3.0, 4.0])
+    >>> [(finding.kind, len(finding.apply())) for finding in pp.audit(catalog)]
     [('duplicates', 2)]
     """
     checks = (_labels, _repeats, _magnitudes, _depths, _times)

@@ -31,14 +31,35 @@ from pointproc.numerics.threads import map_chunks
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Catalog(EventTable):
-    """Events in time order. The arrays are read-only copies of what was given.
+    """The events of a catalog, in time order. `len()` gives their number.
 
-    `times` are numbers in any unit, or dates (datetime, datetime64 or ISO 8601; UTC unless they say
-    otherwise). For dates, `dates` keeps them to the microsecond and `times` counts days from
-    1970-01-01. Magnitudes, latitudes, longitudes and depths (km) are None where the catalog has no
-    such column, and NaN where one event lacks the value. `columns` holds any others by name.
+    The arrays are sorted, read-only copies of what was given. Magnitudes, latitudes, longitudes and
+    depths are None where the catalog has no such column, and NaN where one event lacks the value.
 
-    >>> Catalog(times=[2.5, 0.5], magnitudes=[3.1, 4.0]).magnitudes
+    Args:
+        times: Numbers in any unit of time, or dates (datetime, datetime64 or ISO 8601 text; UTC
+            unless they say otherwise).
+        magnitudes: One for each event.
+        latitudes: In degrees north.
+        longitudes: In degrees east.
+        depths: In km, counted downward.
+        columns: Any other columns by name, such as identifiers.
+        name: A title for figures and reports.
+        notes: Remarks on where the events came from.
+
+    Attributes:
+        times: The catalog's time axis: days from 1970-01-01 if it is dated, and else the numbers as
+            given. Their unit is the catalog's unit of time.
+        dates: The times as `datetime64[us]` in UTC, or None if they are plain numbers.
+        magnitudes: One for each event, or None.
+        latitudes: In degrees north, or None.
+        longitudes: In degrees east, or None.
+        depths: In km, or None.
+        name: The title, which may be empty.
+        notes: What reading, and each later change, did to the events.
+
+    >>> import pointproc as pp
+    >>> pp.Catalog(times=[2.5, 0.5], magnitudes=[3.1, 4.0]).magnitudes
     array([4. , 3.1])
     """
 
@@ -95,15 +116,32 @@ class Catalog(EventTable):
     ) -> Selection:
         """Choose the events to fit. Every limit includes its own value.
 
-        The window defaults to the first and last selected event, and earlier events are history.
-        `region` is a polygon of (longitude, latitude) pairs, `circle` is (longitude, latitude,
-        radius in km), and `event_types` are words such as "earthquake".
+        Earlier events that meet the other conditions are history: they excite, but are not fitted.
+
+        Args:
+            start: The window's start: a date if the catalog is dated, and else a number. By default
+                the first selected event.
+            end: The window's end, likewise. By default the last selected event.
+            min_magnitude: The magnitude threshold, which is also the reference magnitude.
+            region: A polygon, as (longitude, latitude) corners in degrees.
+            max_magnitude: The largest magnitude to keep.
+            min_depth: The least depth to keep, in km.
+            max_depth: The greatest depth to keep, in km.
+            circle: (longitude, latitude, radius), in degrees, degrees and km.
+            event_types: The types to keep, as words such as "earthquake".
+
+        Returns:
+            The `Selection`. If it would be empty, `SelectionError` is raised.
         """
         limits = (max_magnitude, min_depth, max_depth, circle, event_types)
         return select(self, Criteria(start, end, min_magnitude, region, *limits))
 
     def to_dataframe(self) -> Any:
-        """A pandas DataFrame with "time" (in UTC, or numbers) and all the other columns."""
+        """Copy the events into a table. This needs pandas.
+
+        Returns:
+            A pandas DataFrame with "time" (in UTC, or numbers) and all the other columns.
+        """
         values = {name: getattr(self, key) for name, key in QUANTITIES.items()}
         present = {name: column for name, column in values.items() if column is not None}
         time = self.times if self.dates is None else self.dates
@@ -111,7 +149,15 @@ class Catalog(EventTable):
 
     @classmethod
     def from_dataframe(cls, frame: Any) -> Catalog:
-        """From columns with the usual names. The times may also be a DatetimeIndex."""
+        """Make a catalog from a table.
+
+        Args:
+            frame: A pandas DataFrame whose columns have the usual names, such as "time", "mag" and
+                "lat". The times may also be a DatetimeIndex.
+
+        Returns:
+            A `Catalog`, with the remaining columns in its `columns`.
+        """
         return cls(**from_frame(frame))
 
     def _changed(self, rows: Indices | None, note: str, **arrays: Any) -> Catalog:
@@ -141,8 +187,13 @@ class Catalog(EventTable):
 class Selection:
     """The events in a window, and the earlier ones that excite them. Made by `Catalog.select`.
 
-    `start` and `end` are on the catalog's time axis. `indices` are the catalog's rows for the
-    `n_history` events before the window and then the `n_events` in it.
+    Attributes:
+        catalog: The whole `Catalog` that was selected from.
+        start: The window's start, on the catalog's time axis.
+        end: The window's end, on the same axis.
+        indices: The catalog's rows: first those of the history, then those in the window.
+        n_history: The number of selected events before the window.
+        notes: Remarks on events that were left out because they lack a value.
     """
 
     catalog: Catalog
@@ -162,42 +213,48 @@ class Selection:
 
     @property
     def min_magnitude(self) -> float | None:
+        """The magnitude threshold, or None if none was given."""
         return self._criteria.limit("min_magnitude")
 
     @property
     def region(self) -> Region | None:
+        """The polygon's corners as (longitude, latitude) in degrees, or None."""
         return None if self._criteria.region is None else to_region(self._criteria.region)
 
     @property
     def n_events(self) -> int:
+        """The number of events in the window, which `len()` gives too."""
         return self.indices.size - self.n_history
 
     @property
     def duration(self) -> float:
+        """The window's length, in the catalog's unit of time (days if it is dated)."""
         return self.end - self.start
 
     @property
     def times(self) -> Vector:
-        """The times of the events in the window."""
+        """The times of the events in the window, on the catalog's time axis."""
         return self.times_with_history[self.n_history :]
 
     @property
     def magnitudes(self) -> Vector | None:
-        """The magnitudes of the events in the window."""
+        """The magnitudes of the events in the window, or None if the catalog has none."""
         every = self.magnitudes_with_history
         return None if every is None else every[self.n_history :]
 
     @cached_property
     def times_with_history(self) -> Vector:
+        """The times of the history and then of the window, on the catalog's time axis."""
         return self._take(self.catalog.times)
 
     @cached_property
     def magnitudes_with_history(self) -> Vector | None:
+        """The magnitudes at `times_with_history`, or None if the catalog has none."""
         return None if self.catalog.magnitudes is None else self._take(self.catalog.magnitudes)
 
     @cached_property
     def reference_magnitude(self) -> float | None:
-        """The threshold, else the smallest magnitude."""
+        """The magnitude from which models count m: the threshold, else the smallest, else None."""
         if self._reference is not None:
             return self._reference
         if self.min_magnitude is not None or self.magnitudes_with_history is None:
@@ -207,11 +264,16 @@ class Selection:
 
     @property
     def description(self) -> str:
+        """The window and the other conditions, in words."""
         window = window_text(self.start, self.end, self.catalog.dated)
         return ", ".join([window, *self._criteria.describe()])
 
     def to_catalog(self) -> Catalog:
-        """The events in the window, with all their columns."""
+        """Make a catalog of the events in the window.
+
+        Returns:
+            A `Catalog` with all their columns, and without the history.
+        """
         rows = self.indices[self.n_history :]
         whole = rows.size == len(self.catalog)
         return (

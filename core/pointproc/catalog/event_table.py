@@ -34,6 +34,7 @@ class EventTable:
 
     @property
     def dated(self) -> bool:
+        """Whether the times are dates, so that the unit of time is the day."""
         return self.dates is not None
 
     @property

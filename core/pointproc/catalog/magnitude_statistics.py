@@ -17,10 +17,19 @@ _MOST_WINDOWS = 120
 
 @dataclass(frozen=True, eq=False)
 class MagnitudeStatistics:
-    """`completeness` is the median of `completeness_by`'s methods. NaN means too few events.
+    """The b-values and completeness of a selection. Made by `magnitude_statistics`.
 
-    `b_value` and `b_positive` are for the selection's threshold, or else for `completeness`.
-    `bin_width` is 0 for magnitudes that are not rounded.
+    Attributes:
+        bin_width: The step to which the magnitudes were rounded, or 0 if they were not.
+        completeness: The magnitude from which every event is recorded: the median of the methods
+            that find one, and of two the higher. NaN if there are fewer than 30 events.
+        completeness_by: That magnitude by "maximum-curvature", "b-stability" and
+            "kolmogorov-smirnov". NaN where a method finds none.
+        b_value: The maximum-likelihood `BValue` above the selection's threshold, or without one
+            above `completeness`.
+        b_positive: The same estimator on the rises from each magnitude to the next (van der Elst,
+            2021), which resists the loss of small events after a large one.
+        notes: Cautions, such as a threshold well below the completeness.
     """
 
     bin_width: float
@@ -33,9 +42,16 @@ class MagnitudeStatistics:
 
 
 def magnitude_statistics(data: Selection | Catalog) -> MagnitudeStatistics:
-    """The Gutenberg–Richter law of the events in the window, and where it starts to hold.
+    """Estimate the Gutenberg–Richter law of the window's events, and where it starts to hold.
 
-    Completeness is judged from all of them, also those below the selection's threshold.
+    b = log₁₀(1 + Δ/(M̄ − M₀))/Δ, for the bin width Δ, the mean magnitude M̄ and the threshold M₀.
+    Completeness is judged from the events below the selection's threshold too.
+
+    Args:
+        data: A `Selection` or a whole `Catalog`, with magnitudes.
+
+    Returns:
+        The `MagnitudeStatistics`.
     """
     data = as_selection(data)
     _, magnitudes, notes = _known_magnitudes(data)
@@ -62,9 +78,16 @@ def magnitude_statistics(data: Selection | Catalog) -> MagnitudeStatistics:
 def completeness_through_time(
     data: Selection | Catalog, window: int | None = None
 ) -> tuple[Vector, dict[str, Vector]]:
-    """Completeness by each method in overlapping windows of `window` events, at their median times.
+    """Estimate the magnitude of completeness in overlapping windows of events.
 
-    The default window is a fiftieth of the events, and at least 100.
+    Args:
+        data: A `Selection` or a whole `Catalog`. Events below its threshold count too.
+        window: The number of events in a window, at least 30. By default a fiftieth of the events,
+            and at least 100.
+
+    Returns:
+        The windows' median times on the catalog's time axis, and a dict with the completeness at
+        those times by each method of `magnitude_statistics`, NaN where it finds none.
     """
     times, magnitudes, _ = _known_magnitudes(as_selection(data))
     size = max(times.size // 50, 100) if window is None else int(window)

@@ -104,7 +104,16 @@ def mean_productivity(
 
 @dataclass(frozen=True)
 class BValue:
-    """A b-value and its standard error, from `n_events` values of at least `min_magnitude`."""
+    """An estimate of the Gutenberg–Richter b-value.
+
+    Attributes:
+        value: b, by which log₁₀ of the number of events falls per unit of magnitude. NaN if there
+            are too few events.
+        stderr: Its standard error. From `magnitude_statistics` it is Shi and Bolt's, ln 10 · b² ·
+            s/√n for n values with standard deviation s.
+        n_events: The number of magnitudes that it rests on, or for b-positive of rises.
+        min_magnitude: The lowest magnitude that was counted.
+    """
 
     value: float
     stderr: float

@@ -17,11 +17,16 @@ from pointproc.text import counted, listed
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Declustering:
-    """One draw of the family trees, with an entry for each fitted event.
+    """One draw of the family trees, with an entry for each fitted event. Made by `decluster`.
 
-    A parent is a row here, −1 for the background, or −2 for an event before the window or outside
-    the region. Clusters count from 0 in order of their first fitted event. `catalog` has those
-    events with the three as further columns, and `background` the ones that have no parent.
+    Attributes:
+        background_probability: Each event's probability of being background, and not triggered.
+        parents: The row here of each event's drawn parent; or −1 for the background, or −2 for an
+            event before the window or outside the region.
+        clusters: Each event's family, counted from 0 in order of the families' first fitted events.
+        catalog: The fitted events, with those three as the further columns
+            "background_probability", "parent" and "cluster".
+        background: The declustered `Catalog`: the events that were drawn as background.
     """
 
     background_probability: Vector
@@ -39,9 +44,15 @@ class Declustering:
         )
 
     def likely_parents(self, row: int, most: int = 10) -> list[tuple[int, float]]:
-        """For the event in this row, the likeliest parents and their probabilities.
+        """List the events that most probably triggered one event.
 
-        They are given as rows of the catalog that was selected from, since they need not be fitted.
+        Args:
+            row: The event's row in `catalog`, counted from 0.
+            most: The largest number of parents to list.
+
+        Returns:
+            Pairs of a row and its probability, likeliest first. These are rows of the catalog that
+            was selected from, since a parent need not be among the fitted events.
         """
         parentage = self._parentage
         chances = parentage.chances(
@@ -54,10 +65,20 @@ class Declustering:
 
 
 def decluster(fit: Fit, seed: Seed = None) -> Declustering:
-    """Draw each event's parent, or the background, in proportion to its share of λ at that event.
+    """Separate background events from triggered ones, by stochastic declustering.
+
+    Each event's parent, or the background, is drawn in proportion to its share of λ at that event
+    (Zhuang, Ogata and Vere-Jones, 2002).
+
+    Args:
+        fit: A `Fit` of etas, etas-space, omori or a Hawkes model.
+        seed: A whole number that makes the result repeatable. None draws afresh.
+
+    Returns:
+        The `Declustering`.
 
     >>> import pointproc as pp
-    >>> found = decluster(pp.fit(pp.example_catalog().select(min_magnitude=3), "etas"), seed=1)
+    >>> found = pp.decluster(pp.fit(pp.example_catalog().select(min_magnitude=3), "etas"), seed=1)
     >>> len(found.background) < len(found.catalog) / 4
     True
     """

@@ -18,9 +18,15 @@ from pointproc.progress import checkpoint, quietly, relayed
 
 @dataclass(frozen=True, eq=False)
 class Ranked:
-    """One row of a comparison. If the model does not apply, `fit` is None and `remark` says why.
+    """One model's row in a comparison. Made by `compare`.
 
-    `weight` is Akaike's, exp(−ΔAIC/2) over the sum of those. Only converged fits have one.
+    Attributes:
+        model: The model's name.
+        fit: Its `Fit`, or None if the model does not apply.
+        delta_aic: Its AIC less the lowest of the converged fits. NaN without a fit.
+        weight: Akaike's weight, exp(−ΔAIC/2) over the sum of those. NaN unless the fit converged.
+        residual_test: The `ResidualTest` of the fit, or None without one.
+        remark: Why the model does not apply, or the warnings on its search.
     """
 
     model: str
@@ -32,9 +38,18 @@ class Ranked:
 
 
 def compare(data: Selection | Catalog, models: Sequence[str] | None = None) -> tuple[Ranked, ...]:
-    """Fit these models, or all temporal ones, each at its best order. The rows come best first.
+    """Fit several models to one selection, each at its best order, and rank them by AIC.
 
     The search for a period is charged as extra parameters, in that fit's `n_params`, AIC and BIC.
+    Otherwise it would win on pure noise.
+
+    Args:
+        data: A `Selection` or a whole `Catalog`.
+        models: Names as for `fit`, by default of all temporal models. etas-space is not ranked,
+            because its log L covers places too.
+
+    Returns:
+        A `Ranked` row for each model, best first. Those without a converged fit come last.
     """
     *_, rows = filter(None, stream_comparison(as_selection(data), models))
     return rows

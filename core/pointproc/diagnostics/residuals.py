@@ -12,9 +12,15 @@ from pointproc.numerics.arrays import Vector
 
 
 def transformed_times(fit: Fit) -> Vector:
-    """τᵢ = ∫ λ from the window's start to tᵢ, for each event in the window (Ogata, 1988).
+    """Compute the residual times τᵢ = ∫ λ from the window's start to tᵢ (Ogata, 1988).
 
     If the model is right, their differences are independent and exponential with mean 1.
+
+    Args:
+        fit: The `Fit` whose intensity λ is integrated.
+
+    Returns:
+        τ for each event in the window, in expected numbers of events.
     """
     if not isinstance(fit, Fit):
         raise ModelError(f"Expected a Fit, not {type(fit).__name__}.")
@@ -23,16 +29,29 @@ def transformed_times(fit: Fit) -> Vector:
 
 @dataclass(frozen=True)
 class ResidualTest:
-    """The Kolmogorov–Smirnov distance, and the chance of one as large under the model."""
+    """A Kolmogorov–Smirnov test of a fit's rescaled intervals. Made by `residual_test`.
+
+    Attributes:
+        statistic: The largest distance between their distribution function and the exponential one,
+            from 0 to 1.
+        p_value: The chance of a distance as large if the model is right.
+    """
 
     statistic: float
     p_value: float
 
 
 def residual_test(fit: Fit) -> ResidualTest:
-    """Test the rescaled intervals against the exponential law, with Stephens's correction for n.
+    """Test the intervals between transformed times against the exponential law.
 
-    The parameters were fitted to the same events, so the p-value is optimistic.
+    This is the Kolmogorov–Smirnov test, with Stephens's correction for the number of events. The
+    parameters were fitted to the same events, so the p-value is optimistic.
+
+    Args:
+        fit: The `Fit` to test.
+
+    Returns:
+        The `ResidualTest`.
     """
     return ResidualTest(*interval_test(transformed_times(fit)))
 

@@ -15,7 +15,16 @@ Spectrum = Callable[[Vector], Vector]
 
 
 def periodogram(data: Selection | Catalog, omegas: ArrayLike) -> Vector:
-    """|Σ e^(iωt)|²/n at these angular frequencies. Its mean for a Poisson process is 1."""
+    """Compute the periodogram |Σ e^(iωt)|²/n of the n event times in the window.
+
+    Args:
+        data: A `Selection` or a whole `Catalog`.
+        omegas: Angular frequencies ω = 2π/period, in radians per unit of the catalog's time (per
+            day if it is dated).
+
+    Returns:
+        The power at each frequency, which has no unit. Its mean for a Poisson process is 1.
+    """
     data = as_selection(data)
     since = data.times - data.start
     sums = [np.exp(1j * omega * since).sum() for omega in np.ravel(omegas)]

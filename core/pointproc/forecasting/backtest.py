@@ -34,12 +34,29 @@ _STOPPING = Stopping(1e-6, max_starts=4)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Backtest:
-    """One entry for each step, which runs from `starts` to `ends`. `print` it for a summary.
+    """How well a model would have forecast the past. Made by `backtest`; `print` it for a summary.
 
-    `gains` are the model's log L over that of the model it was tested `against`, and
-    `information_gain` is their sum per event. `low` to `high` is the 95% range of the count. The
-    number test has the chances of `at_least` and `at_most` the `observed` count. `score` is for the
-    two models' probabilities of the `target` in each step.
+    Each array has one entry for each step.
+
+    Attributes:
+        model: The name of the tested model.
+        against: The name of the reference model.
+        starts: Where each step begins, on the catalog's time axis.
+        ends: Where it ends.
+        observed: The number of events that came in it.
+        expected: The mean number that the model forecast.
+        low: The 2.5% point of the forecast number.
+        high: Its 97.5% point.
+        at_least: For the number test, the share of runs with at least the observed number. Below
+            2.5%, too many events came.
+        at_most: The share with at most the observed number. Below 2.5%, too few came.
+        gains: The model's log L in the step, less the reference model's.
+        information_gain: The sum of `gains` per observed event, in natural logarithms.
+        information_gain_error: Its standard error, from the scatter between steps.
+        target: The event that the models bet on in each step, in words such as "M ≥ 4.5".
+        score: The `Score` of the model's probabilities of that event, against the reference's.
+        capped: The number of runs, of both models, that reached the cap on events.
+        notes: The steps' length, and any steps that were left out.
     """
 
     model: str
@@ -114,12 +131,33 @@ def backtest(
     threads: int | None = None,
     scheduler: str | None = None,
 ) -> Backtest:
-    """From `start` to the window's end, fit both models to the past and forecast the next `step`.
+    """Test a model on the past: step by step, fit it to what came before and forecast the next.
 
-    Of the fit, only its selection, model, order and fixed values are used. By default the first
-    third of the window is for learning, and the rest makes 40 steps. The bets are on an event of
-    at least `magnitude`, by default one that came in about every other step before the start. The
-    other arguments are as for `forecast`.
+    Args:
+        fit: A converged `Fit`. Only its selection, model, order and fixed values are used.
+        against: The name of the reference model, which is fitted and forecast in the same way.
+        start: When the first forecast begins: a date if the catalog is dated, and else a number. By
+            default a third of the way through the window.
+        step: The length of each forecast: a number in the catalog's unit of time, or for a dated
+            catalog days or text such as "2 weeks". By default the rest of the window makes 40
+            steps.
+        magnitude: The bets are on an event of at least this magnitude in a step. By default one
+            that came in about every other step before the start.
+        runs: The number of simulations for each step and model.
+        seed: A whole number that makes the result repeatable. None draws afresh.
+        plug_in: Take the estimates as exact, which makes the ranges too narrow. By default the
+            parameters and the b-value vary between runs as far as the data allow.
+        b_value: The b-value of the simulated magnitudes. By default that of the events so far.
+        max_magnitude: The largest magnitude to simulate. By default the selection's upper limit, or
+            else one above the largest so far, up to 9.5.
+        max_events: The number of events at which a run stops. By default 3 to 10 times a plain
+            extrapolation, from 20,000 to 5 million.
+        threads: The number of threads, which does not change the result. By default all cores,
+            where that is faster than one.
+        scheduler: The address of a Dask scheduler that you trust, to run there instead.
+
+    Returns:
+        The `Backtest`, with the information gain, the number test and the gambling score.
     """
     workers = Workers(threads, scheduler)
     settings = Settings(runs, seed, plug_in, b_value, max_magnitude, max_events, workers)

@@ -46,16 +46,41 @@ def score(
     threads: int | None = None,
     scheduler: str | None = None,
 ) -> Score:
-    """The gambling score of a table of predictions: a file, or its columns by name.
+    """Score anyone's predictions against a reference, by the gambling score (Zhuang, 2010).
 
-    It has `probability` (or yes and no), `reference` and `occurred`. Or it bets on at least one
-    event in a range, with `start`, `end`, and perhaps `min_magnitude`, `max_magnitude`, `region`
-    and `probability`. The outcome is then from the fit's catalog, and the reference from runs of
-    the fit that know all events up to the bet's start. The other arguments are as for `forecast`,
-    but that magnitudes go up to 9.5 by default; and as for `read_catalog`.
+    Against a reference probability p₀, a prediction p earns p/p₀ − 1 if the event occurs and
+    (1−p)/(1−p₀) − 1 if not.
 
+    Args:
+        predictions: A table, as a file or as its columns by name. It has "probability" (0 to 1, or
+            yes and no), "reference" and "occurred". Or each row bets on at least one event in a
+            range, with "start", "end", and perhaps "min_magnitude", "max_magnitude", "region" and
+            "probability".
+        fit: For bets on ranges, a converged `Fit`. The outcome is from its catalog, and the
+            reference from runs of it that know all events up to the bet's start. End its window
+            before the first bet, or the reference has hindsight.
+        date_order: "day-first", "month-first" or "year-first", for dates such as 03/04/2020.
+        time_zone: The zone of times that state none, such as "Asia/Tokyo". The default is UTC.
+        runs: The number of simulations for each bet on a range.
+        seed: A whole number that makes the result repeatable. None draws afresh.
+        plug_in: Take the estimates as exact, which makes the ranges too narrow. By default the
+            parameters and the b-value vary between runs as far as the data allow.
+        b_value: The b-value of the simulated magnitudes. By default the window's, or its b-positive
+            if small events seem to be missing.
+        max_magnitude: The largest magnitude to simulate. By default the selection's upper limit, or
+            else 9.5.
+        max_events: The number of events at which a run stops. By default 3 to 10 times a plain
+            extrapolation, from 20,000 to 5 million.
+        threads: The number of threads, which does not change the result. By default all cores,
+            where that is faster than one.
+        scheduler: The address of a Dask scheduler that you trust, to run there instead.
+
+    Returns:
+        The `Score`, in total and for each bet.
+
+    >>> import pointproc as pp
     >>> bets = {"probability": ["yes", 0.1], "reference": [0.25, 0.5], "occurred": [1, 0]}
-    >>> score(bets).scores
+    >>> pp.score(bets).scores
     array([3. , 0.8])
     """
     from pointproc.io.predictions import read_predictions

@@ -47,9 +47,17 @@ FAN_SHARES = np.union1d(np.linspace(0, 1, 41), np.geomspace(1e-3, 0.02, 8))
 
 @dataclass(frozen=True)
 class Outlook:
-    """The number of events of at least `magnitude` within `duration` of the window's end.
+    """One row of a forecast's table: the events above a magnitude within a length of time.
 
-    `low` to `high` holds 95% of the runs, and `probability` is the chance of at least one.
+    Attributes:
+        duration: The time from the forecast's start, in the catalog's unit of time (days if it is
+            dated).
+        magnitude: The smallest magnitude that counts, or None if there are no magnitudes.
+        expected: The mean number of such events.
+        median: Their median number over the runs.
+        low: The 2.5% point of that number.
+        high: Its 97.5% point.
+        probability: The chance of at least one such event, from 0 to 1.
     """
 
     duration: float
@@ -63,14 +71,25 @@ class Outlook:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Forecast:
-    """`print` it for the table. `expected`, `low` and `high` are for all events up to `end`.
+    """The simulated future of a fit. Made by `forecast`; `print` it for the table.
 
-    `counts` has that number for each run. `capped` runs stopped at `max_events`, and count as far
-    as they came. `quantiles` has the cumulative count at `times`, in rows for 2.5, 25, 50, 75 and
-    97.5%.
-
-    Unless it is `reliable`, the fit cannot bear a forecast, and the first note says why. `print`
-    then withholds the rows for large events, which `table` still has.
+    Attributes:
+        start: The end of the fit's window, on the catalog's time axis.
+        end: The end of the horizon, on the same axis.
+        expected: The mean number of events from the threshold up, between `start` and `end`.
+        low: The 2.5% point of that number.
+        high: Its 97.5% point.
+        table: An `Outlook` for each duration, at the threshold and each whole magnitude above it.
+        counts: The number of events in each run.
+        capped: The number of runs that stopped early, at `max_events` or a time of failure. They
+            count as far as they came, so expected numbers are then too low.
+        max_events: The cap on the number of events in one run.
+        times: Times from `start` to `end`, for `quantiles`.
+        quantiles: The cumulative number of events at `times`, in rows for 2.5, 25, 50, 75 and
+            97.5%.
+        notes: The assumptions, and any cautions.
+        reliable: False if the fit cannot bear a forecast, and the first note then says why. `print`
+            withholds the rows for large events, which `table` still has.
     """
 
     start: float
@@ -104,14 +123,23 @@ class Forecast:
         return "\n".join([title, *self.notes[:leading], "", table, "", *self.notes[leading:]])
 
     def catalogs(self) -> Iterator[Catalog]:
-        """The runs, drawn anew. What the model lacks of a place is from a random selected event."""
+        """Draw the same runs again, as catalogs.
+
+        Yields:
+            A `Catalog` for each run. What the model lacks of a place is from a random selected
+            event.
+        """
         for columns in self._columns():
             times = columns.pop("times")
             dated = self._data.catalog.dated
             yield Catalog(from_days(times) if dated else times, name="Forecast", **columns)  # type: ignore[arg-type]
 
     def map(self) -> Figure:
-        """For etas-space, the expected events per area. Triggered ones are smoothed by a cell."""
+        """Map an etas-space forecast. Triggered events are smoothed by one cell.
+
+        Returns:
+            A `Figure` of the expected number of events per area, up to `end`.
+        """
         futures = self._futures
         if not isinstance(model := futures.model, EtasSpace) or futures.frame is None:
             raise ModelError("Only an etas-space forecast has a map.")
@@ -130,7 +158,11 @@ class Forecast:
         return map_figure(grid.frame, "Expected events", raster=grid.density(density, "events"))
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Save the runs in pyCSEP's format. Times that are not dates count as days from 1970."""
+        """Save the runs in pyCSEP's catalog-forecast format.
+
+        Args:
+            path: The CSV file. In it, times that are not dates count as days from 1970.
+        """
         write_runs(Path(path), (self.start, self.end), self._columns())
 
     @property
@@ -193,16 +225,34 @@ def forecast(
     threads: int | None = None,
     scheduler: str | None = None,
 ) -> Forecast:
-    """Continue the selection `runs` times for `horizon`: a number, or text such as "2 weeks".
+    """Forecast by simulating a fit onward from the end of its window.
 
-    The parameters and the b-value vary between runs as far as the data allow, unless `plug_in`.
-    `b_value` defaults to the window's, and `max_magnitude` to one above the largest so far. A run
-    stops at `max_events`, by default 3 to 10 times a plain extrapolation and at least 20,000. The
-    runs go to a Dask `scheduler` if its address is given, and else to `threads`.
+    In the days after a large earthquake, use `aftershock_forecast` instead.
+
+    Args:
+        fit: A converged `Fit`. End its window at the present, since later events are not used.
+        horizon: How far to look ahead: a number in the catalog's unit of time, or for a dated
+            catalog days or text such as "2 weeks".
+        runs: The number of simulated futures.
+        seed: A whole number that makes the result repeatable. None draws afresh.
+        plug_in: Take the estimates as exact, which makes the ranges too narrow. By default the
+            parameters and the b-value vary between runs as far as the data allow.
+        b_value: The b-value of the simulated magnitudes. By default the window's, or its b-positive
+            if small events seem to be missing.
+        max_magnitude: The largest magnitude to simulate. By default the selection's upper limit, or
+            else one above the largest so far, up to 9.5.
+        max_events: The number of events at which a run stops. By default 3 to 10 times a plain
+            extrapolation, from 20,000 to 5 million.
+        threads: The number of threads, which does not change the result. By default all cores,
+            where that is faster than one.
+        scheduler: The address of a Dask scheduler that you trust, to run there instead.
+
+    Returns:
+        The `Forecast`. Read its `reliable` before you use the numbers.
 
     >>> import pointproc as pp
     >>> fit = pp.fit(pp.example_catalog().select(min_magnitude=3), "omori")
-    >>> outlook = forecast(fit, "1 week", seed=1)
+    >>> outlook = pp.forecast(fit, "1 week", seed=1)
     >>> outlook.low < outlook.expected < outlook.high
     True
     """

@@ -22,10 +22,21 @@ _TRIALS_BUDGET = 100_000_000  # Bets times trials.
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Score:
-    """The total and each bet's score. `print` it for a table.
+    """The gambling score of some predictions. Made by `score`; `print` it for a table.
 
-    `p_value` is the chance of a total as high if the reference is true and the bets are
-    independent. `p_values` is the same for each bet alone. `lines` are the bets' rows in the input.
+    Each array has one entry for each bet.
+
+    Attributes:
+        gambling_score: The sum of `scores`. It averages 0 if the reference is true.
+        p_value: The chance of a sum as high if the reference is true and the bets are independent.
+        scores: What each bet won, for a stake of 1: p/p₀ − 1 if the event occurred, and
+            (1−p)/(1−p₀) − 1 if not.
+        p_values: The chance under the reference of scoring as much on each bet alone.
+        probabilities: The predicted probabilities p, with 1 for yes and 0 for no.
+        references: The reference probabilities p₀.
+        occurred: Whether each event occurred.
+        lines: Each bet's line or row in the input, counted from 1.
+        notes: Cautions, such as bets that were left out or that overlap.
     """
 
     gambling_score: float

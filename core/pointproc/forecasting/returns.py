@@ -28,9 +28,17 @@ _LONGEST = 1000  # In windows.
 
 @dataclass(frozen=True, eq=False)
 class ReturnPeriods:
-    """The mean time between events of at least each of `magnitudes`, in runs of this `length`.
+    """The mean times between events, by magnitude. Made by `return_periods`.
 
-    `periods` is the median over the runs, and `low` to `high` holds 95% of them.
+    Attributes:
+        magnitudes: The threshold, and magnitudes above it in steps of 0.1 or one wider bin.
+        periods: The mean time between events of at least each magnitude, in the catalog's unit of
+            time (days if it is dated). It is the median over the runs.
+        low: The 2.5% point of each period over the runs.
+        high: Its 97.5% point.
+        length: The length of a run, in the same unit.
+        capped: The number of runs that reached the cap on events, which count with a period of 0.
+        notes: The assumptions, and any cautions.
     """
 
     magnitudes: Vector
@@ -43,9 +51,14 @@ class ReturnPeriods:
     _dated: bool = field(repr=False)
 
     def magnitude(self, period: float | str) -> float:
-        """The magnitude that is reached once in this period on average.
+        """Find the magnitude that is reached once in a period, on average.
 
-        It is NaN below the threshold, and stops at the last of `magnitudes`.
+        Args:
+            period: The return period: a number in the catalog's unit of time, or for a dated
+                catalog days or text such as "2 weeks".
+
+        Returns:
+            The magnitude. It is NaN below the threshold, and stops at the last of `magnitudes`.
         """
         time = np.log(to_duration(period, self._dated, "return period"))
         return float(np.interp(time, np.log(self.periods), self.magnitudes, left=np.nan))
@@ -81,10 +94,32 @@ def return_periods(
     threads: int | None = None,
     scheduler: str | None = None,
 ) -> ReturnPeriods:
-    """Continue the selection for a long time, and count events once the present has faded.
+    """Estimate the mean time between large events, from long simulations of a fit.
 
-    The period for M is 1/(rate in a run's second half × P(magnitude ≥ M)). By default a run would
-    hold 20,000 events at the window's rate. The other arguments are as for `forecast`.
+    The period for M is 1/(rate in a run's second half × P(magnitude ≥ M)), since the present has
+    faded by then. It takes the fitted window as typical, which an aftershock sequence is not.
+
+    Args:
+        fit: A converged `Fit` to events with magnitudes.
+        length: The length of each run: a number in the catalog's unit of time, or for a dated
+            catalog days or text such as "2 weeks". By default it would hold 20,000 events at the
+            window's rate, and is at most 1,000 windows.
+        runs: The number of simulations.
+        seed: A whole number that makes the result repeatable. None draws afresh.
+        plug_in: Take the estimates as exact, which makes the ranges too narrow. By default the
+            parameters and the b-value vary between runs as far as the data allow.
+        b_value: The b-value of the simulated magnitudes. By default the window's, or its b-positive
+            if small events seem to be missing.
+        max_magnitude: The largest magnitude to simulate. By default the selection's upper limit, or
+            else one above the largest so far, up to 9.5.
+        max_events: The number of events at which a run stops. By default 3 to 10 times a plain
+            extrapolation, from 20,000 to 5 million.
+        threads: The number of threads, which does not change the result. By default all cores,
+            where that is faster than one.
+        scheduler: The address of a Dask scheduler that you trust, to run there instead.
+
+    Returns:
+        The `ReturnPeriods`. If most runs explode or die out, `ModelError` is raised.
     """
     workers = Workers(threads, scheduler)
     settings = Settings(runs, seed, plug_in, b_value, max_magnitude, max_events, workers)

@@ -33,11 +33,22 @@ _DEFAULT = Stopping()
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
-    """A model fitted to a selection. `print` it for a summary.
+    """A model fitted by maximum likelihood. Made by `fit`; `print` it for a summary.
 
-    `stderr` is NaN for a parameter that is fixed, on a bound or not determined by the data, and for
-    all of them when the fit did not converge. `correlation` is in the order of `params`.
-    `branching_ratio` is None for a model without one.
+    Attributes:
+        data: The `Selection` that was fitted.
+        params: The estimates and fixed values by name. Times and rates are in the catalog's unit of
+            time (days if it is dated), and `print` shows each parameter's unit.
+        stderr: Their standard errors, from the inverse Hessian. NaN for a parameter that is fixed,
+            on a bound or not determined by the data, and for all if the fit did not converge.
+        correlation: The matrix of the estimates' correlations, in the order of `params`.
+        loglik: log L at the estimates, as a natural logarithm.
+        converged: Whether the search ended at a maximum.
+        fixed: The names of the parameters that were held at given values.
+        at_bound: The names of those whose estimate lies on a bound, such as μ = 0.
+        branching_ratio: The mean number of direct offspring of an event, over all time. It may be
+            infinite, and is None for a model without one.
+        iterates: The optimiser's path, as an `Iterate` for each point from the start on.
     """
 
     data: Selection
@@ -58,14 +69,17 @@ class Fit:
 
     @property
     def model(self) -> str:
+        """The model's name, such as "etas"."""
         return self._model.name
 
     @property
     def n_events(self) -> int:
+        """The number of fitted events, without the history."""
         return self.data.n_events
 
     @property
     def order(self) -> int | None:
+        """The model's order, as given or as AIC chose it, or None for a model without one."""
         return self._model.order if isinstance(self._model, Ordered) else None
 
     @property
@@ -83,12 +97,12 @@ class Fit:
 
     @property
     def aic(self) -> float:
-        """−2 log L + 2k."""
+        """Akaike's information criterion, −2 log L + 2k for k = `n_params`. Lower is better."""
         return -2 * self.loglik + 2 * self.n_params
 
     @property
     def bic(self) -> float:
-        """−2 log L + k ln n."""
+        """The Bayesian information criterion, −2 log L + k ln n for n = `n_events`."""
         return -2 * self.loglik + self.n_params * math.log(self.n_events)
 
     @property
@@ -123,6 +137,7 @@ class Fit:
 
     @property
     def verdict(self) -> str:
+        """The `notes` as one text."""
         return " ".join(self.notes)
 
     def __repr__(self) -> str:
@@ -156,10 +171,24 @@ def loglik(
     main_shock: TimeLike | None = None,
     min_bandwidth: float | None = None,
 ) -> float:
-    """log L = Σ log λ(tᵢ) − ∫ λ of the event times, or −∞ if λ is 0 at an event.
+    """Compute log L = Σ log λ(tᵢ) − ∫ λ of the event times, at given parameters.
 
-    The order defaults to the one that has these parameters. For etas-space it is that of the
-    times and places, with the background that agrees with these parameters.
+    For etas-space it is that of the times and places, with the background that agrees with these
+    parameters.
+
+    Args:
+        data: A `Selection` or a whole `Catalog`.
+        model: The model's name, as for `fit`.
+        params: The parameters by name, with times and rates in the catalog's unit of time (days if
+            it is dated).
+        order: The model's order. By default the one that has these parameters.
+        main_shock: For omori, the time at which the decay starts: a date if the catalog is dated.
+            By default that of the largest selected event up to the window's end.
+        min_bandwidth: For etas-space, the least width of the background's smoothing, in degrees.
+            The default is 0.05.
+
+    Returns:
+        The natural logarithm of the likelihood, which is −∞ if λ is 0 at an event.
     """
     chosen = model_for(
         model, params, order=order, main_shock=main_shock, min_bandwidth=min_bandwidth

@@ -29,9 +29,18 @@ _LARGEST_GROWTH = 20  # A replicate with this many times the events has exploded
 
 
 def wald_intervals(fit: Fit, level: float = 0.95) -> dict[str, Span]:
-    """estimate ± z·error for each free parameter, and by the delta method for the branching ratio.
+    """Compute Wald's confidence intervals: the estimate ± z standard errors.
 
-    An interval is cut to its parameter's range. Both ends are NaN where there is no standard error.
+    z is the normal quantile of the level. Each interval is cut to its parameter's range. Doubt them
+    where log L is far from quadratic, as it often is in c and p.
+
+    Args:
+        fit: The `Fit` whose estimates are to be bounded.
+        level: The confidence level, between 0 and 1.
+
+    Returns:
+        (low, high) by name, in the parameter's unit, for each free parameter and by the delta
+        method for "branching_ratio". Both ends are NaN where there is no standard error.
     """
     z, errors = _normal_quantile(level), {n: e for n, e in fit.stderr.items() if n not in fit.fixed}
     values = dict(fit.params)
@@ -68,10 +77,14 @@ def _ratio_error(fit: Fit) -> float:
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """How far log L, maximised over the other parameters, drops at each of `values`.
+    """The profile likelihood of one parameter. Made by `profile`.
 
-    `interval` is where it drops by less than z²/2. An end is the parameter's bound, or infinite,
-    if log L never drops so far.
+    Attributes:
+        name: The parameter's name.
+        values: The values that were tried, ascending, in the parameter's unit.
+        drops: How far log L, maximised over the other parameters, lies below its top at each value.
+        interval: (low, high), between which the drop is less than z²/2, or 1.92 at 95%. An end is
+            the parameter's bound, or infinite, if log L never drops so far.
     """
 
     name: str
@@ -81,7 +94,16 @@ class Profile:
 
 
 def profile(fit: Fit, name: str, level: float = 0.95) -> Profile:
-    """The profile likelihood of one parameter, followed outward from the estimate."""
+    """Follow one parameter outward from its estimate, refitting the others at each value.
+
+    Args:
+        fit: A converged `Fit`.
+        name: The name of one of its free parameters.
+        level: The confidence level, between 0 and 1.
+
+    Returns:
+        The `Profile`, with its confidence interval.
+    """
     return finish(stream_profile(fit, name, level))[1]
 
 
@@ -174,9 +196,14 @@ class _Walk:
 
 @dataclass(frozen=True, eq=False)
 class Bootstrap:
-    """The estimates from catalogs simulated under a fit, and their percentile intervals.
+    """The estimates from catalogs simulated under a fit. Made by `bootstrap`.
 
-    `failures` counts the runs that exploded, had too few events or did not converge.
+    Attributes:
+        samples: Each successful run's estimate, in the units of `Fit.params`, by free parameter and
+            for "branching_ratio" if the model has one.
+        intervals: Their percentile intervals, as (low, high) by the same names.
+        failures: The number of runs that exploded, had too few events or did not converge.
+        notes: Cautions, such as runs that were left out.
     """
 
     samples: dict[str, Vector]
@@ -194,9 +221,22 @@ def bootstrap(
     threads: int | None = None,
     scheduler: str | None = None,
 ) -> Bootstrap:
-    """Simulate the window anew after the same history, and refit, `runs` times.
+    """Run a parametric bootstrap: simulate the window anew after the same history, and refit.
 
-    Magnitudes are drawn from those in the window. An event at its very start is kept.
+    Magnitudes are drawn from those in the window. An event at its very start is kept in every run,
+    so start the window at a main shock.
+
+    Args:
+        fit: A converged `Fit`.
+        runs: The number of simulated catalogs, from 10 to 100,000.
+        seed: A whole number that makes the result repeatable. None draws afresh.
+        level: The confidence level, between 0 and 1.
+        threads: The number of threads, which does not change the result. By default all cores,
+            where that is faster than one.
+        scheduler: The address of a Dask scheduler that you trust, to run there instead.
+
+    Returns:
+        The `Bootstrap`, with its percentile intervals.
     """
     return finish(stream_bootstrap(fit, runs, seed, level, Workers(threads, scheduler)))[1]
 

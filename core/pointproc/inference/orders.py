@@ -33,14 +33,33 @@ def fit(
     tolerance: float = _DEFAULT.tolerance,
     max_iterations: int = _DEFAULT.max_iterations,
 ) -> Fit:
-    """Maximise log L = Σ log λ(tᵢ) − ∫ λ for the model called `model`.
+    """Fit a model by maximising log L = Σ log λ(tᵢ) − ∫ λ. No starting values are needed.
 
-    No starting values are needed. `initial` gives some or all of them, and so frees one that is
-    usually fixed. `fixed` holds parameters at given values. The fit stops when less than
-    `tolerance` is left to gain in log L. `order`, a number or "auto", `main_shock` and
-    `min_bandwidth` are for the models that have one.
+    Args:
+        data: A `Selection` or a whole `Catalog`.
+        model: "poisson", "trend", "periodic", "hawkes", "hawkes-sum", "hawkes-laguerre",
+            "hawkes-marked", "omori", "etas", "etas-space", "self-correcting",
+            "self-correcting-step", "stress-release" or "amr".
+        optimizer: "newton" (in a trust region), "newton-plain", "dfp", "bfgs", "powell",
+            "rosenbrock" or "nelder-mead".
+        order: For trend, periodic, hawkes-sum and hawkes-laguerre: the polynomial's degree, or the
+            number of harmonics or exponentials. "auto" takes the order of least AIC.
+        main_shock: For omori, the time at which the decay starts: a date if the catalog is dated.
+            By default that of the largest selected event up to the window's end.
+        min_bandwidth: For etas-space, the least width of the background's smoothing, in degrees.
+            The default is 0.05.
+        initial: Starting values for some or all parameters, by name, with times and rates in the
+            catalog's unit of time (days if it is dated). Giving one frees a parameter that is
+            usually fixed.
+        fixed: Values at which to hold parameters, by name and in the same units.
+        tolerance: The search stops when less than this is left to gain in log L.
+        max_iterations: The number of steps after which a search gives up.
 
-    >>> fit(Catalog(times=[1, 2, 4, 8]).select(start=0, end=10), "poisson").params
+    Returns:
+        The `Fit`, also if the search did not converge. Read its `converged` and `verdict`.
+
+    >>> import pointproc as pp
+    >>> pp.fit(pp.Catalog(times=[1, 2, 4, 8]).select(start=0, end=10), "poisson").params
     {'mu': 0.4}
     """
     options, stopping = (

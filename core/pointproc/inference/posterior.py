@@ -40,12 +40,19 @@ _FRAMES = 8  # Partial results for each pass of the chains.
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Posterior:
-    """Draws of the free parameters. `print` it for a table. Each member goes by parameter name.
+    """Draws of a fit's free parameters. Made by `posterior`; `print` it for a table.
 
-    `samples` has 10 chains, one after the other, and `intervals` their middle 95%. `priors` has
-    each prior as text. `effective_size` is the number of independent draws that the samples are
-    worth, and `r_hat` nears 1 as the chains agree. Unless they have `converged`, the draws are not
-    to be relied on, and the first note says so.
+    Each dict goes by parameter name.
+
+    Attributes:
+        samples: The draws of 10 chains, one chain after the other, in the units of `Fit.params`.
+        intervals: The middle 95% of the draws, as (low, high).
+        priors: Each prior, as text.
+        effective_size: The number of independent draws that the samples are worth.
+        r_hat: The convergence statistic R-hat, which nears 1 as the chains agree.
+        converged: Whether the chains agree and are long enough. If not, do not rely on the draws.
+        notes: The verdict on the chains, and then cautions, such as priors that conflict with the
+            data.
     """
 
     samples: dict[str, Vector]
@@ -80,11 +87,19 @@ class Posterior:
         return [["", "prior", "median", "95%", "effective draws", "R-hat"], *rows]
 
     def corner(self) -> Figure:
-        """Each parameter's posterior over its prior, and the draws of each pair."""
+        """Make a corner plot of the draws.
+
+        Returns:
+            A `Figure` with each parameter's posterior over its prior, and the draws of each pair.
+        """
         return corner_figure(self.samples, self._priors, self._symbols)
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """Save the chains, by the ending: .nc for `arviz.from_netcdf`, or .csv."""
+        """Save the chains.
+
+        Args:
+            path: The file. Its ending is .nc for `arviz.from_netcdf`, or .csv for a table.
+        """
         chains = {name: values.reshape(CHAINS, -1) for name, values in self.samples.items()}
         is_table = file_ending(Path(path), ("nc", "csv")) == "csv"
         write_bytes(Path(path), _csv(chains) if is_table else _netcdf(chains, self.priors))
@@ -95,14 +110,23 @@ def posterior(
 ) -> Posterior:
     """Draw a temporal model's free parameters in proportion to prior × likelihood.
 
-    `priors` has, by name, text such as "normal(1.1, 0.2)" or a frozen SciPy distribution. The forms
-    are normal(mean, deviation), lognormal(median, factor), uniform(low, high), loguniform(low,
-    high) and gamma(shape, rate). Each is cut to its parameter's range, and the other parameters get
-    weak ones. `draws` is rounded up to a multiple of 10.
+    A tempered population finds the posterior, and ten Metropolis chains go on from it.
+
+    Args:
+        fit: A converged `Fit` of any model but etas-space.
+        seed: A whole number that makes the result repeatable. None draws afresh.
+        priors: By parameter name, and in that parameter's unit, a frozen SciPy distribution or text
+            such as "normal(1.1, 0.2)". The forms are normal(mean, deviation), lognormal(median,
+            factor), uniform(low, high), loguniform(low, high) and gamma(shape, rate). Each is cut
+            to its parameter's range. The other parameters get weak priors.
+        draws: The number of draws to keep, at least 40. It is rounded up to a multiple of 10.
+
+    Returns:
+        The `Posterior`. Read its `converged` before you use the draws.
 
     >>> import pointproc as pp
     >>> fit = pp.fit(pp.Catalog([1.0, 2.0, 4.0, 9.0]).select(0, 10), "poisson")
-    >>> rates = posterior(fit, seed=1, priors={"mu": "gamma(2, 5)"}).samples["mu"]
+    >>> rates = pp.posterior(fit, seed=1, priors={"mu": "gamma(2, 5)"}).samples["mu"]
     >>> round(float(rates.mean()), 1)  # (2 + 4)/(5 + 10)
     0.4
     """

@@ -25,12 +25,22 @@ _STOPPING = Stopping(1e-6, max_starts=3)
 
 @dataclass(frozen=True, eq=False)
 class Recovery:
-    """By free parameter: the estimates, and how they lie about the truth.
+    """How near the estimates come to known parameters. Made by `recovery`.
 
-    `bias` is their mean less the truth, and `spread` their standard deviation. `coverage` is the
-    share of 95% Wald intervals that hold the truth, a fit without one counting as a miss.
+    Each dict goes by free parameter. All but `coverage` are in that parameter's unit.
 
-    Of the `runs`, `capped` exploded and `failures` could not be fitted.
+    Attributes:
+        truth: The values that were simulated.
+        samples: The estimate from each run that could be fitted.
+        median: The median of those estimates.
+        bias: Their mean less the truth.
+        spread: Their standard deviation.
+        coverage: The share of 95% Wald intervals that hold the truth, from 0 to 1. A fit without an
+            interval counts as a miss.
+        runs: The number of simulations, with the capped and failed ones.
+        capped: The number that reached `max_events`, and have no estimate.
+        failures: The number that could not be fitted.
+        notes: Remarks on lost runs and missing standard errors.
     """
 
     truth: dict[str, float]
@@ -59,10 +69,29 @@ def recovery(
     threads: int | None = None,
     scheduler: str | None = None,
 ) -> Recovery:
-    """Simulate from 0 to `end` and fit from the model's own starting values, `runs` times.
+    """Simulate from known parameters and fit again, many times, to see how well they are recovered.
 
-    `params` may hold the magnitudes' law, as for `simulate`. A parameter that is usually fixed is
-    fixed at its true value. For etas-space, μ stands for the background rate in the `region`.
+    Each fit begins at the model's own starting values. A parameter that is usually fixed is fixed
+    at its true value.
+
+    Args:
+        model: The model's name, as for `fit`.
+        params: The true parameters by name. They may hold the magnitudes' law, as for `simulate`.
+        end: The length of each run, which starts at 0, in the parameters' unit of time.
+        region: For etas-space, a polygon of (longitude, latitude) corners in degrees, by default 0
+            to 5° in both. μ stands for the background rate in it.
+        min_bandwidth: For etas-space, the least width of the fitted background's smoothing, in
+            degrees. The default is 0.05.
+        runs: The number of simulations, from 2 to 100,000.
+        seed: A whole number that makes the result repeatable. None draws afresh.
+        method: The method of simulation, as for `simulate`.
+        max_events: The number of events at which a run is given up.
+        threads: The number of threads, which does not change the result. By default all cores,
+            where that is faster than one.
+        scheduler: The address of a Dask scheduler that you trust, to run there instead.
+
+    Returns:
+        The `Recovery`, with each parameter's bias, spread and coverage.
     """
     truth, workers = Truth.of(model, params, region=region), Workers(threads, scheduler)
     if min_bandwidth is not None:

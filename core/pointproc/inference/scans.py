@@ -24,9 +24,13 @@ _NULL_RUNS = 4000
 
 @dataclass(frozen=True, eq=False)
 class Scan:
-    """The `fits` at each of the `positions`, which are thresholds or the windows' middle times.
+    """Many fits of one model. Made by `threshold_scan` and `window_scan`.
 
-    A position where the model cannot be fitted is left out, and `notes` says why.
+    Attributes:
+        positions: The magnitude thresholds, or the time of each window's middle event on the
+            catalog's time axis.
+        fits: The `Fit` at each position.
+        notes: Why the model could not be fitted at some positions, which are left out.
     """
 
     positions: Vector
@@ -35,9 +39,17 @@ class Scan:
 
 
 def threshold_scan(fit: Fit, thresholds: Sequence[float] | None = None) -> Scan:
-    """Refit the same window at each threshold; by default in steps of 0.1 while events last.
+    """Refit the same window at several magnitude thresholds, to see whether the estimates hold.
 
     Each fit has its threshold as its reference magnitude.
+
+    Args:
+        fit: The `Fit` whose model, fixed values and window are used.
+        thresholds: The magnitudes to try. By default they are 0.1 apart, or one bin if that is
+            wider, for as long as ten events remain for each free parameter.
+
+    Returns:
+        A `Scan` whose positions are the thresholds.
     """
     return finish(stream_threshold_scan(fit, thresholds))[1]
 
@@ -61,9 +73,18 @@ def stream_threshold_scan(
 
 
 def window_scan(fit: Fit, events: int | None = None, windows: int = 25) -> Scan:
-    """Refit in overlapping windows of so many `events`; by default a fifth of them.
+    """Refit in overlapping windows, to see whether the estimates change with time.
 
     Earlier events are each window's history.
+
+    Args:
+        fit: The `Fit` whose model, fixed values and selection are used.
+        events: The number of events in a window. By default a fifth of them, and at least ten for
+            each free parameter.
+        windows: The number of windows, which are evenly spaced among the events.
+
+    Returns:
+        A `Scan` whose positions are the windows' middle times.
     """
     return finish(stream_window_scan(fit, events, windows))[1]
 
@@ -103,10 +124,18 @@ def _scan(
 
 @dataclass(frozen=True, eq=False)
 class ChangePoint:
-    """`delta_aic` at each of `times` is the AIC of separate fits before and after, less one fit's.
+    """The evidence for one change in a model's parameters. Made by `change_point_scan`.
 
-    It includes `penalty`, so a change is favoured only where it is below 0. `time` is the best one,
-    and `p_value` the chance of so good a one if nothing changed.
+    Attributes:
+        times: The times that were tried, on the catalog's time axis.
+        delta_aic: At each, the AIC of separate fits before and after, less that of one fit. It
+            includes `penalty`, so a change is favoured only where it is below 0.
+        penalty: The charge for the further parameters and the search over times, in units of AIC.
+        time: The best of `times`.
+        p_value: The chance of so good a best time if nothing changed.
+        before: The parameters fitted before `time`, by name.
+        after: The parameters fitted after it.
+        verdict: Whether a change is favoured, in words.
     """
 
     times: Vector
@@ -120,11 +149,18 @@ class ChangePoint:
 
 
 def change_point_scan(fit: Fit, points: int = 200) -> ChangePoint:
-    """Try a change of all free parameters at `points` times, evenly spaced among the events.
+    """Look for a time at which all the free parameters change.
 
     AIC charges 2k for k more parameters, k being the mean of the likelihood ratio statistic if they
     are not needed. Here the best of many times is taken, so the charge is twice the mean of the
     largest statistic, which is that of a k-dimensional Brownian bridge.
+
+    Args:
+        fit: The `Fit` of the whole window.
+        points: The number of times to try, which are evenly spaced among the events.
+
+    Returns:
+        The `ChangePoint`, with the best time and its significance.
     """
     return finish(stream_change_point_scan(fit, points))[1]
 

@@ -39,10 +39,15 @@ _STOPPING = Stopping(1e-5, max_starts=3)
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BiasStudy:
-    """Run by run, the estimates from all events and from the `recorded`. `print` it for a table.
+    """What hiding events does to the estimates. Made by `bias_study`; `print` it for a table.
 
-    Beside the parameters, they have "b_value", and "forecast" for the median count over the
-    horizon. `hidden` is each run's share of events that were lost.
+    Attributes:
+        truth: The simulated value of each free parameter, and of "b_value".
+        complete: Each run's estimates from all its events, by the same names and in the units of
+            `Fit.params`. "forecast" has the median number of events forecast for the horizon.
+        recorded: The same from the recorded events alone.
+        hidden: Each run's share of events that were lost, from 0 to 1.
+        notes: The usual share that is hidden, the horizon, and any lost runs.
     """
 
     truth: dict[str, float]
@@ -99,8 +104,22 @@ def bias_study(
 ) -> BiasStudy:
     """Simulate the window anew, hide events, and fit and forecast before and after hiding.
 
-    A correction brings its own parameters and detection. The horizon is by default a tenth of the
-    window. The events up to the window's start are kept as they are.
+    The events up to the window's start are kept as they are.
+
+    Args:
+        fit: A converged `Fit` of a model that uses magnitudes, or a `Correction`. Its parameters
+            are the truth.
+        detection: The `Detection` that hides events. A correction brings its own as the default.
+        horizon: The length of the forecasts: a number in the catalog's unit of time, or for a dated
+            catalog days or text such as "2 weeks". By default a tenth of the window.
+        runs: The number of simulations, from 2 to 10,000.
+        seed: A whole number that makes the result repeatable. None draws afresh.
+        threads: The number of threads, which does not change the result. By default all cores,
+            where that is faster than one.
+        scheduler: The address of a Dask scheduler that you trust, to run there instead.
+
+    Returns:
+        The `BiasStudy`.
     """
     return finish(
         stream_bias_study(fit, detection, horizon, runs, seed, Workers(threads, scheduler))

@@ -39,11 +39,22 @@ def correct(
     max_missing: int | None = None,
     max_rounds: int = MAX_ROUNDS,
 ) -> Correction:
-    """Reconstruct the events that an etas or etas-space fit has missed, and refit, round by round.
+    """Correct an ETAS fit for the events that the catalog has missed.
 
-    The `detection` is given, or is estimated from the magnitudes: "auto" for any cause, or some of
-    "recovery,steps,regions". It stops if the missing events pass `max_missing`, by default 20 times
-    the recorded ones, or if it has not settled in `max_rounds`.
+    Each round draws every event's parent, regrows the unrecorded events and fits the completed
+    catalog. The estimates are the means over the rounds, less the first 30%.
+
+    Args:
+        fit: A converged `Fit` of etas or etas-space, to a selection with no upper magnitude.
+        detection: A `Detection`, or text that has one estimated from the magnitudes: "auto" for any
+            cause, or some of "recovery,steps,regions".
+        seed: A whole number that makes the result repeatable. None draws afresh.
+        max_missing: It gives up if a round has more missing events than this. By default 20 times
+            the recorded ones, and at most 2 million.
+        max_rounds: It gives up if the estimates have not settled in so many rounds, at least 20.
+
+    Returns:
+        The `Correction`, also if it gave up. Read its `converged`.
     """
     return finish(stream_correction(fit, detection, seed, max_missing, max_rounds), keep=False)[1]
 

@@ -24,17 +24,26 @@ Link = tuple[Indices, Vector, Vector]
 
 @dataclass(frozen=True)
 class Detection:
-    """M_c is the highest of these that applies.
+    """A model of which events a network records.
 
-    - `recovery`, (a, h): M − a − h log₁₀(time since), after each recorded event of magnitude M,
-      but never above M.
-    - `steps`, pairs of a time and an M_c: it holds from the previous step until that time.
-    - `regions`, pairs of a polygon and an M_c.
-    - `floor`: always and everywhere.
+    An event of magnitude M is recorded with chance Φ((M − M_c)/width), where Φ is the normal
+    distribution function. The completeness M_c is the highest of the levels below that applies. The
+    arguments are also its attributes.
 
-    With a `width` of 0, events from M_c up are recorded and no others.
+    Args:
+        recovery: (a, h), for a level of M − a − h log₁₀(time since) after each recorded event of
+            magnitude M, but never above M. The time is in the catalog's unit of time (days if it is
+            dated).
+        steps: Pairs of a time and a magnitude, which holds from the previous step until that time.
+            The time is a date if the catalog is dated. A magnitude of None hides nothing.
+        regions: Pairs of a polygon and the magnitude that holds in it. The corners are (longitude,
+            latitude) in degrees.
+        floor: A magnitude that holds always and everywhere.
+        width: How gradually detection sets in, in units of magnitude. With 0, events from M_c up
+            are recorded and no others.
 
-    >>> Detection(recovery=(4.5, 0.75)).completeness(Catalog([0], [7.0]), [0.01])
+    >>> import pointproc as pp
+    >>> pp.Detection(recovery=(4.5, 0.75)).completeness(pp.Catalog([0], [7.0]), [0.01])
     array([4.])
     """
 
@@ -72,12 +81,30 @@ class Detection:
     def completeness(
         self, catalog: Catalog, times: Any, longitudes: Any = None, latitudes: Any = None
     ) -> Vector:
-        """M_c at times on the catalog's axis. Regions count only if places are given."""
+        """Compute the magnitude of completeness M_c at some times, and perhaps places.
+
+        Args:
+            catalog: The recorded events, after which the network recovers.
+            times: An array of numbers on the catalog's time axis.
+            longitudes: One for each time, in degrees east. Regions count only if places are given.
+            latitudes: One for each time, in degrees north.
+
+        Returns:
+            M_c at each time, or −99 where nothing is hidden.
+        """
         places = None if longitudes is None else np.array([longitudes, latitudes], float)
         return self._at(Blinding.of(catalog), np.asarray(times, float), places)
 
     def apply(self, catalog: Catalog, seed: Seed = None) -> Catalog:
-        """What would be recorded of a complete catalog."""
+        """Hide the events that the network would miss.
+
+        Args:
+            catalog: A complete `Catalog`, with magnitudes.
+            seed: A whole number that makes the result repeatable. None draws afresh.
+
+        Returns:
+            A `Catalog` of what would be recorded.
+        """
         blinding, places = Blinding.of(catalog), self._places(catalog)
         assert catalog.magnitudes is not None
         chances = self._chance(catalog.magnitudes, self._at(blinding, catalog.times, places))

@@ -35,10 +35,23 @@ COLUMNS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Correction:
-    """The parameters of the whole process, of which the catalog is a part. `print` it for a table.
+    """The parameters of the whole process, of which the catalog is the recorded part.
 
-    `n_missing` is the mean number of missing events among those fitted. `trace` has each
-    parameter's estimate round by round. If it has not `converged`, the values are no estimates.
+    Made by `correct`; `print` it for a table. It has no log L or AIC, because the likelihood of the
+    recorded events alone is not computed.
+
+    Attributes:
+        naive: The `Fit` to the recorded events alone.
+        detection: The `Detection` that was given or estimated.
+        params: The corrected estimates by name, in the units of `Fit.params`.
+        stderr: Their standard errors, from the variance within and between the rounds. NaN where
+            there is none.
+        b_value: The `BValue` that allows for the missing events.
+        naive_b_value: The `BValue` of the recorded events alone.
+        n_missing: The mean number of missing events among those fitted.
+        converged: Whether the rounds settled. If not, the values are no estimates.
+        trace: Each parameter's estimate, and "n_missing", round by round.
+        notes: The verdict, and then the completeness and any cautions.
     """
 
     naive: Fit
@@ -64,10 +77,14 @@ class Correction:
         return "\n".join([title, "", table_text([[*COLUMNS], *self._rows()]), "", *self.notes])
 
     def catalog(self, draw: int = 0) -> Catalog:
-        """The fitted events with one reconstruction of the missing ones, `draw` counting from 0.
+        """Join the fitted events with one reconstruction of the missing ones.
 
-        The column "reconstructed" is 1 for those, and they have nothing in the catalog's own
-        columns.
+        Args:
+            draw: Which of the kept reconstructions to take, counted from 0.
+
+        Returns:
+            A `Catalog` whose column "reconstructed" is 1 for the added events. They have nothing in
+            the catalog's other columns.
         """
         data, frame = self.naive.data, self._record.frame
         missing = self._rounds[whole_number(draw, "draw", 0, len(self._rounds) - 1)].missing
@@ -98,9 +115,14 @@ class Correction:
         )
 
     def intensity(self, times: ArrayLike) -> Matrix:
-        """λ of the whole process at these times, given all that was recorded.
+        """Compute the intensity λ of the whole process, given all that was recorded.
 
-        The rows are its 2.5, 50 and 97.5% points over the reconstructions.
+        Args:
+            times: An array of numbers on the catalog's time axis.
+
+        Returns:
+            Events per unit of time, with a column for each time. The three rows are the 2.5, 50 and
+            97.5% points over the reconstructions.
         """
         at, back = np.unique(np.asarray(times, float), return_inverse=True)
         return np.quantile([rate for rate, _ in self._curves(at)], [0.025, 0.5, 0.975], axis=0)[
@@ -125,7 +147,27 @@ class Correction:
         threads: int | None = None,
         scheduler: str | None = None,
     ) -> Forecast:
-        """As `forecast`, from the reconstructed histories. It counts unrecorded events too."""
+        """Forecast as `forecast` does, but from the reconstructed histories.
+
+        Args:
+            horizon: How far to look beyond the window's end: a number in the catalog's unit of
+                time, or for a dated catalog days or text such as "2 weeks".
+            runs: The number of simulated futures.
+            seed: A whole number that makes the result repeatable. None draws afresh.
+            plug_in: Take the estimates as exact, which makes the ranges too narrow. By default the
+                parameters and the b-value vary between runs as far as the data allow.
+            b_value: The b-value of the simulated magnitudes. By default the corrected one.
+            max_magnitude: The largest magnitude to simulate. By default the selection's upper
+                limit, or else one above the largest so far, up to 9.5.
+            max_events: The number of events at which a run stops. By default 3 to 10 times a plain
+                extrapolation, from 20,000 to 5 million.
+            threads: The number of threads, which does not change the result. By default all cores,
+                where that is faster than one.
+            scheduler: The address of a Dask scheduler that you trust, to run there instead.
+
+        Returns:
+            A `Forecast` that counts events whether they would be recorded or not.
+        """
         law, workers = (b_value, max_magnitude), Workers(threads, scheduler)
         return finish(
             self._stream_forecast(horizon, Settings(runs, seed, plug_in, *law, max_events, workers))

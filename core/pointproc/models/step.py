@@ -21,10 +21,16 @@ _MOST_STATES = 200  # On each side of 0.
 
 @dataclass(frozen=True)
 class StepLaw:
-    """The step model in the long run, for ρ = 1. For another ρ, count time in units of 1/ρ.
+    """The self-correcting-step model in the long run, for ρ = 1. Made by `step_law`.
 
-    `time_share` is the share of time with X > 0, and `information` that about (a, b) per unit time.
-    At whole times X is a Markov chain, which is in `states` with these `probabilities`.
+    X = ρs − N(s) is how far the count N lags its pace after a time s. For another ρ, count time in
+    units of 1/ρ.
+
+    Attributes:
+        time_share: The share of the time with X > 0, when the rate is the high one.
+        information: Fisher's 2 × 2 information matrix about (a, b), per unit of time.
+        states: The values of X, in events, at whole times, where X is a Markov chain.
+        probabilities: The stationary probability of each state.
     """
 
     time_share: float
@@ -34,12 +40,22 @@ class StepLaw:
 
 
 def step_law(a: float, b: float) -> StepLaw:
-    """The share is (1−a)/(b−a), and the information diag((b−1)/(a(b−a)), (1−a)/(b(b−a))).
+    """Compute the stationary law of the self-correcting-step model.
 
-    In one unit of time X falls by one at each event, at rate b while it started at 0 or above and
-    at rate a below, and rises by one in all. The law is that chain's, cut off where it is tiny.
+    The share of the time at the high rate is (1−a)/(b−a), and the information is
+    diag((b−1)/(a(b−a)), (1−a)/(b(b−a))). In one unit of time X falls by one at each event, at rate
+    b while it started at 0 or above and at rate a below, and rises by one in all. The law is that
+    chain's, cut off where it is tiny.
 
-    >>> law = step_law(0.5, 2)
+    Args:
+        a: The rate while the count leads its pace, as a multiple of that pace: 0 < a < 1.
+        b: The rate while the count lags, likewise: b > 1.
+
+    Returns:
+        The `StepLaw`.
+
+    >>> import pointproc as pp
+    >>> law = pp.step_law(0.5, 2)
     >>> law.probabilities[abs(law.states) <= 1].round(3)
     array([0.23 , 0.531, 0.108])
     """

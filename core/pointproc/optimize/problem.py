@@ -28,12 +28,20 @@ class Problem(Protocol):
 
 @dataclass(frozen=True)
 class Iterate:
-    """One point on an optimiser's path.
+    """One point on an optimiser's path. What a method does not know is NaN.
 
-    `gradient_norm` and `step` are in the optimiser's own coordinates, which have no units.
-    `damping` is 0 for a pure Newton step. `gain` is how much higher log L is still expected to go.
-    What a method does not know is NaN. `restart` marks a jump to the path from another start.
-    `round` counts up where a fit alternates with something else, which changes log L.
+    Attributes:
+        params: The parameters at this point, by name, in the units of `Fit.params`.
+        loglik: log L at this point.
+        gradient_norm: The length of the gradient of log L, in the optimiser's own coordinates,
+            which have no units.
+        step: The length of the step that led here, in those coordinates.
+        damping: How strongly that step was damped. It is 0 for a pure Newton step.
+        evaluations: The number of times that the search has evaluated log L so far.
+        gain: How much higher log L is still expected to go.
+        restart: Whether the path jumps here to that of another starting point.
+        round: Counts from 1 where a fit alternates with another estimate, as etas-space does with
+            its background. log L changes between rounds.
     """
 
     params: dict[str, float]

@@ -31,9 +31,19 @@ COLUMNS = {
 
 @dataclass(frozen=True, eq=False, repr=False)
 class PatternFit:
-    """`print` it for a summary. A hard core has an infinite `power`.
+    """A model fitted to a pattern. Made by `fit_pattern`; `print` it for a summary.
 
-    `loglik` is over Poisson's. It and `aic` are NaN for thomas, whose methods use no likelihood.
+    Attributes:
+        model: "poisson", "soft-core" or "thomas".
+        pattern: The `Pattern` that was fitted.
+        params: The estimates by name. poisson has "intensity", in points per area. soft-core has
+            the range "sigma", a length, and the "power", which is infinite for a hard core. thomas
+            has "kappa" parents per area, each with "mu" offspring on average, at a Gaussian
+            distance of scale "sigma".
+        stderr: Their standard errors. NaN where there is none, as for all of thomas.
+        loglik: log L less Poisson's. NaN for thomas, whose methods use no full likelihood.
+        aic: AIC less Poisson's, so that below 0 is better. NaN for thomas.
+        notes: The verdict, and any cautions.
     """
 
     model: str
@@ -54,7 +64,14 @@ class PatternFit:
         return "\n\n".join([title, *map(table_text, tables), "\n".join(self.notes)])
 
     def parents(self, seed: Seed = None) -> thomas.Parents:
-        """For thomas: where the unseen parents are likely to be, by a Markov chain."""
+        """Infer the unseen parents of a thomas fit, by a Markov chain of births, deaths and moves.
+
+        Args:
+            seed: A whole number that makes the result repeatable. None draws afresh.
+
+        Returns:
+            The `Parents`, given the points and the fitted parameters.
+        """
         return finish(self._stream_parents(seed), keep=False)[1]
 
     def _stream_parents(self, seed: Seed) -> Generator[thomas.Parents | None, None, thomas.Parents]:
@@ -108,10 +125,24 @@ def fit_pattern(
     method: str | None = None,
     seed: Seed = 0,
 ) -> PatternFit:
-    """Fit "poisson", "soft-core" or "thomas".
+    """Fit a model of independent, repelling or clustered points.
 
-    A soft core is fitted by Monte Carlo maximum likelihood, for one `power` (infinite for a hard
-    core) or else for seven, of which AIC chooses. thomas has the `method` "palm" or "contrast".
+    A soft core has a density ∝ exp(−Σ (σ/r)ᵏ), summed over the pairs at distances r, and is fitted
+    by Monte Carlo maximum likelihood. In a Thomas process, unseen parents scatter offspring around
+    themselves.
+
+    Args:
+        pattern: The `Pattern`, of at least 5 points. thomas needs 10, and soft-core takes at most
+            3,000.
+        model: "poisson", "soft-core" or "thomas".
+        power: For soft-core, the exponent k: from 2.5 to 200, or infinite for a hard core. By
+            default AIC chooses among 4, 6, 8, 12, 16, 24 and a hard core.
+        method: For thomas, "palm" for the Palm likelihood, which is the default, or "contrast" for
+            minimum contrast on Ripley's K.
+        seed: A whole number that fixes a soft core's Monte Carlo draws. None draws afresh.
+
+    Returns:
+        The `PatternFit`.
     """
     return finish(stream_fit(pattern, model, power, method, seed), keep=False)[1]
 

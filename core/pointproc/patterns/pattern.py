@@ -38,9 +38,20 @@ def to_window(window: Sequence[float] | str) -> Window:
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Pattern:
-    """All the points in a `window` (xmin, xmax, ymin, ymax), by default the box around them.
+    """All the points in a rectangle. `len()` gives their number.
 
-    >>> Pattern([0.2, 0.5], [0.1, 0.9], (0, 2, 0, 1)).intensity
+    The arguments are also its attributes, with `x` and `y` as read-only arrays.
+
+    Args:
+        x: The points' first coordinates, in any unit of length. That is the pattern's unit.
+        y: Their second coordinates, in the same unit.
+        window: The rectangle that was searched, (xmin, xmax, ymin, ymax), which must hold every
+            point. By default the box around them, which is a little too small.
+        name: A title for figures and reports.
+        notes: Remarks on where the points came from.
+
+    >>> import pointproc as pp
+    >>> pp.Pattern([0.2, 0.5], [0.1, 0.9], (0, 2, 0, 1)).intensity
     1.0
     """
 
@@ -84,7 +95,14 @@ class Pattern:
 
     @classmethod
     def from_epicentres(cls, data: Selection | Catalog) -> "Pattern":
-        """In km east and north of the middle. A region must be a box."""
+        """Make a pattern of the epicentres in a selection's window.
+
+        Args:
+            data: A `Selection` or a whole `Catalog`, with coordinates. A region must be a box.
+
+        Returns:
+            A `Pattern` in km east and north of the middle, on a flat map.
+        """
         data = boxed(as_selection(data), "A pattern")
         frame = frame_of(data)
         if frame.shape.area < 0.999 * np.prod(np.ptp(frame.extent, axis=1)):
@@ -103,6 +121,7 @@ class Pattern:
 
     @property
     def intensity(self) -> float:
+        """The number of points per unit of the window's area."""
         return len(self) / self._area
 
     @property
@@ -142,7 +161,16 @@ def require_points(pattern: Pattern, fewest: int = FEWEST) -> None:
 def read_pattern(
     path: str | os.PathLike[str], window: Sequence[float] | str | None = None
 ) -> Pattern:
-    """From a table with columns x and y, or else from its first two columns of numbers."""
+    """Read a point pattern from a table.
+
+    Args:
+        path: A file with columns x and y. Otherwise its first two columns of numbers are taken.
+        window: (xmin, xmax, ymin, ymax), in the unit of the coordinates. By default the box around
+            the points.
+
+    Returns:
+        The `Pattern`.
+    """
     from pointproc.io.points import read_points
 
     x, y, notes = read_points(Path(path))
@@ -150,7 +178,14 @@ def read_pattern(
 
 
 def example_pattern(kind: str = "clusters") -> Pattern:
-    """Simulated "clusters" or "territories", in a square of side 100."""
+    """Load a simulated pattern.
+
+    Args:
+        kind: "clusters", from a Thomas process, or "territories", from a soft core.
+
+    Returns:
+        A `Pattern` in a square of side 100.
+    """
     if kind not in EXAMPLES:
         raise CatalogError(unknown_name("example", kind, EXAMPLES))
     with example_file(f"simulated_{kind}.csv") as path:

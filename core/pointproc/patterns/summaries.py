@@ -42,9 +42,17 @@ def _checked(radii: ArrayLike) -> Vector:
 
 
 def ripley_k(pattern: Pattern, radii: ArrayLike) -> Vector:
-    """K(r) = area/(n(n−1)) Σ wᵢⱼ over ordered pairs within r, which is πr² for a Poisson process.
+    """Estimate Ripley's K: the mean number of neighbours within r, over the intensity.
 
-    wᵢⱼ is one over the share in the window of the circle about i through j (Ripley, 1976).
+    K(r) = area/(n(n−1)) Σ wᵢⱼ over the ordered pairs within r. The edge correction wᵢⱼ is one over
+    the share in the window of the circle about i through j (Ripley, 1976).
+
+    Args:
+        pattern: A `Pattern` of at least two points.
+        radii: The distances r, in the pattern's unit of length.
+
+    Returns:
+        K at each distance, as an area. It is πr² for a Poisson process.
     """
     require_points(pattern, 2)
     distinct, back = np.unique(_checked(radii), return_inverse=True)
@@ -54,9 +62,18 @@ def ripley_k(pattern: Pattern, radii: ArrayLike) -> Vector:
 
 
 def radial_distribution(pattern: Pattern, radii: ArrayLike, width: float | None = None) -> Vector:
-    """g(r): the growth of K across a ring of this width, over the ring's area. It is 1 for Poisson.
+    """Estimate the radial distribution function g, also called the pair correlation.
 
-    The width is by default a quarter of the mean spacing, 1/√intensity.
+    g(r) is the growth of Ripley's K across a ring about r, over the ring's area.
+
+    Args:
+        pattern: A `Pattern` of at least two points.
+        radii: The distances r, in the pattern's unit of length.
+        width: The ring's width, in the same unit. By default a quarter of the mean spacing, which
+            is 1/√intensity.
+
+    Returns:
+        g at each distance, which has no unit. It is 1 for a Poisson process.
     """
     require_points(pattern, 2)
     half = (0.25 / math.sqrt(pattern.intensity) if width is None else float(_checked(width))) / 2
@@ -74,9 +91,16 @@ def nearest_distances(pattern: Pattern) -> Vector:
 
 
 def nearest_neighbours(pattern: Pattern, radii: ArrayLike) -> Vector:
-    """G(r), the chance that a point's nearest neighbour is within r.
+    """Estimate G(r), the chance that a point's nearest neighbour is within r.
 
     The window's edge censors that distance, which Kaplan and Meier's estimator allows for.
+
+    Args:
+        pattern: A `Pattern` of at least two points.
+        radii: The distances r, in the pattern's unit of length.
+
+    Returns:
+        G at each distance, from 0 to 1.
     """
     require_points(pattern, 2)
     points, nearest = pattern._points, nearest_distances(pattern)

@@ -129,11 +129,14 @@ def estimate(pattern: Pattern, method: str) -> tuple[dict[str, float], list[str]
 
 @dataclass(frozen=True, eq=False)
 class Parents:
-    """What the points say of the unseen parents.
+    """What a Thomas pattern says of its unseen parents. Made by `PatternFit.parents`.
 
-    `intensity` is their expected number per area, in cells over the window. `counts` has their
-    number in the window for each draw. `likeliest` has rows of x and y for one likely set, within
-    the window or near it, and `clusters` gives each point's nearest among those.
+    Attributes:
+        intensity: A `Raster` over the window, of their expected number per unit of area.
+        counts: Their number in the window, for each draw of the chain.
+        likeliest: One likely set, within the window or near it, as a row of x and a row of y in the
+            pattern's unit of length.
+        clusters: For each point, the column in `likeliest` of its nearest parent.
     """
 
     intensity: Raster

@@ -148,23 +148,40 @@ def simulate(
     max_magnitude: float | None = None,
     max_events: int = MAX_EVENTS,
 ) -> Catalog:
-    """Draw a catalog from `start` until `end` or `count` events, whichever comes first.
+    """Draw a catalog from a model, until `end` or `count` events, whichever comes first.
 
-    It starts from an empty past at time 0, or continues a `history` from that one's end, with
-    parameters as a fit to it gives them. The result holds only the new events.
+    Magnitudes follow Gutenberg–Richter. A model that does not use them has none, unless their law
+    is given or the history has them.
 
-    Magnitudes follow Gutenberg–Richter, by default with b = 1 from 0 to 9.5. `min_magnitude` is
-    also the reference magnitude. A model that does not use them has none, unless their law is
-    given.
+    Args:
+        model: The model's name, as for `fit`.
+        params: The parameters by name, whose unit of time is that of the result. After a history
+            they mean what they do in a fit to it. They may hold `b_value`, `min_magnitude` and
+            `max_magnitude` too.
+        end: The time at which to stop: a date after a dated history, and else a number.
+        start: The time at which to begin, likewise. By default 0, or the history's end.
+        count: The number of events after which to stop. Give this, `end` or both.
+        history: A `Selection` or `Catalog` to continue. By default the past is empty.
+        region: For etas-space from an empty past, a polygon of (longitude, latitude) corners in
+            degrees, by default 0 to 5° in both. μ events per unit of time fall evenly on it. Their
+            offspring outside it are in the result too.
+        seed: A whole number that makes the result repeatable. None draws afresh.
+        method: "thinning", "inversion", "branching" or "perfect", by default the fastest. The last
+            two need a Hawkes or ETAS model, and "perfect" starts in its stationary state. They add
+            a column "parent" with a row, −1 for the background, or −2 for an event before the
+            start.
+        order: The model's order. By default the one that has these parameters.
+        b_value: The Gutenberg–Richter b-value, by default 1.
+        min_magnitude: The smallest magnitude, by default 0 or the history's reference magnitude.
+            Without a history it is also the reference magnitude.
+        max_magnitude: The largest possible magnitude, by default 9.5.
+        max_events: A run that reaches so many events stops there, with a note and a warning.
 
-    For etas-space from an empty past, μ events per unit of time fall evenly on the `region`, by
-    default 0 to 5° in both directions. Their offspring outside it are in the result too.
+    Returns:
+        A `Catalog` of the new events only.
 
-    `method` is "thinning", "inversion", "branching" or "perfect", by default the fastest. The last
-    two add a column "parent" with a row, −1 for the background, or −2 for an event before the
-    start. A run that reaches `max_events` stops there, with a note and a warning.
-
-    >>> catalog = simulate("hawkes", {"mu": 0.5, "alpha": 0.8, "beta": 1.0}, end=1000, seed=1)
+    >>> import pointproc as pp
+    >>> catalog = pp.simulate("hawkes", {"mu": 0.5, "alpha": 0.8, "beta": 1.0}, end=1000, seed=1)
     >>> 1500 < len(catalog) < 3500  # The mean rate is μ/(1 − α/β) = 2.5.
     True
     """
@@ -233,7 +250,14 @@ def _window(
 
 @dataclass(frozen=True, eq=False)
 class ClusterLength:
-    """Bounds on the chance that a cluster is over by each of `times`, a row for each iteration."""
+    """Bounds on the distribution of a cluster's length. Made by `cluster_length`.
+
+    Attributes:
+        times: Times since the cluster's first event, in the parameters' unit of time.
+        lower: A lower bound on the chance that the cluster is over by each of those times. The
+            first row is the starting bound, and each iteration adds one.
+        upper: The upper bound, in the same layout.
+    """
 
     times: Vector
     lower: Matrix
@@ -243,10 +267,19 @@ class ClusterLength:
 def cluster_length(
     model: str, params: Mapping[str, float], *, iterations: int = 30
 ) -> ClusterLength:
-    """Møller and Rasmussen's squeeze on the law of a cluster's length, from first event to last.
+    """Bound the distribution of the time from a cluster's first event to its last.
 
-    The first rows are the starting bounds. `params` may hold the magnitudes' law, as for
-    `simulate`.
+    This is Møller and Rasmussen's squeeze: the distribution is the fixed point of a monotone map,
+    which is iterated from above and from below.
+
+    Args:
+        model: "etas" or the name of a Hawkes model.
+        params: The parameters by name, with a branching ratio below 1. They may hold the
+            magnitudes' law, as for `simulate`.
+        iterations: The number of times to apply the map. The bounds close with each.
+
+    Returns:
+        The `ClusterLength`, with the bounds after each iteration.
     """
     truth = Truth.of(model, params)
     if not isinstance(process := truth.model.process(truth.params, 0.0), Triggering):

@@ -23,10 +23,16 @@ _BY_CHANCE = 22.0  # In AIC, and 5 more for each component. Noise gains less, ho
 
 @dataclass(frozen=True, eq=False)
 class Arrival:
-    """`time` is that of the first sample after the change, and `low` to `high` holds 95%.
+    """The onset of one phase. All times are seconds from the record's first sample.
 
-    `aic` and `probabilities` are for the candidates at `times`. `gain` is how far the least AIC
-    lies below that of no change at all.
+    Attributes:
+        time: The time of the first sample after the change.
+        low: The 2.5% point of the arrival time's distribution.
+        high: Its 97.5% point.
+        gain: How far the least AIC lies below that of no change at all.
+        times: The candidate times.
+        aic: The AIC of a change at each candidate.
+        probabilities: Each candidate's probability, in proportion to exp(−AIC/2).
     """
 
     time: float

@@ -38,9 +38,20 @@ _ITERATIONS = 40
 
 @dataclass(frozen=True, eq=False)
 class Extraction:
-    """The three parts at `times`, which add up to the record, and their standard errors by name.
+    """A record split into three parts that add up to it. Made by `extract`.
 
-    `gain` is the log-likelihood over that of the background alone.
+    The parts and their errors are in the record's unit of amplitude.
+
+    Attributes:
+        times: The samples' times, in seconds from the record's first sample.
+        background: The autoregressive background, with the record's offset.
+        signal: The earthquake.
+        noise: The white observation noise.
+        stderr: The standard errors of "background", "signal" and "noise" at each time. They take
+            the fitted parameters as known.
+        loglik: log L of the record over the span.
+        gain: How far that lies above log L of the background and white noise alone.
+        notes: The orders and the quiet range that were used, and any cautions.
     """
 
     times: Vector
@@ -53,7 +64,11 @@ class Extraction:
     notes: tuple[str, ...]
 
     def write(self, path: str | os.PathLike[str]) -> None:
-        """As CSV."""
+        """Save the times, the three parts and their standard errors.
+
+        Args:
+            path: The CSV file to create or replace.
+        """
         from pointproc.io.tables import write_columns
 
         write_columns(Path(path), self._columns)
@@ -185,10 +200,22 @@ def extract(
     span: Seconds | None = None,
     component: int | str | None = None,
 ) -> Extraction:
-    """Split a `component` into background, earthquake and white noise, over a `span` of seconds.
+    """Extract a small earthquake from background noise (Kitagawa and Takanami, 1985).
 
-    The background is learnt from the `quiet` seconds: by default those before the P arrival, or
-    else the first third. Orders are chosen by AIC. Gaps are bridged, and show as wider errors.
+    The record is the sum of an autoregressive background, an autoregressive earthquake whose
+    variance changes with time, and white noise. A Kalman smoother parts them, with orders chosen by
+    AIC. Gaps are bridged, and show as wider errors.
+
+    Args:
+        waveform: The `Waveform` that holds the earthquake.
+        quiet: (first, last) in seconds, from which the background is learnt. By default the time
+            before the P arrival, or else the first third.
+        span: (first, last) in seconds, of at most 100,000 samples, to split. By default the whole
+            record, or of a longer one the part around P.
+        component: The component's name, or its number from 1. By default the first.
+
+    Returns:
+        The `Extraction`.
     """
     return finish(stream_extraction(waveform, quiet, span, component))[1]
 

@@ -17,7 +17,13 @@ from pointproc.waveforms.waveform import Seconds, Waveform, require_waveform
 
 @dataclass(frozen=True, eq=False)
 class Picks:
-    """An arrival is None if there is none. `print` it for a summary."""
+    """The arrivals in a seismogram. Made by `pick`; `print` it for a summary.
+
+    Attributes:
+        p: The P wave's `Arrival`, or None if there is none.
+        s: The S wave's `Arrival`, or None if there is none.
+        notes: Cautions, such as an arrival at the edge of its range.
+    """
 
     p: Arrival | None
     s: Arrival | None
@@ -36,9 +42,19 @@ class Picks:
 def pick(
     waveform: Waveform, p_range: Seconds | None = None, s_range: Seconds | None = None
 ) -> Picks:
-    """The P and S arrivals, each among the samples of its range of seconds if that is given.
+    """Pick the P and S arrivals by least AIC (Takanami and Kitagawa, 1988).
 
-    Otherwise P is the onset of the strongest event, and S the change before its greatest rise.
+    Separate autoregressions are fitted before and after each candidate time, and their AICs are
+    added. The picker is made for local earthquakes: check it on emergent or distant ones.
+
+    Args:
+        waveform: The `Waveform`, of which all components are used.
+        p_range: (first, last) in seconds, between which to seek P. It must hold no gap. By default
+            P is the onset of the strongest event.
+        s_range: The same for S. By default S is the change before that event's greatest rise.
+
+    Returns:
+        The `Picks`.
     """
     return finish(stream_pick(waveform, p_range, s_range))[1]
 
@@ -96,10 +112,15 @@ def _s_after(record: Record, p: Arrival, found: list[Event]) -> Arrival | None:
 
 
 def scan_waveform(waveform: Waveform) -> Catalog:
-    """A catalog of every P arrival, with columns "s_minus_p", "duration" and "amplitude".
+    """Detect every event in a seismogram. One in the coda of another is not told apart.
 
-    The magnitude is log₁₀ of the peak amplitude, so it is only relative. Times are dates if the
-    record has a start, and else seconds. An event in the coda of another is not told apart.
+    Args:
+        waveform: The `Waveform` to search.
+
+    Returns:
+        A `Catalog` of the P arrivals, with dates if the record has a start, and else seconds. Its
+        columns are "s_minus_p" and "duration" in seconds, and the peak "amplitude" in the record's
+        unit. The magnitude is log₁₀ of that amplitude, on no standard scale.
     """
     return finish(stream_scan(waveform))[1]
 

@@ -26,7 +26,17 @@ _BLOCKS_AT_ONCE = 3000
 
 @dataclass(frozen=True, eq=False)
 class Spectrogram:
-    """`power[i, j]` is the one-sided density from `starts[i]` to `ends[i]`, at `frequencies[j]`."""
+    """A seismogram's spectrum through time. Made by `spectrogram`.
+
+    Attributes:
+        starts: Where each segment or block begins, in seconds from the first sample.
+        ends: Where it ends, likewise.
+        frequencies: 129 frequencies from 0 to half the sampling rate, in Hz.
+        power: The one-sided spectral density, in squared amplitude per Hz, with a row for each
+            segment or block and a column for each frequency.
+        aic: The sum of the segments' AICs. NaN for the method "varying".
+        notes: A description of the fitted model.
+    """
 
     starts: Vector
     ends: Vector
@@ -49,11 +59,19 @@ def spectrogram(
     block: int | None = None,
     component: int | str | None = None,
 ) -> Spectrogram:
-    """Autoregressive spectra through time, of a `component` given by name or by number from 1.
+    """Estimate the changing spectrum of one component, by autoregressions.
 
-    With "segments", each `block` of samples (100) joins the last segment or starts a new one, by
-    AIC. With "varying", the coefficients take a random step after each block (20, or more in a long
-    record), and a Kalman smoother follows them. That has no AIC.
+    Args:
+        waveform: The `Waveform` to analyse.
+        method: With "segments", each block joins the last stationary segment or starts a new one,
+            by AIC. With "varying", the coefficients take a random step after each block, and a
+            Kalman smoother follows them.
+        block: The number of samples in a block. By default 100 for "segments" and 20 for "varying",
+            which raises it to a 600th of a long record.
+        component: The component's name, or its number from 1. By default the first.
+
+    Returns:
+        The `Spectrogram`.
     """
     return finish(stream_spectrogram(waveform, method, block, component))[1]
 

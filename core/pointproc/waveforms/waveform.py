@@ -22,8 +22,27 @@ Seconds = Sequence[float] | str
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Waveform:
-    """One or three components at `rate` samples a second. `samples` has a row for each, with NaN
-    in the gaps. All times are in seconds from the first sample, whose date is `start` if known."""
+    """An evenly sampled seismogram. `len()` gives the number of samples in a component.
+
+    All times in its analyses are seconds from the first sample.
+
+    Args:
+        samples: One or three components, as rows or columns, in any unit of amplitude, with NaN in
+            the gaps. Each needs 100 samples, and must vary.
+        rate: The sampling rate, in Hz.
+        start: The date of the first sample, if it is known.
+        components: A name for each component. By default they are numbered.
+        name: A title for figures and reports.
+        notes: Remarks on where the record came from.
+
+    Attributes:
+        samples: A read-only array with a row for each component.
+        rate: The sampling rate, in Hz.
+        start: The date of the first sample as a `datetime64` in UTC, or None.
+        components: The components' names.
+        name: The title, which may be empty.
+        notes: The remarks that were given, and one on any gaps.
+    """
 
     samples: Matrix
     rate: float
@@ -82,6 +101,7 @@ class Waveform:
 
     @property
     def duration(self) -> float:
+        """The time from the first sample to the last, in seconds."""
         return (len(self) - 1) / self.rate
 
     def _rows(self, seconds: Seconds, what: str) -> tuple[int, int]:
@@ -154,9 +174,15 @@ def centred(samples: Vector) -> Vector:
 
 
 def read_waveform(path: str | os.PathLike[str], rate: float | None = None) -> Waveform:
-    """From a table of times and one or three components, or through ObsPy from miniSEED or SAC.
+    """Read a seismogram.
 
-    A table without times needs the sampling `rate`.
+    Args:
+        path: A table of times and one or three components, or with ObsPy installed a miniSEED or
+            SAC file.
+        rate: The sampling rate in Hz, which a table without times needs.
+
+    Returns:
+        The `Waveform`.
     """
     from pointproc.io.registry import naming
     from pointproc.io.traces import read_traces
@@ -170,6 +196,10 @@ def read_waveform(path: str | os.PathLike[str], rate: float | None = None) -> Wa
 
 
 def example_waveform() -> Waveform:
-    """A simulated minute of three components at 50 Hz, with P at 20 s and S at 26 s."""
+    """Load a simulated seismogram.
+
+    Returns:
+        A `Waveform` of one minute and three components at 50 Hz, with P at 20 s and S at 26 s.
+    """
     with example_file("simulated_seismogram.csv") as path:
         return read_waveform(path)
