@@ -8,6 +8,8 @@ from pointproc.io.options import ReadOptions
 from pointproc.io.source import Source
 from pointproc.io.table import Table
 
+Reader = Callable[[Source, ReadOptions], Table]
+
 
 @dataclass(frozen=True)
 class Format:
@@ -16,7 +18,7 @@ class Format:
     name: str
     title: str
     detect: Callable[[Source], bool]
-    read: Callable[[Source, ReadOptions], Table]
+    read: Reader
     write: Callable[[Catalog], Iterator[bytes]] | None = None
     suffixes: tuple[str, ...] = ()
     keeps_columns: bool = True

@@ -39,10 +39,31 @@ from pointproc.io.source import Source, require_few_enough
 from pointproc.io.table import Table
 from pointproc.text import listed, unknown_name
 
+
+def cut_source(source: Source, options: ReadOptions) -> Table:
+    """The table that the first format to recognise the source makes of it."""
+    kind = foreign_kind(source)
+    formats = (*_BINARY_OR_MARKED, *(() if kind else _PLAIN_TEXT))
+    if format := next((format for format in formats if format.detect(source)), None):
+        table = format.read(source, options)
+        require_few_enough(table.lines.size)
+        return replace(
+            table,
+            notes=[*source.notes, *table.notes],
+            title=table.title or format.title,
+            time_zone=table.time_zone or ("UTC" if format.is_in_utc else None),
+        )
+    more = "" if obspy_events.is_available() else ' ObsPy adds more: pip install ".[obspy]"'
+    raise CatalogError(
+        f"The file is {kind}, and not a catalog in any format that Pointproc knows.{more}"
+    )
+
+
+# Workbooks and MATLAB files hold tables in the other formats, and so are given `cut_source`.
 _BINARY_OR_MARKED = (
-    workbook.FORMAT,
+    workbook.format_with(cut_source),
     parquet.FORMAT,
-    matlab.FORMAT,
+    matlab.format_with(cut_source),
     quakeml.FORMAT,
     geojson.FORMAT,
     isc.FORMAT,
@@ -79,25 +100,6 @@ def naming(name: str) -> Iterator[None]:
     except CatalogError as error:
         error.args = (f"{name}: {error}",)
         raise
-
-
-def cut_source(source: Source, options: ReadOptions) -> Table:
-    """The table that the first format to recognise the source makes of it."""
-    kind = foreign_kind(source)
-    formats = (*_BINARY_OR_MARKED, *(() if kind else _PLAIN_TEXT))
-    if format := next((format for format in formats if format.detect(source)), None):
-        table = format.read(source, options)
-        require_few_enough(table.lines.size)
-        return replace(
-            table,
-            notes=[*source.notes, *table.notes],
-            title=table.title or format.title,
-            time_zone=table.time_zone or ("UTC" if format.is_in_utc else None),
-        )
-    more = "" if obspy_events.is_available() else ' ObsPy adds more: pip install ".[obspy]"'
-    raise CatalogError(
-        f"The file is {kind}, and not a catalog in any format that Pointproc knows.{more}"
-    )
 
 
 def read_table(origin: Path | bytes, options: ReadOptions) -> Table:

@@ -7,13 +7,14 @@ import struct
 import zlib
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from pointproc.errors import CatalogError
 from pointproc.io.cells import joined, replaced, to_text
 from pointproc.io.export import as_lines
-from pointproc.io.format import Format
+from pointproc.io.format import Format, Reader
 from pointproc.io.options import ReadOptions
 from pointproc.io.source import Source, require_few_enough, require_small_enough
 from pointproc.io.table import Table
@@ -39,10 +40,12 @@ _TYPES = {
 _WIDEST = 100
 
 
-def read(source: Source, options: ReadOptions) -> Table:
-    """The chosen variable; else ZMAP's `a`, or the longest matrix as wide as its catalogs."""
-    from pointproc.io.registry import cut_source
+def detect(source: Source) -> bool:
+    return source.head.startswith(b"MATLAB ")
 
+
+def read(source: Source, options: ReadOptions, read_text: Reader) -> Table:
+    """The chosen variable; else ZMAP's `a`, or the longest matrix as wide as its catalogs."""
     if source.head.startswith(b"MATLAB 7.3"):
         raise CatalogError("The file is in MATLAB's format 7.3. Save it again with -v7, or as CSV.")
     try:
@@ -63,7 +66,7 @@ def read(source: Source, options: ReadOptions) -> Table:
     require_few_enough(len(found[name]))
     cells = [replaced(to_text(column.copy()), "^$", "NaN") for column in found[name].T]
     text = source.inner(as_lines(joined(*cells, separator="\t")), is_utf8=True)
-    table = cut_source(text, options)
+    table = read_text(text, options)
     note = f"Read the MATLAB variable '{excerpt(name)}'."
     return replace(table, notes=[note, *table.notes], place="row")
 
@@ -113,4 +116,6 @@ def _elements(content: memoryview, order: str) -> Iterator[tuple[int, memoryview
         at += step
 
 
-FORMAT = Format("matlab", "a MATLAB file", lambda source: source.head.startswith(b"MATLAB "), read)
+def format_with(read_text: Reader) -> Format:
+    """The format, given the reader of a matrix as text, which may be in any other format."""
+    return Format("matlab", "a MATLAB file", detect, partial(read, read_text=read_text))

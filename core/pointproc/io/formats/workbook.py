@@ -12,7 +12,7 @@ from typing import Any
 
 from pointproc.errors import CatalogError
 from pointproc.io.archive import ZIP_FAULTS
-from pointproc.io.format import Format
+from pointproc.io.format import Format, Reader
 from pointproc.io.formats import spreadsheet_xml
 from pointproc.io.layout import count_roles
 from pointproc.io.options import ReadOptions
@@ -30,10 +30,8 @@ def detect(source: Source) -> bool:
     return source.head.startswith((_ZIP, _OLD_EXCEL)) or spreadsheet_xml.detect(source)
 
 
-def read(source: Source, options: ReadOptions) -> Table:
+def read(source: Source, options: ReadOptions, read_text: Reader) -> Table:
     """The chosen sheet, else the one that looks most like a catalog."""
-    from pointproc.io.registry import cut_source
-
     book = _open(source)
     if options.sheet is not None and options.sheet not in book:
         raise CatalogError(unknown_name("sheet", options.sheet, book))
@@ -50,7 +48,7 @@ def read(source: Source, options: ReadOptions) -> Table:
     if not found:
         raise CatalogError("The workbook is empty.")
     name = max(found, key=lambda name: (merit(name)[1] > 0, merit(name)))
-    table = cut_source(found[name], options)
+    table = read_text(found[name], options)
     notes = list(table.notes)
     if others := [f"'{excerpt(other)}'" for other in book if other != name]:
         notes.append(f"Read the sheet '{excerpt(name)}', and not {listed(others)}.")
@@ -111,4 +109,6 @@ def _cell_text(value: Any) -> str:
     return str(value.isoformat() if hasattr(value, "isoformat") else value)
 
 
-FORMAT = Format("workbook", "a workbook", detect, read)
+def format_with(read_text: Reader) -> Format:
+    """The format, given the reader of a sheet's text, which may be in any other format."""
+    return Format("workbook", "a workbook", detect, partial(read, read_text=read_text))
