@@ -23,6 +23,7 @@ from pointproc.diagnostics.comparison import Ranked, compare
 from pointproc.diagnostics.figures import diagnose
 from pointproc.diagnostics.residuals import ResidualTest, residual_test, transformed_times
 from pointproc.diagnostics.second_order import periodogram
+from pointproc.diagnostics.side_by_side import SideBySide, side_by_side
 from pointproc.errors import (
     CatalogError,
     ClusterError,
@@ -119,6 +120,7 @@ __all__ = [
     "Selection",
     "SelectionError",
     "Series",
+    "SideBySide",
     "Spectrogram",
     "StepLaw",
     "Waveform",
@@ -163,6 +165,7 @@ __all__ = [
     "save_figure",
     "scan_waveform",
     "score",
+    "side_by_side",
     "simulate",
     "simulate_pattern",
     "spectrogram",
