@@ -7,14 +7,25 @@ from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
 
 AxisKind = Literal["linear", "log", "whole", "time", "longitude", "latitude", "distance"]
 Ticks = tuple[tuple[float, str], ...]  # Places along an axis, with their labels.
+Label = tuple[float, float, str]  # A text, centred on x and y.
 
 
 @dataclass(frozen=True, eq=False)
 class Series:
-    """Values against `x`. A "band" and "bars" (of error) reach from `y` up to `upper`.
+    """One set of values in a `Figure`. A series of dots holds all its events, however many.
 
-    `role` says what it stands for, and so its colour. A series without a name needs no legend.
-    Dots may have a `shade` from 0 to 1 instead, and the `rows` of the events that they show.
+    Attributes:
+        name: Its entry in the legend. A series without a name has none.
+        x: Positions in the unit of the figure's x axis, also where that axis is logarithmic.
+        y: Positions in the unit of the y axis. NaN in `x` or `y` breaks a line.
+        style: How it is drawn. A "band" and "bars" (of error) reach from `y` up to `upper`.
+        role: What it stands for, and so its colour: "data", "model", "guide" or "other"; or
+            "0", "1", "2" and so on, for one among several equals.
+        upper: The top of a band or of bars, in the unit of `y`.
+        shade: For dots, a value from 0 to 1 that colours each in place of the role.
+        rows: For dots, which of the selection's events each one shows, counted from 0.
+        sizes: For dots, each one's diameter in points (1/72 inch), as where they are sized by
+            magnitude. None leaves the size to whoever draws them.
     """
 
     name: str
@@ -25,13 +36,20 @@ class Series:
     upper: Vector | None = None
     shade: Vector | None = None
     rows: Indices | None = None
+    sizes: Vector | None = None
 
 
 @dataclass(frozen=True, eq=False)
 class Raster:
-    """`values[i, j]` fills the i-th cell along x and the j-th along y, and is NaN where empty.
+    """A grid of equal cells, coloured by value, that lies under a figure's series.
 
-    The colours run over `limits`, on a `scale` that is "linear", "log" or "diverging".
+    Attributes:
+        values: `values[i, j]` fills the i-th cell along x and the j-th along y. NaN is empty.
+        x: The grid's left and right edges, in the unit of the figure's x axis.
+        y: Its bottom and top edges, in the unit of the y axis.
+        label: What the values are, with their unit.
+        limits: The values at the two ends of the colour scale.
+        scale: How colours follow values: "linear", "log" or "diverging".
     """
 
     values: Matrix
@@ -44,9 +62,22 @@ class Raster:
 
 @dataclass(frozen=True, eq=False)
 class Figure:
-    """`note` says how to read it, or why it has no series. A "time" axis is the catalog's.
+    """A plot as plain data. `figure[name]` is the series of that name.
 
-    With a y axis of "latitude" or "distance", both axes are drawn to one scale.
+    Attributes:
+        title: The heading, which may be empty.
+        x_label: What runs along x, with its unit. A "time" axis labels itself.
+        y_label: What runs along y, with its unit.
+        series: What is drawn, from back to front.
+        note: How to read the figure, or why it has no series.
+        x_axis: "linear", "log", "whole" (numbers), "longitude" (degrees), "distance", or "time",
+            which is the catalog's: days since 1970 if it has dates, else its own unit.
+        y_axis: The same kinds, or "latitude" (degrees). With "latitude" or "distance", both axes
+            are drawn to one scale.
+        raster: A grid of values under the series.
+        extent: The ranges of x and of y to show, in the series' units. None shows all.
+        ticks: Places along x and along y with their labels, in place of numbers.
+        labels: Texts within the plot, such as the levels of contours, each as (x, y, text).
     """
 
     title: str
@@ -57,8 +88,9 @@ class Figure:
     x_axis: AxisKind = "linear"
     y_axis: AxisKind = "linear"
     raster: Raster | None = None
-    extent: tuple[Span, Span] | None = None  # What to show, if not all the series.
-    ticks: tuple[Ticks, Ticks] | None = None  # Along x and y, in place of numbers.
+    extent: tuple[Span, Span] | None = None
+    ticks: tuple[Ticks, Ticks] | None = None
+    labels: tuple[Label, ...] = ()
 
     def __getitem__(self, name: str) -> Series:
         return {series.name: series for series in self.series}[name]
