@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 SOONEST = 1e-3  # Days after the main shock at which the sequence's axis starts.
 
 _LATEST = 1000.0
-_MOST_DOTS = 3000
+_MOST_ON_MAP = 1000  # More dots would hide the forecast that lies under them.
 _DECADES = 2.5
 
 
@@ -76,8 +76,8 @@ def zone_map(found: AftershockForecast, hindsight: bool = True) -> Figure:
     if hindsight and len(came := sequence.in_zone(found.start, found.end, magnitude)):
         name, events = "what happened", came
     if len(events):
-        events, least = _largest(events, _MOST_DOTS // 3)
-        series.insert(0, dots(name + f", M ≥ {least:g}" * (least > magnitude + 0.05), events, "1"))
+        large, least = _largest(events, _MOST_ON_MAP)
+        series.insert(0, dots(name + f", M ≥ {least:g}" * (len(large) < len(events)), large, "1"))
     raster = grid.raster(density, label, (top / 10**_DECADES, top), "log")
     return map_figure(grid.frame, "Where", *series, raster=raster)
 
@@ -86,8 +86,7 @@ def sequence(found: AftershockForecast) -> Figure:
     """On a log scale of time, which gives the first hours room."""
     known, main, model = found._sequence, found.main_shock, found._runs.model
     latest = max(min(float(known.catalog.times[-1]) - main.time, _LATEST), known.age, 1.0)
-    every = known.in_zone(main.time, main.time + latest)
-    events, least = _largest(every, _MOST_DOTS)
+    events = known.in_zone(main.time, main.time + latest)
     days, is_known = (events.times - main.time).clip(SOONEST), events.times <= found.start
     grid = np.union1d(np.geomspace(SOONEST, latest, 200), model.maskers.times + SOONEST)
     grid = grid[(grid >= SOONEST) & (grid <= max(known.age, SOONEST))]
@@ -100,8 +99,7 @@ def sequence(found: AftershockForecast) -> Figure:
         Series("later", days[~is_known], events.magnitudes[~is_known], "dots", "guide"),
         Series("completeness", grid, levels.clip(found.completeness, known.largest), role="model"),
     )
-    title = "The sequence" + f", from M {least:g}" * (len(events) < len(every))
-    return Figure(title, "Days since the main shock", "Magnitude", series, x_axis="log")
+    return Figure("The sequence", "Days since the main shock", "Magnitude", series, x_axis="log")
 
 
 def _largest(events: Events, most: int) -> tuple[Events, float]:

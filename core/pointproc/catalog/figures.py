@@ -36,7 +36,7 @@ def events_figure(data: Selection, span: Span | None = None) -> Figure:
         label, heights = "Magnitude", magnitudes
         if not known.all():
             heights = np.where(known, magnitudes, np.nanmin(magnitudes) - _UNKNOWN_ROW)
-            note = "The lowest row holds the events without a magnitude."
+            label = "Magnitude (lowest row: unknown)"
     else:
         waits = np.diff(times, prepend=min(data.start, times[0]))
         shortest = waits.min(where=waits > 0, initial=every.duration or 1.0)
@@ -64,7 +64,7 @@ def epicentre_figure(data: Selection, view: tuple[Span, Span] | None = None) -> 
     if (scene := map_scene(data, None)) is None:
         return Figure("Epicentres", note="These events have no coordinates.")
     assert catalog.longitudes is not None and catalog.latitudes is not None
-    (west, east), (south, north) = view or scene.extent
+    (west, east), (south, north) = view or _well_shaped(scene.extent)
     if east - west > 360:
         west, east = scene.west, scene.west + 360
     if south < 90 and north > -90:
@@ -96,8 +96,11 @@ def counts_figure(data: Selection, span: Span | None = None) -> Figure:
     """
     found = period_counts(data, span)
     title = f"Count per {found.period}" + ("" if data.catalog.dated else " of time")
-    series = _histogram("", found.edges, found.counts)
-    return Figure(title, "", "Events", series, "", "time", "whole")
+    # A period that the window cuts short is drawn as short, or its low count would pass for a lull.
+    edges = found.edges.clip(data.start, data.end) if data.duration else found.edges
+    is_cut = np.diff(edges) < 0.9 * np.diff(found.edges)
+    note = "A narrow bar at either end counts only part of a period." * bool(is_cut.any())
+    return Figure(title, "", "Events", _histogram("", edges, found.counts), note, "time", "whole")
 
 
 def waits_figure(data: Selection) -> Figure:
@@ -131,6 +134,14 @@ def magnitude_figures(
 
 def _time_unit(data: Selection) -> str:
     return "day" if data.catalog.dated else "time"
+
+
+def _well_shaped(extent: tuple[Span, Span]) -> tuple[Span, Span]:
+    """Widened or heightened, so that a stray event or a straight fault makes no sliver of a map."""
+    (x, y), (across, up) = np.mean(extent, axis=1).tolist(), np.ptp(extent, axis=1).tolist()
+    squeeze = max(math.cos(math.radians(y)), 0.05)
+    across, up = max(across, min(0.7 * up / squeeze, 360)), max(up, 0.4 * across * squeeze)
+    return (x - across / 2, x + across / 2), (y - up / 2, y + up / 2)
 
 
 def _is_selected(data: Selection) -> Mask:

@@ -21,16 +21,23 @@ from pointproc.space.frame import KM
 from pointproc.space.maps import Grid, map_figure, rate_figure
 from pointproc.text import chance_text, counted, number_text
 
-_MOST_DOTS = 6000
 _MOST_LINKS = 60
 _DRAWS = 32
 _PAIR_BUDGET = 5e9  # Beyond it one draw stands for the shares, as it can stop early.
 
 
 def cluster_figures(fit: Fit, seed: Seed = None) -> dict[str, Figure]:
-    """By key, where the model has them: "events", "background-count", "productivity", "time-decay",
-    "foreshocks" and "bath"; and for etas-space "epicentres", "background-rate", "total-rate",
-    "clustering-ratio", "map-residuals" and "distance-decay"."""
+    """What a fit says about background events and families, as figures.
+
+    Args:
+        fit: A fit of a model in which events trigger others, such as ETAS.
+        seed: For the family trees that are drawn at random. The same seed gives the same figures.
+
+    Returns:
+        The figures by key, where the model has them: "events", "background-count", "productivity",
+        "time-decay", "foreshocks" and "bath"; and for etas-space "epicentres", "background-rate",
+        "total-rate", "clustering-ratio", "map-residuals" and "distance-decay".
+    """
     return finish(stream_figures(Parentage.of(fit), seed))[1]
 
 
@@ -62,19 +69,18 @@ def _positions(parentage: Parentage) -> dict[str, Matrix]:
 def _events(parentage: Parentage) -> Iterator[tuple[str, Figure]]:
     targets, sizes = parentage.targets, parentage.data.magnitudes
     has_sizes = sizes is not None and not np.isnan(sizes).all()
-    shown = np.unique(np.linspace(0, targets.size - 1, _MOST_DOTS).astype(int))
-    if sizes is not None and has_sizes:
-        shown = np.argsort(np.nan_to_num(sizes, nan=-99), kind="stable")[-_MOST_DOTS:]
-    note = f"{shown.size:,} of {targets.size:,} are drawn." * (shown.size < targets.size)
+    shown = np.arange(targets.size)
+    if sizes is not None and has_sizes:  # The largest lie on top.
+        shown = np.argsort(np.nan_to_num(sizes, nan=-99), kind="stable")
     for key, places in _positions(parentage).items():
         x, y = places[:, targets[shown]]
         shades = parentage.background[targets[shown]]
         dots = Series("probability of being background", x, y, "dots", shade=shades, rows=shown)
         if key == "events":
             label = "Magnitude" if has_sizes else "Probability of being background"
-            yield key, Figure("Events", "", label, (dots,), note, "time")
+            yield key, Figure("Events", "", label, (dots,), x_axis="time")
         elif parentage.scene:
-            yield key, map_figure(parentage.scene.frame, "Epicentres", dots, note=note)
+            yield key, map_figure(parentage.scene.frame, "Epicentres", dots)
 
 
 def _background_count(parentage: Parentage) -> Figure:
@@ -178,19 +184,17 @@ def family(found: Declustering, row: int) -> Family:
         line = [event]
         while drawn[line[-1]] >= 0:
             line.append(drawn[line[-1]])
-        born = np.append(line[:-1], born[drawn[born] == event][:_MOST_LINKS]).astype(np.intp)
+        # Links to some of its children would say that it had no others, so it is all or none.
+        children = born[drawn[born] == event]
+        born = np.append(line[:-1], children if children.size <= _MOST_LINKS else []).astype(
+            np.intp
+        )
     overlays: dict[str, tuple[Series, ...]] = {}
     for key, places in _positions(parentage).items():
         x, y = (np.ravel([v[drawn[born]], v[born], np.nan * born], "F") for v in places)
         overlays[key] = (
             Series("its family", x, y, role="other"),
-            Series(
-                "",
-                places[0, members[:_MOST_DOTS]],
-                places[1, members[:_MOST_DOTS]],
-                "dots",
-                "other",
-            ),
+            Series("", places[0, members], places[1, members], "dots", "other"),
             Series("likely parents", places[0, likely], places[1, likely], "rings", "4"),
             Series("the event", places[0, [event]], places[1, [event]], "rings", "1"),
         )

@@ -8,11 +8,12 @@ import numpy as np
 from pointproc.catalog.selection import Selection
 from pointproc.diagnostics.residuals import QuantilePlot, interval_quantiles
 from pointproc.inference.coordinates import Coordinates
-from pointproc.numerics.arrays import Span, Vector
+from pointproc.numerics.arrays import Indices, Span, Vector
 
 _COLUMNS = 751
 _RATE_POINTS = 150
 _VISIBLE_STEPS = 200
+_UNSEEN_RISE = 1.05  # A factor in λ of about a pixel.
 
 
 @dataclass(frozen=True)
@@ -70,7 +71,10 @@ def model_curves(
     data = problem.likelihood.data
     grid, inside = _visible(data, span)
     peaks = _strongest(data, inside, grid)
-    shown = np.sort(np.concatenate([grid, peaks, np.nextafter(peaks, np.inf)]))
+    if (sources := problem.model.sources(data)) is not data:  # Those outside the region excite too.
+        peaks = np.union1d(peaks, _strongest(sources, _visible(sources, span)[1], grid))
+    after = _just_after(peaks, data)
+    shown = np.sort(np.concatenate([grid, peaks, after]))
     places = data.times.searchsorted(shown)
     queries = np.append(data.start, np.insert(data.times, places, shown))
     rates, integrals = problem.likelihood.curves(problem.model.vector(params), queries)
@@ -79,14 +83,42 @@ def model_curves(
     counts = integrals[rows][shown.searchsorted(grid)]
     # Dense means that spikes fill most columns, and stand well above the rate between them.
     intensity = rates[rows]
-    spikes = intensity[shown.searchsorted(peaks, "right")]
+    spikes = intensity[shown.searchsorted(after)]
     jumps = spikes > 2 * intensity[shown.searchsorted(grid[grid.searchsorted(peaks).clip(1) - 1])]
     is_dense = jumps.sum() > _COLUMNS / 5 and grid[1] > grid[0]
     edges = slice(0, _COLUMNS if is_dense else 0, _COLUMNS // _RATE_POINTS)
     widths = np.diff(grid[edges])
     middles, means = grid[edges][1:] - widths / 2, np.diff(counts[edges]) / widths
     quantiles = interval_quantiles(transformed)
+    at_events = np.delete(rates, np.append(0, rows))[inside]
+    shown, intensity = _with_bursts(shown, intensity, data.times[inside], at_events, grid)
     return ModelCurves(shown, intensity, grid, counts, middles, means, quantiles)
+
+
+def _just_after(times: Vector, data: Selection) -> Vector:
+    """Later by so little that λ has not decayed, but by enough to outlast a change of origin.
+
+    The next float would not do. A model that counts time from the window's start would round it
+    back onto the event wherever that count is the larger number, and the spike would be lost.
+    """
+    return np.asarray(times + 4 * np.spacing(abs(times) + abs(data.start) + (times == 0)))
+
+
+def _with_bursts(
+    times: Vector, intensity: Vector, events: Vector, at_events: Vector, grid: Vector
+) -> tuple[Vector, Vector]:
+    """With the highest λ that an event meets in each cell, where the curve would stay below it.
+
+    Many small events can raise λ above the spike of the cell's largest.
+    """
+    if events.size <= _COLUMNS:
+        return times, intensity
+    rows = _highest(at_events, _cell_starts(events, grid))
+    drawn = np.maximum.reduceat(intensity, times.searchsorted(grid))
+    cells = grid.searchsorted(events[rows], "right") - 1
+    rows = rows[at_events[rows] > _UNSEEN_RISE * drawn[cells]]
+    places = times.searchsorted(events[rows])
+    return np.insert(times, places, events[rows]), np.insert(intensity, places, at_events[rows])
 
 
 def _visible(data: Selection, span: Span | None) -> tuple[Vector, slice]:
@@ -96,14 +128,24 @@ def _visible(data: Selection, span: Span | None) -> tuple[Vector, slice]:
 
 
 def _strongest(data: Selection, inside: slice, grid: Vector) -> Vector:
-    """The event in each grid cell that makes its highest spike: the largest, else the last."""
+    """The event in each grid cell that makes λ jump most: the largest, else the last."""
     times = data.times[inside]
     if times.size <= _COLUMNS:
         return times
-    firsts = np.unique(times.searchsorted(grid).clip(max=times.size - 1))
+    firsts = _cell_starts(times, grid)
     if data.magnitudes is None:
         return np.asarray(times[firsts - 1])
-    sizes = np.nan_to_num(data.magnitudes[inside], nan=-99.0)
-    largest = np.repeat(np.maximum.reduceat(sizes, firsts), np.diff(firsts, append=times.size))
-    candidates = np.flatnonzero(sizes == largest)
-    return np.asarray(times[candidates[candidates.searchsorted(firsts)]])
+    return np.asarray(times[_highest(data.magnitudes[inside], firsts)])
+
+
+def _cell_starts(times: Vector, grid: Vector) -> Indices:
+    """The row of the first event in each grid cell that has one."""
+    return np.unique(times.searchsorted(grid).clip(max=times.size - 1))
+
+
+def _highest(values: Vector, firsts: Indices) -> Indices:
+    """The row of the highest value in each of the runs that start at `firsts`."""
+    values = np.where(np.isnan(values), -np.inf, values)
+    tops = np.repeat(np.maximum.reduceat(values, firsts), np.diff(firsts, append=values.size))
+    candidates = np.flatnonzero(values == tops)
+    return np.asarray(candidates[candidates.searchsorted(firsts)])

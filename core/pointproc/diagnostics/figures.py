@@ -20,7 +20,7 @@ from pointproc.inference.fit import Fit
 from pointproc.inference.rescaling import BAND
 from pointproc.models.abilities import Illustrated, Linear
 from pointproc.numerics.arrays import Indices, Vector
-from pointproc.numerics.figure import Figure, Series
+from pointproc.numerics.figure import Figure, Series, extreme_rows
 from pointproc.numerics.fourier import power_by_cycles
 from pointproc.progress import checkpoint
 
@@ -30,8 +30,16 @@ _NO_SPECTRUM = " The model has no stationary curve to draw."
 
 
 def diagnose(fit: Fit) -> dict[str, Figure]:
-    """The figures by key: "transformed-time", "intervals", "successive-intervals", "variance-time"
-    and "periodogram"; and where the model has them, "response", "magnitudes" and "model"."""
+    """Every check of a fit, as figures.
+
+    Args:
+        fit: The fit whose residuals are checked.
+
+    Returns:
+        The figures by key: "transformed-time", "intervals", "successive-intervals",
+        "variance-time" and "periodogram"; and where the model has them, "response", "magnitudes"
+        and "model". Each one's `note` says how to read it.
+    """
     return dict(stream_figures(fit))
 
 
@@ -59,6 +67,7 @@ def stream_figures(fit: Fit) -> Iterator[tuple[str, Figure]]:
 
 
 def some_rows(count: int) -> Indices:
+    """Evenly spaced rows. They suit a running count, but never dots or a line that turns."""
     return np.unique(np.linspace(0, count - 1, min(count, _MOST_POINTS)).astype(int))
 
 
@@ -86,7 +95,7 @@ def _transformed_time(fit: Fit) -> Figure:
     )
     edge, excess = taus[count + 1], counts - taus
 
-    inside, rows = np.linspace(0, edge, 2), some_rows(count + 2)
+    inside, rows = np.linspace(0, edge, 2), extreme_rows(excess[: count + 2])
     reach = np.full(2, BAND * math.sqrt(count))
     series = [
         Series("95% band", inside, -reach, "band", "model", reach),
@@ -96,7 +105,7 @@ def _transformed_time(fit: Fit) -> Figure:
     if longer.end > data.end and np.isfinite(taus[-1]):
         ahead, rows = (
             np.linspace(0, taus[-1] - edge, 60),
-            count + 1 + some_rows(taus.size - count - 1),
+            count + 1 + extreme_rows(excess[count + 1 :]),
         )
         spread, centre = 1.96 * np.sqrt(ahead + ahead**2 / count), excess[count + 1]
         series.append(Series("", edge + ahead, centre - spread, "band", "model", centre + spread))
@@ -128,10 +137,10 @@ def _successive(transformed: Vector) -> Figure:
     uniform = -np.expm1(-np.diff(transformed, prepend=0))
     if uniform.size < 4 or np.ptp(uniform[1:]) * np.ptp(uniform[:-1]) == 0:
         return Figure("Successive intervals", note="This needs four intervals that differ.")
-    rows, r = some_rows(uniform.size - 1), np.corrcoef(uniform[:-1], uniform[1:])[0, 1]
+    r = np.corrcoef(uniform[:-1], uniform[1:])[0, 1]
     p_value = scipy.special.erfc(abs(r) * math.sqrt((uniform.size - 1) / 2))
     note = f"They should fill the square evenly. Correlation {r:.3f}, p = {p_value:.2g}."
-    dots = Series("", uniform[rows], uniform[rows + 1], "dots")
+    dots = Series("", uniform[:-1], uniform[1:], "dots")
     return Figure("Successive intervals", "Interval, as 1 − exp(−Δτ)", "The next", (dots,), note)
 
 
@@ -169,7 +178,7 @@ def periodogram_figure(fit: Fit, spectrum: Spectrum | None) -> Figure:
             np.geomspace(least, most + least - 1, count).astype(int) // least * least - least
         )
 
-    firsts = sample = groups(700, 1)
+    firsts = groups(700, 1)
     peaks = np.array(
         [a + power[a:b].argmax() for a, b in zip(firsts, [*firsts[1:], most], strict=True)]
     )
@@ -177,9 +186,8 @@ def periodogram_figure(fit: Fit, spectrum: Spectrum | None) -> Figure:
     sizes = np.diff(firsts, append=most)
     middles, smooth = (np.add.reduceat(values, firsts) / sizes for values in (cycles, power))
     level = spectrum(2 * np.pi * cycles[peaks]) if spectrum else np.ones(peaks.size)
-    raw = np.union1d(sample, peaks[power[peaks] > math.log(most) * level])
-    series = (
-        Series("raw", cycles[raw], power[raw], "dots", "guide"),
+    series: tuple[Series, ...] = (
+        Series("raw", cycles, power, "dots", "guide"),
         Series("smoothed", middles, smooth),
         Series("model" if spectrum else "Poisson", cycles[peaks], level, role="model"),
         Series("5% for one", cycles[peaks], -math.log(0.05) * level, "dashes", "other"),
@@ -187,9 +195,12 @@ def periodogram_figure(fit: Fit, spectrum: Spectrum | None) -> Figure:
     )
     top = (power[peaks] / level).argmax()
     is_high = power[peaks][top] > math.log(most / 0.05) * level[top]
+    if is_high:  # One dot among so many would be overlooked.
+        high = peaks[power[peaks] > math.log(most / 0.05) * level]
+        series += (Series("above 5% for all", cycles[high], power[high], "rings", "model"),)
     note = (
-        f"Raw values are thinned, but no high peak is. The highest over the model, at a period of "
-        f"{1 / cycles[peaks][top]:.5g}, is {'above' if is_high else 'below'} the level for all."
+        f"The highest peak over the model, at a period of {1 / cycles[peaks][top]:.5g}, is "
+        f"{'above' if is_high else 'below'} the level for all."
     )
     return Figure("Periodogram", f"Cycles/{_unit(fit)}", "Power", series, note, "log", "log")
 

@@ -35,10 +35,11 @@ def intensity_figure(
         return Series(name, times, np.where(rates > floor, rates, np.nan), role=role)
 
     series = []
-    if curves:
-        is_dense = bool(curves.mean_rates.size)
+    if curves and curves.mean_rates.size:  # λ is all spikes, so its mean is what can be read.
+        series.append(rate("model λ(t)", curves.times, curves.intensity, "guide"))
+        series.append(rate("its mean", curves.mean_times, curves.mean_rates, "model"))
+    elif curves:
         series.append(rate("model λ(t)", curves.times, curves.intensity, "model"))
-        series += [rate("its mean", curves.mean_times, curves.mean_rates, "1")] * is_dense
     if truth and truth.mean_rates.size:
         series.append(rate("true mean", truth.mean_times, truth.mean_rates, "other"))
     elif truth:

@@ -118,14 +118,8 @@ def preview(scenario: Scenario) -> Preview:
         and catalog.longitudes is not None
         and catalog.latitudes is not None
     ):
-        rows = some_rows(len(catalog))
-        figures.append(
-            map_figure(
-                frame,
-                "Epicentres",
-                Series("", catalog.longitudes[rows], catalog.latitudes[rows], "dots"),
-            )
-        )
+        dots = Series("", catalog.longitudes, catalog.latitudes, "dots")
+        figures.append(map_figure(frame, "Epicentres", dots))
     if scenario.branches:
         figures.append(_family_tree(catalog, end))
     return Preview(scenario, catalog, end, tuple(figures), cluster_length_figure(truth))
@@ -139,13 +133,11 @@ def _events(catalog: Catalog, end: float) -> Figure:
         steps = np.repeat(np.append(0, rows + 1.0), 2)
         count = Series("", np.concatenate([[0], np.repeat(times[rows], 2), [end]]), steps)
         return Figure(title, "Time", "Count", (count,), note, y_axis="whole")
-    rows = np.argsort(catalog.magnitudes)[-3000:]
-    lowest = np.full(2, catalog.magnitudes[rows[0]])
+    lowest = np.full(2, catalog.magnitudes.min())
     series = (
         Series("", np.array([0, end]), lowest, "dashes", "guide"),
-        Series("", times[rows], catalog.magnitudes[rows], "dots"),
+        Series("", times, catalog.magnitudes, "dots"),
     )
-    note += " Only the largest are drawn." * (rows.size < times.size)
     return Figure(title, "Time", "Magnitude", series, note)
 
 
@@ -215,5 +207,7 @@ def recovery_figures(study: Recovery, symbols: Mapping[str, str]) -> list[Figure
             ),
         )
         axis: AxisKind = "log" if is_log else "linear"
-        figures.append(Figure(symbols[name], symbols[name], "Fits", series, "", axis, "whole"))
+        beyond = int(np.sum((values < low) | (values > high)))
+        note = f"Beyond the axis: {counted(beyond, 'fit')}." * bool(beyond)
+        figures.append(Figure(symbols[name], symbols[name], "Fits", series, note, axis, "whole"))
     return figures

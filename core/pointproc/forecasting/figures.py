@@ -11,7 +11,7 @@ from pointproc.forecasting.forecast import Forecast, window_hints
 from pointproc.forecasting.gambling import Score
 from pointproc.forecasting.returns import ReturnPeriods
 from pointproc.numerics.arrays import Matrix, Vector
-from pointproc.numerics.figure import AxisKind, Figure, Series
+from pointproc.numerics.figure import AxisKind, Figure, Series, extreme_rows
 
 _BINS = np.array([0.05, 0.15, 0.3, 0.5, 0.7, 0.85, 0.95])
 
@@ -147,9 +147,9 @@ def _winnings(score: Score, x: Vector) -> tuple[Series, ...]:
     """Under the reference, a bet's variance is (p − p₀)²/(p₀(1 − p₀))."""
     p, p0 = score.probabilities, score.references
     reach = 2 * np.sqrt(np.append(0, np.cumsum((p - p0) ** 2 / (p0 * (1 - p0)))))
-    rows = np.unique(np.linspace(0, x.size - 1, 1500).astype(int))
+    rows = extreme_rows(total := np.append(0, score.scores.cumsum()))
     return (
         Series("chance, ± 2 s.d.", x[rows], -reach[rows], "band", "guide", reach[rows]),
         _zero(x),
-        Series("score", x[rows], np.append(0, score.scores.cumsum())[rows], role="model"),
+        Series("score", x[rows], total[rows], role="model"),
     )

@@ -12,7 +12,6 @@ from pointproc.numerics.figure import Figure, Series, Ticks
 
 _MARGIN = 0.04
 _BINS = 24
-_MOST_DOTS = 6000
 _MOST_NUMBERED = 7  # With more parameters, the axes have room for their names only.
 
 
@@ -73,9 +72,8 @@ def corner_figure(
         add("posterior", index, index, np.repeat(edges, 2), steps)
         heights = 0.6 * before / max(before.max(), 1e-300)
         add("prior", index, index, (edges[1:] + edges[:-1]) / 2, heights)
-    pairs = [*combinations(range(count), 2)]
-    for column, row in pairs:
-        x, y = (shares[i][:: shares[i].size * len(pairs) // _MOST_DOTS + 1] for i in (column, row))
+    for column, row in combinations(range(count), 2):
+        x, y = shares[column], shares[row]
         is_inside = (abs(x - 0.5) <= 0.5) & (abs(y - 0.5) <= 0.5)
         add("cells", column, row, *square)
         add("draws", column, row, x[is_inside], y[is_inside])

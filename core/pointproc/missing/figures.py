@@ -7,18 +7,17 @@ import numpy as np
 
 from pointproc.catalog.region import polygon
 from pointproc.catalog.selection import Selection
-from pointproc.diagnostics.figures import some_rows
 from pointproc.missing.result import Correction
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.figure import AxisKind, Figure, Series
 from pointproc.space.maps import map_figure
 
-_MOST_DOTS = 4000
+_MOST_TRACED = 30  # Events after which the recovery of M_c is drawn in detail.
 
 
 @dataclass(frozen=True, eq=False)
 class Picture:
-    """With some events of the newest reconstruction, and M_c through time."""
+    """With all the events of the newest reconstruction, and M_c through time."""
 
     correction: Correction
     is_final: bool
@@ -31,17 +30,19 @@ class Picture:
 def picture(found: Correction, is_final: bool = False) -> Picture:
     record, data = found._record, found.naive.data
     missing = found._rounds[0].missing
-    missing = missing[:, np.random.default_rng(0).permutation(missing.shape[1])[:_MOST_DOTS]]
-    (first, last), large = record.span, record.events[0, record.events[1].argsort()[-30:]]
+    (first, last), sizes = record.span, np.nan_to_num(record.events[1], nan=-np.inf)
+    # All above one magnitude: a cut through equal magnitudes would favour one end of the catalog.
+    untraced = np.sort(sizes)[-_MOST_TRACED - 1] if sizes.size > _MOST_TRACED else -np.inf
+    large = record.events[0, sizes > untraced]
     after = large[:, None] + (last - first) * np.geomspace(1e-8, 0.02, 25)
     times = np.sort(np.concatenate([np.linspace(first, last, 600), large, after[after < last]]))
     lowest = data.reference_magnitude or 0.0
     curve = np.array([times, found.detection._at(record.blinding, times, None).clip(lowest)])
-    figures = [_events(found, missing, curve)]
+    figures = [_events(found, missing, curve, untraced)]
     if is_final:
         figures.append(_intensity(found))
     if record.frame:
-        seen = record.events[2:, some_rows(record.events.shape[1])]
+        seen = record.events[2:]
         dots = [
             _dots(name, record.frame.to_map(places))
             for name, places in (("recorded", seen), ("reconstructed", missing[2:]))
@@ -96,18 +97,17 @@ def _against_time(figure: Figure, data: Selection) -> Figure:
     return replace(figure, series=series, x_label=label, x_axis="log")
 
 
-def _events(found: Correction, missing: Matrix, curve: Matrix) -> Figure:
-    recorded = found._record.events
+def _events(found: Correction, missing: Matrix, curve: Matrix, untraced: float) -> Figure:
     series = (
         _dots("reconstructed", missing),
-        _dots(
-            "recorded",
-            recorded[:, np.random.default_rng(0).permutation(recorded.shape[1])[:_MOST_DOTS]],
-        ),
+        _dots("recorded", found._record.events),
         Series("completeness", curve[0], curve[1], role="other"),
     )
     note = "One of many reconstructions. These events were never observed." * bool(missing.size)
-    return _against_time(Figure("Events", "", "Magnitude", series, note, "time"), found.naive.data)
+    if found.detection.recovery and np.isfinite(untraced):
+        note += f" The brief rises of completeness after M ≤ {untraced:.3g} are not traced."
+    figure = Figure("Events", "", "Magnitude", series, note.strip(), "time")
+    return _against_time(figure, found.naive.data)
 
 
 def _intensity(found: Correction) -> Figure:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
 
 AxisKind = Literal["linear", "log", "whole", "time", "longitude", "latitude", "distance"]
@@ -94,3 +96,17 @@ class Figure:
 
     def __getitem__(self, name: str) -> Series:
         return {series.name: series for series in self.series}[name]
+
+
+def extreme_rows(values: Vector, groups: int = 750) -> Indices:
+    """Which points of a long line to draw, so that no excursion is lost.
+
+    They are its two ends, and the least and the greatest in each of about `groups` equal runs.
+    """
+    if values.size <= 2 * groups:
+        return np.arange(values.size)
+    length = -(-values.size // groups)
+    runs = np.pad(values, (0, -values.size % length), "edge").reshape(-1, length)
+    firsts = np.arange(0, values.size, length)
+    extremes = [firsts + runs.argmin(axis=1), firsts + runs.argmax(axis=1)]
+    return np.unique(np.concatenate([[0, values.size - 1], *extremes]))

@@ -22,7 +22,7 @@ from pointproc.progress import checkpoint, finish
 from pointproc.text import counted
 
 RUNS = 200
-_MOST_DOTS = 20_000
+_MOST_RINGS = 3000
 _POINT_BUDGET = 400_000  # Points times runs.
 
 
@@ -30,7 +30,6 @@ def points_figure(
     pattern: Pattern, title: str, *more: Series, raster: Raster | None = None, note: str = ""
 ) -> Figure:
     left, right, bottom, top = pattern.window
-    every = slice(None, None, len(pattern) // _MOST_DOTS + 1)
     series = (
         Series(
             "",
@@ -39,18 +38,33 @@ def points_figure(
             role="guide",
         ),
         *more,
-        Series("", pattern.x[every], pattern.y[every], "dots", "1" if raster else "data"),
+        Series("", pattern.x, pattern.y, "dots", "1" if raster else "data"),
     )
     axes = pattern._measured("x"), pattern._measured("y")
-    note += f" One point in {every.step} is drawn." * (every.step > 1)
     return Figure(
         title, *axes, series, note, "linear", "distance", raster, ((left, right), (bottom, top))
     )
 
 
+def parent_marks(x: Vector, y: Vector) -> Series:
+    """Rings, or dots where so many rings would hide the points."""
+    return Series("parents", x, y, "rings" if x.size <= _MOST_RINGS else "dots", "model")
+
+
 def pattern_figures(fit: PatternFit, seed: Seed = None) -> dict[str, Figure]:
-    """The data against 200 patterns from the fit: "k", "radial" and "nearest"; and for a soft core
-    its "potential". Above 2,000 points there are fewer patterns, and at least 19."""
+    """The data against 200 patterns simulated from the fit.
+
+    Above 2,000 points there are fewer patterns, and at least 19.
+
+    Args:
+        fit: The fitted pattern model.
+        seed: For the simulations. The same seed gives the same envelopes.
+
+    Returns:
+        The figures by key: "k" (Ripley's K), "radial" (the radial distribution) and "nearest"
+        (nearest-neighbour distances); and for a soft core, "potential". Distances are in the
+        pattern's unit.
+    """
     return finish(stream_figures(fit, seed))[1]
 
 
@@ -121,14 +135,13 @@ def _potential(fit: PatternFit) -> Figure:
 
 def parent_figures(parents: Parents) -> list[Figure]:
     pattern, centres = parents._pattern, parents.likeliest
-    rows = np.arange(min(len(pattern), 3000))
     x, y = (
-        np.ravel([own[parents.clusters[rows]], at[rows], np.nan * rows], "F")
+        np.ravel([own[parents.clusters], at, np.nan * at], "F")
         for own, at in zip(centres, (pattern.x, pattern.y), strict=True)
     )
     links = (
         Series("", x, y, role="guide"),
-        Series("parents", centres[0], centres[1], "rings", "model"),
+        parent_marks(centres[0], centres[1]),
     )
     numbers, tally = np.unique(parents.counts, return_counts=True)
     note = parents._count_text

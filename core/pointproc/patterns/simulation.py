@@ -12,7 +12,7 @@ from pointproc.errors import ModelError
 from pointproc.numerics.figure import Figure, Series
 from pointproc.numerics.replicates import Seed, seed_sequence
 from pointproc.patterns import soft_core, thomas
-from pointproc.patterns.figures import points_figure
+from pointproc.patterns.figures import parent_marks, points_figure
 from pointproc.patterns.fitting import MODELS, to_power
 from pointproc.patterns.pattern import Pattern
 from pointproc.patterns.summaries import radial_distribution
@@ -27,8 +27,18 @@ def simulate_pattern(
 ) -> Pattern:
     """One draw from a model.
 
-    The `params` are intensity for "poisson"; n, sigma and power for "soft-core"; and kappa, mu and
-    sigma for "thomas".
+    Args:
+        model: "poisson", "soft-core" or "thomas".
+        params: Its parameters by name, with lengths in the window's unit. For "poisson",
+            intensity (points per unit area). For "soft-core", n (the number of points), sigma
+            (the distance at which the potential is 1) and power (its exponent). For "thomas",
+            kappa (parents per unit area), mu (mean points per parent) and sigma (the standard
+            deviation of a point's offset from its parent, along each axis).
+        window: The rectangle's left, right, bottom and top.
+        seed: The same seed gives the same pattern. None gives a new one each time.
+
+    Returns:
+        The simulated points, in that window.
 
     >>> len(simulate_pattern("soft-core", {"n": 40, "sigma": 0.1, "power": 8}, (0, 1, 0, 1)))
     40
@@ -86,9 +96,9 @@ def frames(model: str, params: Mapping[str, Any], data: Pattern, seed: Seed) -> 
 
     if model == "thomas":
         points, parents = thomas.draw(sides, values[0], values[1], values[2], rng)
-        x, y = parents[:, :3000] + np.array(data.window[::2])[:, None]
+        x, y = parents + np.array(data.window[::2])[:, None]
         pattern = data._with(points, "Simulated thomas")
-        yield frame(pattern, "One draw", Series("parents", x, y, "rings", "model"))
+        yield frame(pattern, "One draw", parent_marks(x, y))
     elif model == "poisson":
         yield frame(simulate_pattern(model, params, data.window, seed), "One draw")
     else:

@@ -61,6 +61,9 @@ def spectrum_figure(found: Spectrogram) -> Figure:
     middles = np.linspace(*span, 2 * _COLUMNS + 1)[1::2]
     rows = found.starts.searchsorted(middles, "right") - 1
     power = np.where((middles < found.ends[rows])[:, None], found.power[rows], np.nan)
+    # A block that is shorter than a column may lie between two middles, and must still show.
+    shares = ((found.starts + found.ends) / 2 - span[0]) / (span[1] - span[0])
+    np.fmax.at(power, (shares * middles.size).astype(int), found.power)
     low, high = np.quantile(found.power, [0.01, 0.998]).tolist()
     limits = max(low, 1e-8 * high), 1.01 * high
     raster = Raster(power, span, (0, nyquist), "amplitude² per Hz", limits, "log")
