@@ -79,7 +79,8 @@ def model_curves(
     queries = np.append(data.start, np.insert(data.times, places, shown))
     rates, integrals = problem.likelihood.curves(problem.model.vector(params), queries)
     rows = 1 + places + np.arange(shown.size)
-    transformed = np.delete(integrals, np.append(0, rows))
+    is_event = np.ones(queries.size, bool)
+    is_event[0] = is_event[rows] = False
     counts = integrals[rows][shown.searchsorted(grid)]
     # Dense means that spikes fill most columns, and stand well above the rate between them.
     intensity = rates[rows]
@@ -89,8 +90,8 @@ def model_curves(
     edges = slice(0, _COLUMNS if is_dense else 0, _COLUMNS // _RATE_POINTS)
     widths = np.diff(grid[edges])
     middles, means = grid[edges][1:] - widths / 2, np.diff(counts[edges]) / widths
-    quantiles = interval_quantiles(transformed)
-    at_events = np.delete(rates, np.append(0, rows))[inside]
+    quantiles = interval_quantiles(integrals[is_event])
+    at_events = rates[is_event][inside]
     shown, intensity = _with_bursts(shown, intensity, data.times[inside], at_events, grid)
     return ModelCurves(shown, intensity, grid, counts, middles, means, quantiles)
 
@@ -113,10 +114,12 @@ def _with_bursts(
     """
     if events.size <= _COLUMNS:
         return times, intensity
-    rows = _highest(at_events, _cell_starts(events, grid))
+    firsts = _cell_starts(events, grid)
     drawn = np.maximum.reduceat(intensity, times.searchsorted(grid))
-    cells = grid.searchsorted(events[rows], "right") - 1
-    rows = rows[at_events[rows] > _UNSEEN_RISE * drawn[cells]]
+    limits = _UNSEEN_RISE * drawn[grid.searchsorted(events[firsts], "right") - 1]
+    missed = np.flatnonzero(np.maximum.reduceat(at_events, firsts) > limits)
+    bounds = np.append(firsts, events.size)
+    rows = [bounds[k] + at_events[bounds[k] : bounds[k + 1]].argmax() for k in missed.tolist()]
     places = times.searchsorted(events[rows])
     return np.insert(times, places, events[rows]), np.insert(intensity, places, at_events[rows])
 
@@ -135,17 +138,13 @@ def _strongest(data: Selection, inside: slice, grid: Vector) -> Vector:
     firsts = _cell_starts(times, grid)
     if data.magnitudes is None:
         return np.asarray(times[firsts - 1])
-    return np.asarray(times[_highest(data.magnitudes[inside], firsts)])
+    sizes = np.fmax(data.magnitudes[inside], -99.0)  # An unknown one counts as the smallest.
+    largest = np.repeat(np.maximum.reduceat(sizes, firsts), np.diff(firsts, append=times.size))
+    candidates = np.flatnonzero(sizes == largest)
+    return np.asarray(times[candidates[candidates.searchsorted(firsts)]])
 
 
 def _cell_starts(times: Vector, grid: Vector) -> Indices:
     """The row of the first event in each grid cell that has one."""
-    return np.unique(times.searchsorted(grid).clip(max=times.size - 1))
-
-
-def _highest(values: Vector, firsts: Indices) -> Indices:
-    """The row of the highest value in each of the runs that start at `firsts`."""
-    values = np.where(np.isnan(values), -np.inf, values)
-    tops = np.repeat(np.maximum.reduceat(values, firsts), np.diff(firsts, append=values.size))
-    candidates = np.flatnonzero(values == tops)
-    return np.asarray(candidates[candidates.searchsorted(firsts)])
+    rows = np.minimum(times.searchsorted(grid), times.size - 1)
+    return np.asarray(rows[np.append(True, rows[1:] > rows[:-1])])

@@ -300,7 +300,8 @@ def _diameter(figure: Figure) -> float:
     All series share it, or the ink of two kinds of event would not be in the ratio of their counts.
     """
     count = sum(series.x.size for series in figure.series if series.style == "dots")
-    return float(np.clip(9 / max(count, 1) ** 0.19, 0.7, 3.5))
+    largest = 2.0 if figure.raster else 3.5  # Dots must not hide a raster.
+    return float(np.clip(9 / max(count, 1) ** 0.19, 0.7, largest))
 
 
 def _dots(
