@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from pointproc.numerics.arrays import Vector
+from pointproc.numerics.arrays import Mask, Matrix, Vector
 
 _USUAL_BINS = (1.0, 0.5, 0.25, 0.2, 0.1, 0.05, 0.01, 0.001)
 SLACK = 1e-6  # A magnitude in single precision, or computed, still meets the value that it equals.
@@ -19,23 +19,28 @@ def bin_width(magnitudes: Vector) -> float:
     very common value, since the step must also fit most of the distinct ones.
     """
     sample = magnitudes[:: max(magnitudes.size // 5000, 1)]
-    distinct = np.unique(sample)
-
-    def share_on(values: Vector, width: float) -> float:
-        return float(np.mean(abs(values - width * np.round(values / width)) < 10 * SLACK))
-
-    for width in _USUAL_BINS:
-        telling = width <= 0.1 or (distinct.size > 2 and share_on(distinct, width) > 0.6)
-        if telling and share_on(sample, width) >= 0.95:
-            return width
+    # Most steps have too many exceptions in the first eighth alone, and one pass rules those out.
+    head, widths = sample[: sample.size // 8], np.array(_USUAL_BINS)
+    exceptions = head.size - _is_multiple(head, widths[:, None]).sum(axis=1)
+    for width in widths[exceptions < 0.051 * sample.size].tolist():
+        if _is_multiple(sample, width).mean() >= 0.95:
+            if width <= 0.1:
+                return float(width)
+            distinct = np.unique(sample)
+            if distinct.size > 2 and _is_multiple(distinct, width).mean() > 0.6:
+                return float(width)
     return 0.0
+
+
+def _is_multiple(values: Vector, width: Matrix | float) -> Mask:
+    return np.asarray(abs(values - width * np.rint(values / width)) < 10 * SLACK)
 
 
 def zero_means_unknown(magnitudes: Vector) -> bool:
     """Whether exactly 0 is far commoner than the magnitudes around it could explain."""
     zeros, near = int(np.sum(magnitudes == 0)), int(np.sum(abs(magnitudes) < 0.35))
-    is_coarse = bin_width(magnitudes[np.isfinite(magnitudes)]) > 0.2
-    return 3 <= zeros < magnitudes.size and zeros > 3 * (near - zeros) + 2 and not is_coarse
+    stands_out = 3 <= zeros < magnitudes.size and zeros > 3 * (near - zeros) + 2
+    return stands_out and bin_width(magnitudes[np.isfinite(magnitudes)]) <= 0.2
 
 
 @dataclass(frozen=True)
