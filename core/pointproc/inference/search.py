@@ -71,14 +71,25 @@ def _is_peak(problem: Coordinates, outcome: Outcome) -> bool:
 def _starts(
     problem: Coordinates, initial: Mapping[str, float], own: Iterable[Vector]
 ) -> Iterator[Vector]:
-    """The user's start, completed from the model's first, and then all the model's own."""
+    """The user's start, completed from the model's first, and then all the model's own.
+
+    A start that is complete already, as from an earlier fit, does not wait for the model's own.
+    Those can be costly: a model with an order first fits every lower order to find them.
+    """
     tried: list[Vector] = []
+    given, names = {**initial, **problem.held}, problem.model.names
+
+    def completed_from(params: Vector) -> Vector:
+        tried.append(point := problem.point_at(params, given))
+        _require_finite(problem, point, given)
+        problem.admit(point)
+        return point
+
+    if initial and all(name in given for name in names):
+        yield completed_from(np.array([given[name] for name in names]))
     for params in own:
         if initial and not tried:
-            tried.append(problem.point_at(params, {**initial, **problem.held}))
-            _require_finite(problem, tried[0], {**initial, **problem.held})
-            problem.admit(tried[0])
-            yield tried[0]
+            yield completed_from(params)
         point = problem.point_at(params).clip(problem.lower, problem.upper)
         if any(math.dist(point, other) < 1e-6 for other in tried):
             continue
