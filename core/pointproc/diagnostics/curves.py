@@ -1,5 +1,6 @@
 """A model and its data against time, in about as many points as a screen can show."""
 
+from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -8,6 +9,8 @@ import numpy as np
 from pointproc.catalog.selection import Selection
 from pointproc.diagnostics.residuals import QuantilePlot, interval_quantiles
 from pointproc.inference.coordinates import Coordinates
+from pointproc.inference.fit import Fit
+from pointproc.models.contract import Likelihood, Model
 from pointproc.numerics.arrays import Indices, Span, Vector
 
 _COLUMNS = 751
@@ -49,9 +52,10 @@ def data_curves(data: Selection, span: Span | None) -> DataCurves:
     times = np.sort(np.concatenate([grid, steps, np.nextafter(steps, -np.inf)]))
     # A group has enough events to give a rate, and lasts long enough to stand apart on a plot.
     group = max(events.size // (4 * _RATE_POINTS), 5)
-    edges = [0]
+    edges, shortest = [0], float(grid[-1] - grid[0]) / _RATE_POINTS
+    floats = events.data  # Not `searchsorted`, which gives up the GIL at every call.
     while edges[-1] + group < events.size:
-        spaced = int(events.searchsorted(events[edges[-1]] + (grid[-1] - grid[0]) / _RATE_POINTS))
+        spaced = bisect_left(floats, floats[edges[-1]] + shortest)
         edges.append(min(max(edges[-1] + group, spaced), events.size - 1))
     ends = events[edges] if events.size else events
     lengths = np.diff(ends)
@@ -67,17 +71,31 @@ def data_curves(data: Selection, span: Span | None) -> DataCurves:
 def model_curves(
     problem: Coordinates, params: Mapping[str, float], span: Span | None
 ) -> ModelCurves:
+    """The curves at any parameters, such as an iterate's."""
+    return _sweep(problem.model, problem.likelihood, params, span)[0]
+
+
+def fit_curves(fit: Fit, span: Span | None) -> ModelCurves:
+    """The curves at the estimates. The checks of `fit.notes` are made too, from the same sweep."""
+    curves, transformed = _sweep(fit._model, fit._model.bind(fit.data), fit.params, span)
+    fit._make_checks(transformed)
+    return curves
+
+
+def _sweep(
+    model: Model, likelihood: Likelihood, params: Mapping[str, float], span: Span | None
+) -> tuple[ModelCurves, Vector]:
     """One sweep through the events gives both the curves and the transformed times."""
-    data = problem.likelihood.data
+    data = likelihood.data
     grid, inside = _visible(data, span)
     peaks = _strongest(data, inside, grid)
-    if (sources := problem.model.sources(data)) is not data:  # Those outside the region excite too.
+    if (sources := model.sources(data)) is not data:  # Those outside the region excite too.
         peaks = np.union1d(peaks, _strongest(sources, _visible(sources, span)[1], grid))
     after = _just_after(peaks, data)
     shown = np.sort(np.concatenate([grid, peaks, after]))
     places = data.times.searchsorted(shown)
     queries = np.append(data.start, np.insert(data.times, places, shown))
-    rates, integrals = problem.likelihood.curves(problem.model.vector(params), queries)
+    rates, integrals = likelihood.curves(model.vector(params), queries)
     rows = 1 + places + np.arange(shown.size)
     is_event = np.ones(queries.size, bool)
     is_event[0] = is_event[rows] = False
@@ -90,10 +108,10 @@ def model_curves(
     edges = slice(0, _COLUMNS if is_dense else 0, _COLUMNS // _RATE_POINTS)
     widths = np.diff(grid[edges])
     middles, means = grid[edges][1:] - widths / 2, np.diff(counts[edges]) / widths
-    quantiles = interval_quantiles(integrals[is_event])
-    at_events = rates[is_event][inside]
+    transformed, at_events = integrals[is_event], rates[is_event][inside]
+    quantiles = interval_quantiles(transformed)
     shown, intensity = _with_bursts(shown, intensity, data.times[inside], at_events, grid)
-    return ModelCurves(shown, intensity, grid, counts, middles, means, quantiles)
+    return ModelCurves(shown, intensity, grid, counts, middles, means, quantiles), transformed
 
 
 def _just_after(times: Vector, data: Selection) -> Vector:

@@ -8,7 +8,10 @@ import scipy
 from pointproc.errors import ModelError
 from pointproc.inference.fit import Fit
 from pointproc.inference.rescaling import interval_test, rescaled_times
-from pointproc.numerics.arrays import Vector
+from pointproc.numerics.arrays import Indices, Matrix, Vector
+
+_BAND_LEVELS = np.array([[0.975], [0.5], [0.025]])
+_FEWEST_FOR_EXPANSION = 25
 
 
 def transformed_times(fit: Fit) -> Vector:
@@ -77,7 +80,22 @@ def interval_quantiles(transformed: Vector, most_points: int = 300) -> QuantileP
     if count > most_points:
         from_top = np.unique(np.round(np.geomspace(1, count, most_points)).astype(int))[::-1]
     ranks = count + 1 - from_top
-    low, middle, high = (
-        -np.log(scipy.special.betaincinv(from_top, ranks, level)) for level in (0.975, 0.5, 0.025)
-    )
+    low, middle, high = _minus_log_beta_quantiles(from_top, ranks)
     return QuantilePlot(middle, intervals[ranks - 1], low, high)
+
+
+def _minus_log_beta_quantiles(a: Indices, b: Indices) -> Matrix:
+    """−ln of the quantiles of Beta(a, b), with a row for each of `_BAND_LEVELS`.
+
+    The exact inverse takes a millisecond for a plot, which a drag cannot spare. Unless a or b is
+    small, the expansion of Fisher's z in its normal quantile is within 10⁻³ of the band's width.
+    """
+    normal = scipy.special.ndtri(1 - _BAND_LEVELS)
+    over_a, over_b, bend = 1 / (2 * a - 1), 1 / (2 * b - 1), (normal**2 - 3) / 6
+    harmonic = 2 / (over_a + over_b)
+    z = normal * np.sqrt(harmonic + bend) / harmonic
+    z -= (over_b - over_a) * (bend + 5 / 6 - 2 / (3 * harmonic))
+    quantiles: Matrix = np.log1p(b / a * np.exp(2 * z))
+    few = np.minimum(a, b) < _FEWEST_FOR_EXPANSION
+    quantiles[:, few] = -np.log(scipy.special.betaincinv(a[few], b[few], _BAND_LEVELS))
+    return quantiles

@@ -121,9 +121,18 @@ class Fit:
     @cached_property
     def _all_remarks(self) -> tuple[Remark, ...]:
         """The checks take a pass over the events, which the many fits of a scan can do without."""
+        return self._remarks_with_checks(None)
+
+    def _make_checks(self, transformed: Vector) -> None:
+        """Make the checks of `notes` now, from transformed times that were computed anyway."""
+        if "_all_remarks" not in vars(self):
+            vars(self)["_all_remarks"] = self._remarks_with_checks(transformed)
+
+    def _remarks_with_checks(self, transformed: Vector | None) -> tuple[Remark, ...]:
         checks = check_data(self.data)
         if self.converged:
-            checks += check_fit(self._model, self._model.vector(self.params), self.data)
+            params = self._model.vector(self.params)
+            checks += check_fit(self._model, params, self.data, transformed)
         return (*self._remarks[:1], *checks, *self._remarks[1:])
 
     def _comparable(self, name: str) -> tuple[float, float]:

@@ -31,12 +31,19 @@ def interval_test(transformed: Vector) -> tuple[float, float]:
     return distance, float(scipy.special.kolmogorov(scaled))
 
 
-def check_fit(model: Model, params: Vector, data: Selection) -> list[Remark]:
-    """Whether the model follows the events: in the long run, and from one to the next."""
+def check_fit(
+    model: Model, params: Vector, data: Selection, transformed: Vector | None = None
+) -> list[Remark]:
+    """Whether the model follows the events: in the long run, and from one to the next.
+
+    `transformed` are the `rescaled_times`, if the caller has them already.
+    """
     if data.n_events < _FEWEST:
         return [Remark("Fit: there are too few events to check the residuals.", "note", "fit")]
     with np.errstate(all="ignore"):
-        transformed = np.nan_to_num(rescaled_times(model, params, data))
+        if transformed is None:
+            transformed = rescaled_times(model, params, data)
+        transformed = np.nan_to_num(transformed)
         distance, p_value = interval_test(transformed)
     strays = abs(np.arange(data.n_events) + 0.5 - transformed).max()
     faults, clusters = [], isinstance(model, Linear)
