@@ -1,14 +1,12 @@
 """One page for a reader with no statistics. It knows nothing that came after the time of issue."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
 
 from pointproc.aftershocks import figures
 from pointproc.aftershocks.history import age_text, unsized_since
+from pointproc.aftershocks.result import ForecastResult
 from pointproc.aftershocks.wording import (
     count_text,
     grid_rows,
@@ -20,9 +18,6 @@ from pointproc.aftershocks.wording import (
 from pointproc.forecasting.forecast import Outlook
 from pointproc.numerics.figure import Figure
 from pointproc.text import counted, excerpt
-
-if TYPE_CHECKING:
-    from pointproc.aftershocks.forecast import AftershockForecast
 
 NOTICE = (
     "This is a statistical model's estimate, and no official warning. Nobody can predict an "
@@ -57,7 +52,7 @@ class Bulletin:
     table_note: str = _TABLE_NOTE
 
 
-def bulletin(found: AftershockForecast) -> Bulletin:
+def bulletin(found: ForecastResult) -> Bulletin:
     sequence, dated = found._sequence, found._sequence.catalog.dated
     fan, where = figures.fan(found, hindsight=False), figures.zone_map(found, hindsight=False)
     names = {
@@ -103,7 +98,7 @@ def odds_text(chance: float) -> str:
     return f"{words} ({percent_text(chance).replace('>', 'over').replace('<', 'under')}{odds})"
 
 
-def _what_happened(found: AftershockForecast) -> list[str]:
+def _what_happened(found: ForecastResult) -> list[str]:
     sequence, main = found._sequence, found.main_shock
     where = ", ".join(filter(None, [_place_name(found), place_text(main)]))
     lines = [
@@ -139,7 +134,7 @@ def _what_happened(found: AftershockForecast) -> list[str]:
     return lines
 
 
-def _what_to_expect(found: AftershockForecast) -> list[str]:
+def _what_to_expect(found: ForecastResult) -> list[str]:
     def line(row: Outlook) -> str:
         meaning = _MEANINGS.get(int(row.magnitude or 0))
         what = f"magnitude {row.magnitude:g} or more" + f", {meaning}," * bool(meaning)
@@ -159,7 +154,7 @@ def _what_to_expect(found: AftershockForecast) -> list[str]:
     ]
 
 
-def _cautions(found: AftershockForecast) -> Iterator[str]:
+def _cautions(found: ForecastResult) -> Iterator[str]:
     sequence = found._sequence
     if found._is_unusual:
         yield "This sequence is unlike most, so the numbers are less certain than they look."
@@ -171,7 +166,7 @@ def _cautions(found: AftershockForecast) -> Iterator[str]:
         yield "The records have no dates, so their times are taken as days."
 
 
-def _place_name(found: AftershockForecast) -> str:
+def _place_name(found: ForecastResult) -> str:
     catalog, main = found._sequence.catalog, found.main_shock
     assert catalog.magnitudes is not None
     row = int(((catalog.times == main.time) & (catalog.magnitudes == main.magnitude)).argmax())

@@ -1,24 +1,19 @@
 """An aftershock forecast as figures."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pointproc.aftershocks.completeness import masking
+from pointproc.aftershocks.history import Events
+from pointproc.aftershocks.result import ForecastResult
 from pointproc.errors import ModelError
 from pointproc.forecasting.figures import fan_figure
 from pointproc.forecasting.forecast import FAN_LEVELS, FAN_SHARES
 from pointproc.numerics.figure import Figure, Series
 from pointproc.space.frame import KM
 from pointproc.space.maps import map_figure
-
-if TYPE_CHECKING:
-    from pointproc.aftershocks.forecast import AftershockForecast
-    from pointproc.aftershocks.history import Events
 
 SOONEST = 1e-3  # Days after the main shock at which the sequence's axis starts.
 
@@ -27,7 +22,7 @@ _MOST_ON_MAP = 1000  # More dots would hide the forecast that lies under them.
 _DECADES = 2.5
 
 
-def fan(found: AftershockForecast, hindsight: bool = True) -> Figure:
+def fan(found: ForecastResult, hindsight: bool = True) -> Figure:
     """With `hindsight`, also what then happened, as far as the catalog goes."""
     sequence, magnitude = found._sequence, found._fan_magnitude
     times = found.start + (found.end - found.start) * FAN_SHARES
@@ -49,7 +44,7 @@ def fan(found: AftershockForecast, hindsight: bool = True) -> Figure:
     return replace(figure, y_label="Events to come")
 
 
-def zone_map(found: AftershockForecast, hindsight: bool = True) -> Figure:
+def zone_map(found: ForecastResult, hindsight: bool = True) -> Figure:
     try:
         grid, shares = found._map
     except ModelError as error:
@@ -82,7 +77,7 @@ def zone_map(found: AftershockForecast, hindsight: bool = True) -> Figure:
     return map_figure(grid.frame, "Where", *series, raster=raster)
 
 
-def sequence(found: AftershockForecast) -> Figure:
+def sequence(found: ForecastResult) -> Figure:
     """On a log scale of time, which gives the first hours room."""
     known, main, model = found._sequence, found.main_shock, found._runs.model
     latest = max(min(float(known.catalog.times[-1]) - main.time, _LATEST), known.age, 1.0)

@@ -3,19 +3,18 @@
 import math
 import os
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass, field
-from functools import cached_property
+from dataclasses import dataclass
 from itertools import product
 from pathlib import Path
 
 import numpy as np
 import scipy
 
-from pointproc.aftershocks import exports, figures, places, wording
-from pointproc.aftershocks.history import MainShock
+from pointproc.aftershocks import exports, figures, wording
 from pointproc.aftershocks.model import Parameters
 from pointproc.aftershocks.options import PERIODS, RUNS, USGS_MAGNITUDES, AftershockOptions
 from pointproc.aftershocks.prior import SequencePosterior
+from pointproc.aftershocks.result import ForecastResult, fan_magnitude, table_magnitudes
 from pointproc.aftershocks.runs import MOST_EVENTS, Runs, Tallies
 from pointproc.aftershocks.sequence import Sequence, find_sequence
 from pointproc.catalog.catalog import Catalog
@@ -25,11 +24,10 @@ from pointproc.checks import finite_number, whole_number
 from pointproc.errors import ModelError
 from pointproc.forecasting.forecast import FAN_SHARES, Outlook
 from pointproc.inference.sampling import Population
-from pointproc.numerics.arrays import Indices, Matrix, Vector, frozen
+from pointproc.numerics.arrays import Indices, frozen
 from pointproc.numerics.figure import Figure
 from pointproc.numerics.replicates import Seed, seed_sequence
 from pointproc.progress import checkpoint, finish
-from pointproc.space.maps import Grid
 from pointproc.text import counted
 
 _DRAFT_DRAWS, _DRAFT_RUNS, _DRAWS = 120, 200, 600
@@ -38,7 +36,7 @@ _LONGEST_HORIZON = 10 * 365.25
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class AftershockForecast:
+class AftershockForecast(ForecastResult):
     """What may follow a main shock. Made by `aftershock_forecast`; `print` it for the table.
 
     Attributes:
@@ -56,25 +54,6 @@ class AftershockForecast:
             "p" and "c" (days), "b", "G", and the background rate "mu" (per day).
         notes: What the forecast rests on, and any cautions.
     """
-
-    main_shock: MainShock
-    start: float
-    end: float
-    radius: float
-    setting: str
-    completeness: float
-    recovery: tuple[float, float]
-    table: tuple[Outlook, ...]
-    larger: dict[float, float]
-    samples: dict[str, Vector]
-    notes: tuple[str, ...]
-    _sequence: Sequence = field(repr=False)
-    _runs: Runs = field(repr=False)
-    _tallies: Tallies = field(repr=False)
-    _magnitudes: tuple[float, ...] = field(
-        repr=False
-    )  # Of the tallies, but their last, the larger.
-    _is_unusual: bool = field(repr=False)
 
     def __repr__(self) -> str:
         return f"<AftershockForecast after an M {self.main_shock.magnitude:g}>"
@@ -134,36 +113,6 @@ class AftershockForecast:
             path: The file: .html or .pdf for a bulletin, .json as the USGS's, or .csv as pyCSEP's.
         """
         exports.write(self, Path(path))
-
-    @property
-    def _fan_magnitude(self) -> float:
-        return _fan_magnitude(self._sequence)
-
-    @cached_property
-    def _map(self) -> tuple[Grid, Matrix]:
-        """Raises ModelError where there is none."""
-        grid, horizon = places.zone_grid(self._sequence), self._runs.horizon
-        shares = self._runs.draws.mu * horizon / self._tallies.horizon_mean.clip(1e-12)
-        return grid, places.cell_shares(
-            self._sequence, grid, horizon, float(np.median(shares.clip(max=1)))
-        )
-
-    def _columns(self) -> Iterator[dict[str, Vector]]:
-        law, rng = self._sequence.law, np.random.default_rng(self._runs.seed_for(3))
-        depths = self._sequence.sources.depths[self._sequence.main_row :]
-        try:
-            grid, shares = self._map
-        except ModelError:
-            grid = None
-        for index, (days, sizes) in enumerate(self._runs.listed_events()):
-            checkpoint("Drawing the catalogs…", index / len(self._runs))
-            steps = np.floor((sizes - law.edge) / self._runs.listed_step)
-            columns = {"magnitudes": (law.threshold + steps * self._runs.listed_step).round(6)}
-            columns |= places.scattered(grid, shares, days.size, rng) if grid else {}
-            columns |= (
-                {"depths": rng.choice(depths, days.size)} if np.isfinite(depths).any() else {}
-            )
-            yield columns | {"times": self.start + days}
 
 
 def aftershock_forecast(
@@ -256,10 +205,10 @@ def _forecast(
     runs = Runs(
         posterior.model, draws, sequence.age - sequence.observed, horizon, posterior.length, seed
     )
-    shown = _table_magnitudes(sequence)
+    shown = table_magnitudes(sequence)
     magnitudes = tuple(sorted({*shown, *USGS_MAGNITUDES}))
     edges = law.edge_of(np.array([*magnitudes, sequence.largest + max(law.width / 100, 1e-6)]))
-    fan_edge = float(law.edge_of(_fan_magnitude(sequence)))
+    fan_edge = float(law.edge_of(fan_magnitude(sequence)))
     tallies = yield from runs.tallied(periods, edges, fan_edge, horizon * FAN_SHARES)
 
     middles = np.quantile(tallies.counts, [0.5, 0.025, 0.975], axis=0, method="inverted_cdf")
@@ -306,19 +255,6 @@ def _forecast(
         _magnitudes=magnitudes,
         _is_unusual=bool(cautions),
     )
-
-
-def _table_magnitudes(sequence: Sequence) -> list[float]:
-    """Whole ones: 3 to 7 as the USGS has them, shifted for a main shock that is small or great."""
-    top, law = math.ceil(sequence.largest), sequence.law
-    lowest = min(3, max(top - 3, math.ceil(law.threshold)))
-    highest = min(max(top, min(top + 2, 7)), math.ceil(law.largest) - 1)
-    return [float(magnitude) for magnitude in range(lowest, max(highest, lowest) + 1)]
-
-
-def _fan_magnitude(sequence: Sequence) -> float:
-    """The table's lowest, or the threshold if the catalog is not complete that far down."""
-    return max(_table_magnitudes(sequence)[0], sequence.law.threshold)
 
 
 def _notes(

@@ -1,23 +1,19 @@
 """The forecast.json of the USGS's aftershock forecasts, after its product specification 3."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from pointproc.aftershocks.options import PERIODS, USGS_MAGNITUDES
+from pointproc.aftershocks.result import ForecastResult
 from pointproc.numerics.arrays import Indices
-
-if TYPE_CHECKING:
-    from pointproc.aftershocks.forecast import AftershockForecast
 
 _LABELS = dict(zip(PERIODS, ("1 Day", "1 Week", "1 Month", "1 Year"), strict=True))
 _FRACTILES = np.arange(2, 199) / 200
 _BARS = (0, 1, 2, 5, 10, 20, 50, 100, 200, 500)
 
 
-def usgs_forecast(found: AftershockForecast) -> dict[str, Any]:
+def usgs_forecast(found: ForecastResult) -> dict[str, Any]:
     main, sequence = found.main_shock, found._sequence
     parameters: dict[str, Any] = {"magMain": main.magnitude, "magCat": found.completeness}
     if main.is_located:
@@ -51,7 +47,7 @@ def usgs_forecast(found: AftershockForecast) -> dict[str, Any]:
     }
 
 
-def _period(found: AftershockForecast, days: float) -> dict[str, Any]:
+def _period(found: ForecastResult, days: float) -> dict[str, Any]:
     index = [*found.larger].index(days)
     counts, chances = found._tallies.counts[:, index], found._tallies.chances[:, index].mean(axis=0)
     bins = []

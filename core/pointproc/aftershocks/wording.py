@@ -1,17 +1,12 @@
 """An aftershock forecast in words and tables, for the terminal, the window and the bulletin."""
 
-from __future__ import annotations
-
 import math
 from datetime import datetime
-from typing import TYPE_CHECKING
 
 from pointproc.aftershocks.history import MainShock, age_text
+from pointproc.aftershocks.result import ForecastResult
 from pointproc.catalog.times import duration_text, from_days, rough_time_text
 from pointproc.text import counted, table_text
-
-if TYPE_CHECKING:
-    from pointproc.aftershocks.forecast import AftershockForecast
 
 GRID_NOTE = "Each cell has the chance of at least one, and the median number with its 95% range."
 
@@ -52,7 +47,7 @@ def place_text(main: MainShock) -> str:
     return text + f", {main.depth:.0f} km deep" * math.isfinite(main.depth)
 
 
-def choices(found: AftershockForecast) -> list[tuple[str, str]]:
+def choices(found: ForecastResult) -> list[tuple[str, str]]:
     """What the forecast found or was given."""
     main, sequence = found.main_shock, found._sequence
     dated, (offset, slope) = sequence.catalog.dated, found.recovery
@@ -70,7 +65,7 @@ def choices(found: AftershockForecast) -> list[tuple[str, str]]:
     ]
 
 
-def grid_rows(found: AftershockForecast, with_median: bool = True) -> list[list[str]]:
+def grid_rows(found: ForecastResult, with_median: bool = True) -> list[list[str]]:
     """A header of periods, a row for each magnitude, and one for a larger event.
 
     A cell has the chance of at least one, and the number where that can exceed one.
@@ -89,7 +84,7 @@ def grid_rows(found: AftershockForecast, with_median: bool = True) -> list[list[
     return [["Magnitude", *map(period_text, periods)], *rows]
 
 
-def summary(found: AftershockForecast) -> str:
+def summary(found: ForecastResult) -> str:
     rows = [["within", "magnitude", "median", "95% range", "at least one"]]
     for period, chance in found.larger.items():
         rows += [
