@@ -35,6 +35,7 @@ COLUMNS = {
     "change": "The median of the second over the first",
 }
 _STOPPING = Stopping(1e-5, max_starts=3)
+_TAIL = 0.02  # The share of the estimates that lies beyond each end of a figure's axes.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -75,21 +76,29 @@ class BiasStudy:
         return rows
 
     def _figures(self) -> list[Figure]:
-        figures = []
-        for name, whole in self.complete.items():
-            ends = np.quantile([whole, self.recorded[name]], [0.02, 0.98])
-            shown = (np.maximum(whole, self.recorded[name]) <= ends[1]) & (
-                np.minimum(whole, self.recorded[name]) >= ends[0]
-            )
-            series = (
-                Series("", ends, ends, "dashes", "guide"),
-                Series("", whole[shown], self.recorded[name][shown], "dots"),
-            )
-            axis: AxisKind = "log" if 0 < 20 * ends[0] < ends[1] else "linear"
-            figures.append(
-                Figure(name, "From all events", "From the recorded", series, "", axis, axis)
-            )
-        return figures
+        return [
+            _paired_figure(name, whole, self.recorded[name])
+            for name, whole in self.complete.items()
+        ]
+
+
+def _paired_figure(name: str, whole: Vector, seen: Vector) -> Figure:
+    """Each run's two estimates. The axes leave out the tails, where an estimate may run away."""
+    ends = np.quantile([whole, seen], [_TAIL, 1 - _TAIL])
+    beyond = (np.maximum(whole, seen) > ends[1]) | (np.minimum(whole, seen) < ends[0])
+    series = [
+        Series("", ends, ends, "dashes", "guide"),
+        Series("", whole[~beyond], seen[~beyond], "dots"),
+    ]
+    note = ""
+    if beyond.any():
+        series.append(Series("", whole[beyond].clip(*ends), seen[beyond].clip(*ends), "rings"))
+        note = (
+            f"Rings at the edge mark {counted(int(beyond.sum()), 'run')} with an estimate among "
+            f"the lowest or highest {_TAIL:.0%}."
+        )
+    axis: AxisKind = "log" if 0 < 20 * ends[0] < ends[1] else "linear"
+    return Figure(name, "From all events", "From the recorded", tuple(series), note, axis, axis)
 
 
 def bias_study(

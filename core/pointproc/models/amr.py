@@ -17,7 +17,7 @@ from pointproc.numerics.arrays import Vector
 from pointproc.numerics.figure import Figure, Series
 from pointproc.numerics.power_law import power_law_integral
 
-_MOST_POINTS = 600
+_MOST_POINTS = 600  # In the figure's least squares, which tries 720 curves.
 
 
 @dataclass(frozen=True)
@@ -70,16 +70,19 @@ class Amr(Model):
         title, magnitudes = "Benioff strain", data.magnitudes
         if magnitudes is None or np.isnan(magnitudes).any() or np.unique(data.times).size < 5:
             return Figure(title, note="This needs five events, and every magnitude.")
-        rows = np.arange(0, data.n_events, data.n_events // _MOST_POINTS + 1)
-        times = data.times[rows]
-        strain = benioff_strain(magnitudes - (data.reference_magnitude or 0)).cumsum()[rows]
+        observed = benioff_strain(magnitudes - (data.reference_magnitude or 0)).cumsum()
+        stride = data.n_events // _MOST_POINTS + 1
+        strain = observed[::stride].copy()
+        # The curves are fitted at the first `strain.size` times, and drawn on to the last event.
+        times = data.times[np.union1d(np.arange(0, data.n_events, stride), data.n_events - 1)]
 
         def fitted(x: Vector) -> Vector:
-            x = x - x.mean()
-            return np.asarray(strain.mean() + x * (x @ strain) / (x @ x))
+            x = x - x[: strain.size].mean()
+            used = x[: strain.size]
+            return np.asarray(strain.mean() + x * (used @ strain) / (used @ used))
 
         def misfit(curve: Vector) -> float:
-            return math.dist(curve, strain)
+            return math.dist(curve[: strain.size], strain)
 
         waits = data.duration * np.geomspace(1e-4, 3, 40)
         trials = [
@@ -89,7 +92,7 @@ class Amr(Model):
         ]
         exponent, power = min(trials, key=lambda trial: misfit(trial[1]))
         series = (
-            Series("observed", times, strain, "dots"),
+            Series("observed", data.times, observed, "dots"),
             Series("power law", times, power, role="model"),
             Series("line", times, line := fitted(times), "dashes", "guide"),
         )
@@ -98,6 +101,8 @@ class Amr(Model):
             f"Curvature C = {curvature:.2f} with m = {exponent:.2f}: the power law's misfit over "
             "the line's. A window chosen with hindsight gives a low C by chance."
         )
+        if stride > 1:
+            note += f" Every event is drawn, but the curves are fitted to one in {stride:,}."
         return Figure(title, "", "Σ 10^(0.75m)", series, note, x_axis="time")
 
 

@@ -20,12 +20,12 @@ from pointproc.models.log_linear import coefficient, rates_from, whitened_chart
 from pointproc.models.process import LogLinear, Process
 from pointproc.models.stress_release_kernel import ramp_moments
 from pointproc.numerics.arrays import Indices, Matrix, Vector
-from pointproc.numerics.figure import Figure, Series
+from pointproc.numerics.figure import Figure, Series, extreme_rows
 from pointproc.numerics.quadratic import Quadratic
 
 _BY_CHANCE = 6.0  # Not χ²'s 3: with no correction the stress is a random walk.
 _STRAIN = 0.75
-_MOST_STEPS = 1500  # On the figure.
+_MOST_STEPS = 1500  # Up to this many events, the figure has a step for each.
 
 
 def benioff_strain(marks: Vector) -> Vector:
@@ -61,19 +61,29 @@ class _Releasing(Model):
     def figure(self, params: Vector, data: Selection) -> Figure:
         releases, earlier = self.releases(data)
         _, loading, drop = self.linear(np.array([0, 1, params[2]]))
-        rows = np.arange(0, data.n_events, data.n_events // _MOST_STEPS + 1)
-        after = earlier + releases.cumsum()
-        times = np.array([data.start, *np.repeat(data.times[rows], 2), data.end])
-        released = [earlier, *np.ravel([(after - releases)[rows], after[rows]], "F"), after[-1]]
-        stress = Series(
-            "stress",
-            times,
-            loading * (times - data.start) - drop * np.array(released),
-            role="model",
-        )
+        # The path has a point at each end of the window, and one before and one after each event.
+        times = np.concatenate([[data.start], np.repeat(data.times, 2), [data.end]])
+        released = np.repeat(earlier + np.append(0.0, releases.cumsum()), 2)
+        levels = loading * (times - data.start) - drop * released
+        events = _events_to_draw(levels[1:-1], releases)
+        rows = np.concatenate([[0], np.ravel([2 * events + 1, 2 * events + 2], "F"), [-1]])
+        stress = Series("stress", times[rows], levels[rows], role="model")
         label = "s − c Σ 10^(0.75m)" if self.marked else "ρs − N(s)"
         note = "It rises with time and drops at each event. The log of the rate is linear in it."
+        if events.size < data.n_events:
+            note += " Of so many events, the line keeps the peaks, troughs and largest drops."
         return Figure("Stress", "", label, (stress,), note, x_axis="time")
+
+
+def _events_to_draw(levels: Vector, releases: Vector) -> Indices:
+    """In each run of events, those with the extremes of the stress and of the release.
+
+    `levels` holds the stress before and after each event in turn.
+    """
+    if releases.size <= _MOST_STEPS:
+        return np.arange(releases.size)
+    groups = _MOST_STEPS // 3
+    return np.union1d(extreme_rows(levels, groups) // 2, extreme_rows(releases, groups))
 
 
 @dataclass(frozen=True)
