@@ -78,5 +78,5 @@ def _save_screenshot(window: MainWindow, path: Path) -> int:
         raise PointprocError(f"{path}: the screenshot cannot be written there.")
     if error := window.state.error.value:
         raise PointprocError(error)
-    run = window.state.run.value
+    run = window.state.live.run.value
     return 1 if run and run.result and not run.result.converged else 0

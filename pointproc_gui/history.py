@@ -1,42 +1,39 @@
-"""Undo and redo, for the selection and for remedies applied to the catalog."""
+"""Undo and redo. Each step is a whole tree of choices, whose results come back with it."""
 
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from pointproc import Catalog
-from pointproc.cli.options import SelectionFlags
+from pointproc.analyses.registry import ANALYSES
+from pointproc.project.tree import Tree
 from pointproc_gui.state import State
 
 _DEPTH = 100
 
-_Choice = tuple[Catalog | None, SelectionFlags]
-
 
 class History(QUndoStack):
-    """A whole drag is one step. Opening another catalog starts afresh."""
+    """A whole drag is one step."""
 
     def __init__(self, state: State) -> None:
         super().__init__(state, undoLimit=_DEPTH)
         self._state = state
-        self._settled = self._choice()
-        state.inputs.changed.connect(self._record)
+        self._settled = state.tree.value
+        state.tree.changed.connect(self._record)
         state.dragging.changed.connect(self._record)
-        state.opened.connect(self.clear)
 
-    def restore(self, choice: _Choice) -> None:
-        self._settled = choice
-        self._state.edit(catalog=choice[0], selection=choice[1])
-
-    def _choice(self) -> _Choice:
-        return self._state.inputs.value.catalog, self._state.inputs.value.selection
+    def restore(self, tree: Tree) -> None:
+        self._settled = tree
+        self._state.tree.set(tree)
 
     def _record(self) -> None:
-        if not self._state.dragging.value and self._choice() != self._settled:
-            self.push(_Change(self, self._settled, self._choice()))
+        state = self._state
+        if state.is_incidental:
+            self._settled = state.tree.value
+        elif not state.dragging.value and state.tree.value != self._settled:
+            self.push(_Change(self, self._settled, state.tree.value))
 
 
 class _Change(QUndoCommand):
-    def __init__(self, history: History, before: _Choice, after: _Choice) -> None:
-        super().__init__("selection" if before[0] is after[0] else "remedy")
+    def __init__(self, history: History, before: Tree, after: Tree) -> None:
+        super().__init__(_described(before, after))
         self._history, self._before, self._after = history, before, after
 
     def undo(self) -> None:
@@ -44,3 +41,15 @@ class _Change(QUndoCommand):
 
     def redo(self) -> None:
         self._history.restore(self._after)
+
+
+def _described(before: Tree, after: Tree) -> str:
+    if after.deleted - before.deleted:
+        return "deleting"
+    if added := [node for node in after.names if node not in before.names]:
+        return "opening" if added[0].is_data else "keeping"
+    if after.names != before.names:
+        return "renaming"
+    edited = [name for name in ANALYSES if before.options_of(name) != after.options_of(name)]
+    subjects = {"selection": "selection", "fit": "model"}
+    return subjects.get(edited[0], "options") if len(edited) == 1 else ""

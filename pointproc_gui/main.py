@@ -11,16 +11,18 @@ from typing import Annotated
 import typer
 
 from pointproc import PointprocError
-from pointproc.cli.options import ReadFlags, SelectionFlags, with_groups
-from pointproc.cli.runner import run
+from pointproc.analyses.selection import SelectionOptions
 from pointproc.io.files import EXAMPLE_THRESHOLD
 from pointproc.models.registry import MODELS, get_model
+from pointproc.project.importing import ImportOptions
+from pointproc.terminal.flags import with_groups
+from pointproc.terminal.runner import run
 from pointproc_gui.log import start_logging
 
 
 def launch(
-    selection: SelectionFlags,
-    reading: ReadFlags,
+    selection: SelectionOptions,
+    reading: ImportOptions,
     file: Annotated[
         Path | None,
         typer.Argument(metavar="FILE", help="A catalog or a project; by default the example."),
@@ -47,7 +49,7 @@ def launch(
         ) from None
 
     start_logging()
-    app = create_application()
+    application = create_application()
     window = MainWindow()
     if file:
         window.files.open(file, reading, selection, model)
@@ -55,7 +57,7 @@ def launch(
         if selection.min_magnitude is None:
             selection = replace(selection, min_magnitude=EXAMPLE_THRESHOLD)
         window.files.open_example(selection, model or "etas")
-    return run_window(app, window, screenshot)
+    return run_window(application, window, screenshot)
 
 
 def _require_display(or_offscreen: bool) -> None:
@@ -70,9 +72,11 @@ def _require_display(or_offscreen: bool) -> None:
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+app.command()(with_groups(launch))
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
-    app.command()(with_groups(launch))
     return run(app, "pointproc-gui", arguments)
 
 

@@ -1,33 +1,45 @@
 """The menu bar, which also gives every action its key."""
 
-from __future__ import annotations
-
 import html
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol
 
-from PySide6.QtGui import QActionGroup, QKeySequence
-from PySide6.QtWidgets import QApplication, QMenu, QMessageBox
+from PySide6.QtGui import QActionGroup, QKeySequence, QUndoStack
+from PySide6.QtWidgets import QApplication, QMainWindow, QMenu, QMessageBox, QWidget
 
 import pointproc
+from pointproc.analyses.contract import WORKSPACES
 from pointproc_gui.dialogs.manual import Manual
+from pointproc_gui.files import Files
 from pointproc_gui.log import log_path
+from pointproc_gui.preferences import preferences
+from pointproc_gui.projects.saving import Projects
+from pointproc_gui.sharing import Sharing
 from pointproc_gui.state import MAIN_WORKSPACE, State
-from pointproc_gui.theme import DARK, LIGHT
+from pointproc_gui.theme import THEMES
 from pointproc_gui.widgets.fields import TextField
-
-if TYPE_CHECKING:
-    from pointproc_gui.files import Files
-    from pointproc_gui.sharing import Sharing
-    from pointproc_gui.window import MainWindow
+from pointproc_gui.workspace import Workspace
 
 
-def build_menus(window: MainWindow) -> None:
-    state, files, bar = window.state, window.files, window.menuBar()
-    sharing = window.sharing
+class Parts(Protocol):
+    """What the menus act on."""
+
+    state: State
+    workspace: Workspace
+    files: Files
+    projects: Projects
+    sharing: Sharing
+
+    @property
+    def history(self) -> QUndoStack: ...
+
+
+def build_menus(window: QMainWindow, parts: Parts) -> None:
+    state, files, sharing, bar = parts.state, parts.files, parts.sharing, window.menuBar()
 
     file = bar.addMenu("&File")
+    _add(file, "&New project", parts.projects.new, "Ctrl+N")
     _add(file, "&Open…", files.ask_to_open, "Ctrl+O")
     recent = file.addMenu("Open &recent")
     recent.aboutToShow.connect(partial(_list_recent, recent, files))
@@ -35,8 +47,8 @@ def build_menus(window: MainWindow) -> None:
     _add(file, "&Import with options…", files.ask_to_import, "Ctrl+I")
     _add(file, "&Download…", files.ask_to_download, "Ctrl+D")
     file.addSeparator()
-    _add(file, "&Save the project", window.projects.save, "Ctrl+S")
-    _add(file, "Save the project &as…", partial(window.projects.save, anew=True), "Ctrl+Shift+S")
+    _add(file, "&Save the project", parts.projects.save, "Ctrl+S")
+    _add(file, "Save the project &as…", partial(parts.projects.save, anew=True), "Ctrl+Shift+S")
     file.addSeparator()
     _add(file, "&Write a report…", sharing.write_report, "Ctrl+R")
     _add_items(file.addMenu("Save a &plot or table"), sharing, sharing.save_item)
@@ -45,11 +57,13 @@ def build_menus(window: MainWindow) -> None:
     file.addSeparator()
     _add(file, "&Quit", window.close, "Ctrl+Q")
 
-    edit, history = bar.addMenu("&Edit"), window.history
+    edit, history = bar.addMenu("&Edit"), parts.history
     undo, redo = history.createUndoAction(edit), history.createRedoAction(edit)
     undo.setShortcuts(QKeySequence.StandardKey.Undo)
     redo.setShortcuts([QKeySequence("Ctrl+Shift+Z"), QKeySequence("Ctrl+Y")])
     edit.addActions([undo, redo])
+    edit.addSeparator()
+    _add(edit, "&Keep this result", parts.workspace.sidebar.results.keep, "Ctrl+K")
     edit.addSeparator()
     _add(edit, "Copy as &Python", sharing.copy_as_python, "Ctrl+Shift+C")
     _add_items(edit.addMenu("&Copy a plot or table"), sharing, sharing.copy_item)
@@ -60,20 +74,21 @@ def build_menus(window: MainWindow) -> None:
     _add(fit, "St&op", partial(_stop, state), "Esc")
 
     view = bar.addMenu("&View")
-    for index, name in enumerate(window.workspaces[MAIN_WORKSPACE].names):
-        keys = f"{'Ctrl' if index < 8 else 'Alt'}+{index % 8 + 1}"
-        _add(view, name, partial(state.view.set, name), keys)
+    for number, step in enumerate(WORKSPACES[MAIN_WORKSPACE], 1):
+        _add(view, step, partial(parts.workspace.go_to, "steps", step), f"Ctrl+{number}")
+    _add(view, "&Next view", partial(parts.workspace.turn_view, 1), "Ctrl+PgDown")
+    _add(view, "Pre&vious view", partial(parts.workspace.turn_view, -1), "Ctrl+PgUp")
     spaces = view.addMenu("W&orkspace")
-    for index, name in enumerate(window.workspaces):
-        _add(spaces, name, partial(window.switcher.setCurrentIndex, index), f"Ctrl+F{index + 1}")
+    for number, name in enumerate(WORKSPACES, 1):
+        _add(spaces, name, partial(parts.workspace.go_to, "workspaces", name), f"Ctrl+F{number}")
     view.addSeparator()
-    _add(view, "Zoom to the fit &window", partial(_zoom_to_window, window), "Ctrl+9")
-    _add(view, "Show &all times", lambda: state.time_span.set(None), "Ctrl+0")
+    _add(view, "Zoom to the fit &window", partial(_zoom_to_window, state), "Ctrl+9")
+    _add(view, "Show &all times", lambda: state.live.time_span.set(None), "Ctrl+0")
     _add(view, "&Present a lesson", lambda: state.presenting.set(not state.presenting.value), "F11")
     view.addSeparator()
     themes = QActionGroup(view)
-    for text, theme in (("&Light", LIGHT), ("&Dark", DARK)):
-        _add(view, text, partial(state.theme.set, theme))
+    for name, theme in THEMES.items():
+        _add(view, f"&{name}", partial(_choose_theme, state, name))
         action = themes.addAction(view.actions()[-1])
         action.setCheckable(True)
         action.setChecked(theme is state.theme.value)
@@ -99,7 +114,15 @@ def _add(menu: QMenu, text: str, action: Callable[[], object], keys: str = "") -
 
 
 def _fit(state: State) -> None:
-    (state.fit_requested if state.workspace == MAIN_WORKSPACE else state.rerun_requested).emit()
+    if state.workspace == MAIN_WORKSPACE:
+        state.fit_requested.emit()
+    else:
+        state.run_requested.emit(state.analysis.value)
+
+
+def _choose_theme(state: State, name: str) -> None:
+    preferences().setValue("theme", name)
+    state.theme.set(THEMES[name])
 
 
 def _stop(state: State) -> None:
@@ -117,7 +140,7 @@ def _add_items(menu: QMenu, sharing: Sharing, action: Callable[[Any], None]) -> 
     menu.aboutToShow.connect(fill)
 
 
-def _manual(window: MainWindow, page: str) -> None:
+def _manual(window: QWidget, page: str) -> None:
     manual = window.findChild(Manual) or Manual(window)
     manual.show_page(manual.pages[page])
     manual.show()
@@ -132,13 +155,13 @@ def _list_recent(menu: QMenu, files: Files) -> None:
         menu.addAction("None yet").setEnabled(False)
 
 
-def _zoom_to_window(window: MainWindow) -> None:
-    if (data := window.state.selection.value) and data.duration:
+def _zoom_to_window(state: State) -> None:
+    if (data := state.live.selection.value) and data.duration:
         margin = 0.015 * data.duration
-        window.state.time_span.set((data.start - margin, data.end + margin))
+        state.live.time_span.set((data.start - margin, data.end + margin))
 
 
-def _about(window: MainWindow) -> None:
+def _about(window: QWidget) -> None:
     QMessageBox.about(
         window,
         "About Pointproc",

@@ -1,45 +1,43 @@
 """Results that leave the window: plots, tables, the report and the script."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QObject, QTimer
-from PySide6.QtGui import QGuiApplication
+from PySide6.QtGui import QGuiApplication, QImage
 from PySide6.QtWidgets import QWidget
 
-import pointproc as pp
+from pointproc.analyses.contract import Export
+from pointproc.analyses.registry import ANALYSES
 from pointproc.io.replacing import write_bytes
-from pointproc.numerics.jit import prepare_kernels
-from pointproc.project import sections
 from pointproc.project.report import stream_report
 from pointproc.project.script import script
-from pointproc_gui import jobs
+from pointproc_gui.dialogs.figure_export import KINDS, FigureDialog, Sheet
 from pointproc_gui.dialogs.paths import ask_where
-from pointproc_gui.plots import export
+from pointproc_gui.live_fit import Activity
+from pointproc_gui.plots.figure_plot import FigurePlot
 from pointproc_gui.plots.plot import Plot
-from pointproc_gui.state import MAIN_WORKSPACE, WITHOUT_A_FIT, Activity, State
+from pointproc_gui.projects.saving import Projects
+from pointproc_gui.state import State
 from pointproc_gui.widgets.table import Table
-from pointproc_gui.worker import Lane, Worker
+from pointproc_gui.worker import Lane, Urgency, once
 
-_REPORTED = {
-    MAIN_WORKSPACE: ("catalog", "fit", "comparison"),
-    "Pattern": ("pattern",),
-    "Waveform": ("waveform",),
-}
-_REPORTED_LANES = Lane.CORRECTION, Lane.FORECAST, Lane.COMPARE, Lane.AFTERSHOCKS, Lane.POSTERIOR
+EXPORT = Lane(Urgency.EXPORT, stops=True)
+
+_COPY = Lane(Urgency.FILE)
 _MOST_COPIED = 100_000  # Rows.
+_OUTDATED = "That is outdated or unfinished, and would pass for current outside the window."
 
 
 class Sharing(QObject):
-    def __init__(
-        self, window: QWidget, state: State, worker: Worker, snapshot: Callable[[], pp.Project]
-    ) -> None:
+    def __init__(self, window: QWidget, state: State, projects: Projects) -> None:
         super().__init__(window)
-        self._window, self._state, self._worker, self._snapshot = window, state, worker, snapshot
+        self._window, self._state, self._projects = window, state, projects
         self.waiting_reports = 0
-        state.write_requested.connect(self._ask_to_write)
+        self.figure_dialog: FigureDialog | None = None
+        state.write_requested.connect(self._export)
         state.save_item_requested.connect(self.save_item)
         state.copy_item_requested.connect(self.copy_item)
 
@@ -52,18 +50,27 @@ class Sharing(QObject):
         return [(name, item) for name, item in every if item.isVisible()]
 
     def save_item(self, item: Plot | Table) -> None:
+        if not self._may_leave(item):
+            return
         if isinstance(item, Table):
             text, name = item.delimited(","), item.accessibleName()
             if path := self._ask("Save the table", "CSV (*.csv)", name):
                 self._write(path, lambda: text().encode("utf-8-sig"))  # So that Excel reads μ.
-        elif path := self._ask("Save the plot", export.KINDS, item.title.text()):
-            drawn = export.content(item, path.suffix.lower())
-            self._write(path, lambda: drawn)
+            return
+        if self.figure_dialog:
+            self.figure_dialog.deleteLater()
+        sheet, title = Sheet.as_last_time(item.for_paper(), item.dated), item.title.text()
+        dialog = self.figure_dialog = FigureDialog(self._window, self._state, sheet, title)
+        dialog.show_caption(item.figure.note if isinstance(item, FigurePlot) else "")
+        dialog.accepted.connect(lambda: self._save_sheet(dialog.sheet, title))
+        dialog.open()
 
     def copy_item(self, item: Plot | Table) -> None:
+        if not self._may_leave(item):
+            return
         if not isinstance(item, Table):
-            QGuiApplication.clipboard().setImage(export.image(item))
-            self._state.notice.set("Copied the plot.")
+            sheet = Sheet.as_last_time(item.for_paper(), item.dated)
+            self._copy(lambda: QImage.fromData(sheet.content("png")), "Copied the plot.")
         elif item.n_rows > _MOST_COPIED:
             self._state.error.set(
                 "That is too many rows for the clipboard. Save the table instead."
@@ -72,82 +79,85 @@ class Sharing(QObject):
             self._copy(item.delimited("\t"), "Copied the table.")
 
     def copy_as_python(self) -> None:
-        state, project = self._state, self._snapshot()
-        if project.fit and state.view.value not in WITHOUT_A_FIT:
-            project = replace(project, catalog=project.fit.data.catalog)
-        data = {name: getattr(project, name) for name in ("catalog", "pattern", "waveform")}
-        data["predictions"] = project._predictions
-        known = {name: found.code for name, d in data.items() if (found := state.origin_of(d))}
-        self._copy(lambda: script(project, known), "Copied a script for this view.")
+        """Of the analysis on show, and of the others in its view that have a result."""
+        state, work = self._state, self._projects.snapshot()
+        names = [name for name, each in ANALYSES.items() if each.view_title == state.view]
+        names += ["correction"] * (
+            names == ["fit"] and bool(work.tree.is_switched_on("correction"))
+        )
+        nodes = [
+            node
+            for node in filter(None, map(work.wanted, names))
+            if node.kind == state.analysis.value or node in work.results
+        ]
+        fits = [each for node in nodes for each in node.with_ancestors() if each.kind == "fit"]
+        if not nodes:
+            state.error.set("There are no data yet, so there is nothing to copy.")
+        elif not all(fit in work.results for fit in fits):
+            state.error.set("There is no fit of what the panels show, so there is nothing to copy.")
+        else:
+            make = partial(script, nodes, work.results, self._projects.saved_data)
+            self._copy(make, "Copied a script for this view.")
 
     def write_report(self) -> None:
-        """Of the workspace on show, once the results that are on their way are in."""
-        kinds = _REPORTED.get(self._state.workspace, _REPORTED[MAIN_WORKSPACE])
-        name = getattr(getattr(self._snapshot(), kinds[0]), "name", "")
-        if path := self._ask("Write a report", "HTML (*.html *.htm)", Path(name or "report").stem):
+        """Once the results that are on their way are in."""
+        data = self._state.work.wanted("catalog")
+        name = self._state.work.label(data) if data else "report"
+        if path := self._ask("Write a report", "HTML (*.html *.htm)", name):
             self.waiting_reports += 1
-            self._report_when_ready(path, kinds)
+            self._report_when_ready(path)
 
-    def _report_when_ready(self, path: Path, kinds: tuple[str, ...]) -> None:
-        state, is_main = self._state, "fit" in kinds
-        is_running = state.activity.value is Activity.RUNNING
-        if is_main and (is_running or self._worker.has_job(*_REPORTED_LANES)):
-            QTimer.singleShot(50, self, lambda: self._report_when_ready(path, kinds))
-            return
-        self.waiting_reports -= 1
-        whole = self._snapshot()
-        lacking: dict[str, Any] = {
-            "catalog": None,
-            "fit": None,
-            "comparison": (),
-            "pattern": None,
-            "waveform": None,
-        }
-        project = replace(
-            whole, **{key: value for key, value in lacking.items() if key not in kinds}
-        )
-        correction, forecast = state.correction.value, state.forecast.value
-        drawn, outlook = state.posterior.value, state.aftershocks.value
-        show_unreliable = state.show_unreliable.value
+    def _report_when_ready(self, path: Path) -> None:
+        def job() -> Iterator[str | None]:
+            yield from stream_report(work, path)
+            yield f"Wrote the report to {path}." + " It leaves out the outdated fit." * is_outdated
 
-        def analysed() -> Iterator[sections.Section]:
-            if drawn and drawn.is_final:
-                yield sections.of_posterior(drawn.posterior)
-            if correction:
-                yield sections.of_correction(correction)
-            if outlook and not outlook.is_draft:
-                yield sections.of_aftershocks(outlook.forecast)
-            if forecast:
-                yield sections.of_forecast(forecast[0], show_unreliable)
+        state = self._state
+        is_running = any(status.is_running for status in state.statuses.values())
+        if is_running or state.live.activity.value is Activity.RUNNING:
+            QTimer.singleShot(50, self, lambda: self._report_when_ready(path))
+        else:
+            self.waiting_reports -= 1
+            work, is_outdated = self._projects.snapshot(), state.outdated.value
+            self._submit(job())
 
-        def job() -> Iterator[Any]:
-            yield from prepare_kernels("fit" if is_main else f"{kinds[0]}s")
-            yield from stream_report(project, path, more=[*analysed()] if is_main else [])
-            yield f"Wrote the report to {path}."
+    def _may_leave(self, item: Plot | Table) -> bool:
+        """An outdated result would pass for current once it is out of the window."""
+        holder: QWidget | None = item
+        while holder and not holder.property("outdated"):
+            holder = holder.parentWidget()
+        if holder:
+            self._state.error.set(_OUTDATED)
+        return holder is None and (isinstance(item, Table) or item.hint.isHidden())
 
-        self._submit(job(), state.notice.set)
+    def _save_sheet(self, sheet: Sheet, name: str) -> None:
+        if path := self._ask("Save the plot", KINDS, name):
+            self._write(path, partial(sheet.content, path.suffix.lower()[1:]))
 
     def _ask(self, title: str, kinds: str, name: str) -> Path | None:
         return ask_where(self._window, self._state, title, kinds, name, only=True)[0]
 
-    def _ask_to_write(self, title: str, kinds: str, write: Callable[[Path], str]) -> None:
-        """`write` returns what to tell the user."""
-        if path := ask_where(self._window, self._state, title, kinds)[0]:
-            self._submit(jobs.once(lambda: write(path)), self._state.notice.set)
+    def _export(self, export: Export, result: Any) -> None:
+        name = self._state.analysis.value
+        if path := ask_where(self._window, self._state, export.label, export.kinds, name)[0]:
+            self._submit(
+                once(lambda: " ".join([f"Saved {path}.", *(export.write(result, path) or ())]))
+            )
 
     def _write(self, path: Path, content: Callable[[], bytes]) -> None:
         def write() -> str:
             write_bytes(path, content())
             return f"Saved {path}."
 
-        self._submit(jobs.once(write), self._state.notice.set)
+        self._submit(once(write))
 
-    def _copy(self, make: Callable[[], str], notice: str) -> None:
-        def deliver(text: str) -> None:
-            QGuiApplication.clipboard().setText(text)
+    def _copy(self, make: Callable[[], str | QImage], notice: str) -> None:
+        def deliver(content: str | QImage) -> None:
+            clipboard = QGuiApplication.clipboard()
+            clipboard.setText(content) if isinstance(content, str) else clipboard.setImage(content)
             self._state.notice.set(notice)
 
-        self._worker.submit(Lane.COPY, jobs.once(make), deliver)
+        self._state.worker.submit(_COPY, once(make), deliver)
 
-    def _submit(self, job: Iterator[Any], deliver: Callable[[str], None]) -> None:
-        self._worker.submit(Lane.EXPORT, job, deliver, queue=True)
+    def _submit(self, job: Iterator[str | None]) -> None:
+        self._state.worker.submit(EXPORT, job, self._state.notice.set, queue=True)

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QColor, QGuiApplication, QPalette
 
+from pointproc_gui.preferences import preferences
+
 
 @dataclass(frozen=True)
 class Theme:
@@ -26,7 +28,8 @@ class Theme:
     def colour_of(self, role: str) -> str:
         """For a figure's role, or for the number of one among several equals."""
         named = {"data": self.data, "model": self.model, "guide": self.muted, "other": self.good}
-        return named.get(role) or (self.model, self.text, self.good, *self.others)[int(role)]
+        numbered = (self.model, self.text, self.good, *self.others)
+        return named.get(role) or numbered[int(role) % len(numbered)]
 
     def palette(self) -> QPalette:
         role = QPalette.ColorRole
@@ -54,6 +57,11 @@ class Theme:
             QFrame#banner {{
                 background: {self.error_ground}; border: 1px solid {self.bad}; border-radius: 5px;
             }}
+            QFrame#notice {{
+                background: {self.card}; border: 1px solid {self.warning}; border-radius: 5px;
+            }}
+            QToolButton#fold {{ font-weight: 600; border: 1px solid transparent; padding: 1px; }}
+            QToolButton#fold:focus {{ border-color: {self.accent}; }}
             QLabel#heading {{ font-weight: 600; }}
             QLabel#muted {{ color: {self.muted}; }}
             QPushButton#primary {{
@@ -87,6 +95,10 @@ class Theme:
             }}
             QTabBar::tab:selected {{ color: {self.text}; border-color: {self.accent}; }}
             QTabBar#workspaces::tab {{ font-weight: 600; padding: 2px 12px 2px; }}
+            QTabBar#steps::tab {{
+                font-weight: 600; padding: 2px 16px; border: none; border-radius: 4px;
+            }}
+            QTabBar#steps::tab:selected {{ background: {self.accent}; color: {self.on_accent}; }}
             QSplitter::handle {{ background: transparent; }}
             QStatusBar::item {{ border: none; }}
         """
@@ -124,10 +136,13 @@ DARK = Theme(
     error_ground="#422523",
     others=("#f0e442", "#e08fc0", "#56b4e9", "#a79cf2"),
 )
+THEMES = {"Light": LIGHT, "Dark": DARK}
 
 
-def system_theme() -> Theme:
-    return DARK if QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark else LIGHT
+def first_theme() -> Theme:
+    """The one that the user last chose, or else the system's."""
+    is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    return THEMES.get(str(preferences().value("theme")), DARK if is_dark else LIGHT)
 
 
 def faded(colour: str, opacity: float) -> QColor:

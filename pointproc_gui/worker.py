@@ -18,6 +18,7 @@ from typing import Any, TypeVar
 from PySide6.QtCore import QObject, QThread, Signal
 
 from pointproc import PointprocError
+from pointproc.analyses.contract import NotApplicable
 from pointproc.progress import Cancelled, Progress, observed_by
 
 T = TypeVar("T")
@@ -28,63 +29,25 @@ _STACK = 16 << 20  # Bytes. macOS gives a thread 512 KB, too little for LLVM and
 _NICENESS = 5  # So that painting comes first when the kernels fill every core.
 
 
-class Lane(IntEnum):
+class Urgency(IntEnum):
     """The most urgent comes first."""
 
-    SELECT = auto()
-    TIMELINE = auto()
-    MAP = auto()
-    COUNTS = auto()
-    WAITS = auto()
-    ROWS = auto()
-    AUDIT = auto()
+    DRAW = auto()  # What a plot needs to follow the hand.
     FILE = auto()
-    POINTS = auto()
-    RECORD = auto()
-    BETS = auto()
-    PROJECT = auto()
-    AUTOSAVE = auto()
-    COPY = auto()
-    SAVE = auto()
-    PREVIEW = auto()
-    MAGNITUDES = auto()
-    TRACE = auto()
-    PICKS = auto()
-    KERNELS = auto()
-    BACKGROUND = auto()
     FIT = auto()
     CURVES = auto()
     SURFACE = auto()
-    TRUTH = auto()
-    SIMULATE = auto()
-    LESSON = auto()
-    FIGURES = auto()
-    PATTERN = auto()
-    ENVELOPES = auto()
-    PARENTS = auto()
-    SPECTRUM = auto()
-    EXTRACTION = auto()
-    DETECTIONS = auto()
-    CORRECTION = auto()
-    FAMILY = auto()
-    CLUSTERS = auto()
-    AFTERSHOCKS = auto()
-    FORECAST = auto()
-    SCORE = auto()
-    RACE = auto()
-    PRIORS = auto()
-    PROFILES = auto()
-    COMPARE = auto()
-    SCAN = auto()
-    POSTERIOR = auto()
-    BOOTSTRAP = auto()
-    RETURNS = auto()
-    BACKTEST = auto()
-    RECOVERY = auto()
-    BIAS = auto()
+    RESULT = auto()
+    STUDY = auto()  # Long work that was asked for by its button.
     EXPORT = auto()
-    DOWNLOAD = auto()
-    SAMPLER = auto()
+
+
+@dataclass(frozen=True, eq=False)
+class Lane:
+    """Each part of the window makes its own. Stop ends the jobs of those that `stop`."""
+
+    urgency: Urgency
+    stops: bool = False
 
 
 class Gate:
@@ -97,6 +60,7 @@ class _Job:
     steps: Iterator[Any]
     deliver: Callable[[Any], None]
     finish: Callable[[Exception | None], None] | None
+    report: Callable[[Progress], None] | None
     permits: float
     newest: Any = None
     started: bool = False
@@ -133,6 +97,7 @@ class Worker(QThread):
         deliver: Callable[[T], None],
         *,
         finish: Callable[[Exception | None], None] | None = None,
+        report: Callable[[Progress], None] | None = None,
         permits: float = math.inf,
         interrupt: bool = True,
         queue: bool = False,
@@ -144,7 +109,7 @@ class Worker(QThread):
         Without `interrupt`, a job already under way in the lane ends first. A drag needs that: its
         requests come faster than any of them could finish. With `queue`, all earlier ones do.
         """
-        job = _Job(lane, steps, deliver, finish, permits)
+        job = _Job(lane, steps, deliver, finish, report, permits)
         with self._wake:
             for other in self._open:
                 is_displaced = interrupt or not other.started or other.at_gate
@@ -159,6 +124,9 @@ class Worker(QThread):
             for job in self._open:
                 job.cancelled |= job.lane in lanes
             self._wake.notify()
+
+    def stop(self) -> None:
+        self.cancel(*(job.lane for job in self._open if job.lane.stops))
 
     def permit(self, lane: Lane, permits: float, add: bool = False) -> None:
         """Let the lane's job through this many gates, or with `add` this many more."""
@@ -179,7 +147,7 @@ class Worker(QThread):
     def close(self) -> None:
         """Cancel everything, and join the thread."""
         self._closing = True
-        self.cancel(*Lane)
+        self.cancel(*(job.lane for job in self._open))
         self.wait()
 
     def run(self) -> None:
@@ -200,7 +168,7 @@ class Worker(QThread):
             while self._queue or not self._closing:
                 ready = [job for job in self._queue if job.cancelled or not job.waiting]
                 if ready:
-                    job = min(ready, key=lambda job: (not job.cancelled, job.lane))
+                    job = min(ready, key=lambda job: (not job.cancelled, job.lane.urgency))
                     job.permits -= job.at_gate
                     job.started, job.at_gate = True, False
                     return job
@@ -243,6 +211,8 @@ class Worker(QThread):
 
     def _report(self, job: _Job, progress: Progress) -> None:
         self._reporter = job
+        if job.report:
+            job.report(progress)
         self.progressed.emit(progress)
 
     def _ended(self, job: _Job, error: Exception | None) -> None:
@@ -252,10 +222,15 @@ class Worker(QThread):
             self.progressed.emit(None)
         if job.cancelled:
             return
-        if error:
+        if error and not isinstance(error, NotApplicable):
             self.failed.emit(describe(error))
         if job.finish:
             job.finish(error)
+
+
+def once(function: Callable[[], T]) -> Iterator[T]:
+    """A plain call as a job."""
+    yield function()
 
 
 def describe(error: BaseException) -> str:

@@ -26,6 +26,30 @@ def test_links_lead_somewhere_and_examples_run(page, tmp_path, monkeypatch, comm
         assert command(*shlex.split(line)[1:])[0] == 0, line
 
 
+def test_the_readme_lists_every_page():
+    listed = re.findall(r"^\| \[.+?\]\((docs/.+?)\)", PAGES[0].read_text("utf-8"), re.MULTILINE)
+    assert sorted(ROOT / name for name in listed) == PAGES[1:]
+
+
+def test_links_to_sections_name_a_heading():
+    for page in PAGES:
+        for name, anchor in re.findall(r"\]\(([^)#]*)#([^)]+)\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            headings = re.findall(r"^#+ (.+)", target.read_text("utf-8"), re.MULTILINE)
+            slugs = [re.sub(r"[^\w -]", "", each.lower()).replace(" ", "-") for each in headings]
+            assert anchor in slugs, (page.name, name, anchor)
+
+
+def test_every_picture_is_used_small_and_made_by_the_script():
+    text = "".join(page.read_text("utf-8") for page in PAGES)
+    script = (ROOT / "packaging/screenshots.py").read_text("utf-8")
+    pictures = sorted(ROOT.glob("docs/pictures/*"))
+    assert pictures
+    for picture in pictures:
+        assert f"pictures/{picture.name})" in text and f'"{picture.stem}"' in script
+        assert picture.stat().st_size < 120_000
+
+
 def test_the_reference_is_what_the_docstrings_give():
     is_current = (ROOT / "docs/reference.md").read_text("utf-8") == SCRIPT.reference()
     assert is_current, "Run python packaging/reference.py"

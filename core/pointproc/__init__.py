@@ -9,14 +9,13 @@ True
 from pointproc.aftershocks.forecast import AftershockForecast, aftershock_forecast
 from pointproc.aftershocks.history import MainShock
 from pointproc.catalog.audit import Finding, audit
-from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.catalog import Catalog, Selection
 from pointproc.catalog.magnitude_statistics import (
     MagnitudeStatistics,
     completeness_through_time,
     magnitude_statistics,
 )
 from pointproc.catalog.magnitudes import BValue
-from pointproc.catalog.selection import Selection
 from pointproc.clustering.declustering import Declustering, decluster
 from pointproc.clustering.figures import cluster_figures
 from pointproc.diagnostics.comparison import Ranked, compare
@@ -67,13 +66,14 @@ from pointproc.patterns.thomas import Parents
 from pointproc.project.project import Project, read_project
 from pointproc.project.report import save_figure, write_report
 from pointproc.simulation.simulate import ClusterLength, cluster_length, simulate
+from pointproc.version import VERSION
 from pointproc.waveforms.arrivals import Arrival
 from pointproc.waveforms.extraction import Extraction, extract
 from pointproc.waveforms.picking import Picks, pick, scan_waveform
 from pointproc.waveforms.spectra import Spectrogram, spectrogram
 from pointproc.waveforms.waveform import Waveform, example_waveform, read_waveform
 
-__version__ = "0.1.0"
+__version__ = VERSION
 
 __all__ = [
     "AftershockForecast",

@@ -6,6 +6,8 @@ import math
 import re
 from collections.abc import Iterable, Sequence
 
+_SUPERSCRIPTS = str.maketrans("-−0123456789pγ", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᵖᵞ")
+
 
 def counted(count: int, noun: str, plural: str = "") -> str:
     """As in "1 event" and "1,200 events"."""
@@ -68,3 +70,24 @@ def typeset(markup: str) -> str:
     """A formula's ^{...} and _{...} as HTML. All else is escaped."""
     text = re.sub(r"\^\{(.*?)\}", r"<sup>\1</sup>", html.escape(markup))
     return re.sub(r"_\{(.*?)\}", r"<sub>\1</sub>", text)
+
+
+def value_with_error(value: float, error: float, signed: bool = False) -> str:
+    """The error to two digits, and the value to the same decimal place."""
+    sign = "+" * (signed and value > 0)
+    if not 0 < error < math.inf:
+        return sign + number_text(value, 4)
+    decimals = 1 - math.floor(math.log10(error))
+    if -3 <= decimals <= 6 and abs(value) < 1e7:
+        return f"{sign}{value:.{max(decimals, 0)}f} ± {error:.{max(decimals, 0)}f}"
+    digits = math.floor(math.log10(abs(value) or error)) + decimals + 1
+    return f"{sign}{number_text(value, max(digits, 1))} ± {number_text(error, 2)}"
+
+
+def superscript(text: str) -> str:
+    return text.translate(_SUPERSCRIPTS)
+
+
+def plain_unit(markup: str) -> str:
+    """A unit for places that take no rich text."""
+    return re.sub(r"\^\{(.*?)\}", lambda match: superscript(match[1]), markup)

@@ -20,8 +20,9 @@ from pointproc.catalog.region import Region, box_region
 from pointproc.io.fdsn.query import PROVIDERS
 from pointproc_gui.state import State
 from pointproc_gui.widgets.labels import label
-from pointproc_gui.worker import Lane, Worker, describe
+from pointproc_gui.worker import Lane, Urgency, Worker, describe
 
+_DOWNLOAD = Lane(Urgency.EXPORT)
 _FIELDS = {
     "start": ("From (UTC)", "2019-07-06 or 2019-07-06 03:19"),
     "end": ("To (UTC)", "a bare date is its midnight"),
@@ -73,10 +74,10 @@ class DownloadDialog(QDialog):
         self.bar.show()
         self._say("Asking the service…")
         job = _download(self.provider.currentText(), texts)
-        self._worker.submit(Lane.DOWNLOAD, job, self._on_catalog, finish=self._on_end)
+        self._worker.submit(_DOWNLOAD, job, self._on_catalog, finish=self._on_end)
 
     def _stop(self) -> None:
-        self._worker.cancel(Lane.DOWNLOAD)
+        self._worker.cancel(_DOWNLOAD)
         self._on_end(None)
 
     def _on_catalog(self, catalog: Catalog) -> None:
@@ -90,7 +91,7 @@ class DownloadDialog(QDialog):
         self._say(describe(error) if error else "", is_error=True)
 
     def _show_progress(self) -> None:
-        if (progress := self._state.progress.value) and self._worker.has_job(Lane.DOWNLOAD):
+        if (progress := self._state.progress.value) and self._worker.has_job(_DOWNLOAD):
             self._say(progress.message)
             if progress.fraction is not None:
                 self.bar.setValue(round(100 * progress.fraction))

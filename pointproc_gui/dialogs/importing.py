@@ -14,17 +14,17 @@ from PySide6.QtWidgets import (
 )
 
 from pointproc.catalog.column_names import OTHER, ROLES
-from pointproc.cli.options import ReadFlags
 from pointproc.io.preview import Preview, preview
-from pointproc_gui import jobs
+from pointproc.project.importing import ImportOptions
 from pointproc_gui.state import State
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.event_text import event_cell, event_headers
 from pointproc_gui.widgets.fields import TextField
 from pointproc_gui.widgets.labels import label
 from pointproc_gui.widgets.table import TextTable
-from pointproc_gui.worker import Lane, Worker
+from pointproc_gui.worker import Lane, Urgency, Worker, once
 
+_PREVIEW = Lane(Urgency.FILE)
 _SHOWN_EVENTS = 30
 _ORDERS = ("day_first", "month_first", "year_first")
 _CHOICES = {
@@ -61,7 +61,7 @@ class ImportDialog(QDialog):
     """`flags` are what the user has chosen so far."""
 
     def __init__(
-        self, parent: QWidget, state: State, worker: Worker, path: Path, flags: ReadFlags
+        self, parent: QWidget, state: State, worker: Worker, path: Path, flags: ImportOptions
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle(f"Import {path.name}")
@@ -79,7 +79,7 @@ class ImportDialog(QDialog):
         )
         self.buttons.accepted.connect(self.accept)
         self.buttons.rejected.connect(self.reject)
-        self.finished.connect(lambda: worker.cancel(Lane.PREVIEW))
+        self.finished.connect(lambda: worker.cancel(_PREVIEW))
 
         layout = QVBoxLayout(self)
         for title, table in (
@@ -131,7 +131,7 @@ class ImportDialog(QDialog):
             values[key] == getattr(self.flags, key) for key in ("sheet", "separator")
         )
         columns = self.flags.columns if is_cut_alike else None
-        self.flags = ReadFlags(
+        self.flags = ImportOptions(
             **{name: name == order for name in _ORDERS} | values,  # type: ignore[arg-type]
             columns=columns,
             skip_bad_rows=self.skip.isChecked(),
@@ -154,8 +154,8 @@ class ImportDialog(QDialog):
         self.message.setStyleSheet("")
         self.message.setText("Reading…")
         path, flags = self._path, self.flags
-        job = jobs.once(lambda: preview(path, flags.options()))
-        self._worker.submit(Lane.PREVIEW, job, self._show)
+        job = once(lambda: preview(path, flags.options()))
+        self._worker.submit(_PREVIEW, job, self._show)
 
     def _show(self, found: Preview) -> None:
         self._show_cells(found)

@@ -5,41 +5,43 @@ from functools import partial
 from PySide6.QtCore import QSignalBlocker
 from PySide6.QtWidgets import QCheckBox, QDoubleSpinBox, QGridLayout, QMenu, QPushButton, QWidget
 
+from pointproc.analyses.selection import SelectionOptions
 from pointproc.catalog.criteria import Criteria
 from pointproc.catalog.times import time_text
-from pointproc.cli.options import SelectionFlags
+from pointproc.options import declared
 from pointproc.text import excerpt
-from pointproc_gui.state import State, watch
-from pointproc_gui.widgets.buttons import button
-from pointproc_gui.widgets.card import Card
+from pointproc_gui.state import State
+from pointproc_gui.widgets.buttons import small_button
 from pointproc_gui.widgets.fields import TextField
-from pointproc_gui.widgets.labels import ElidedLabel, label, plain_tooltip
+from pointproc_gui.widgets.labels import ElidedLabel, label
+from pointproc_gui.widgets.panel import Panel
 
 _MOST_TYPES = 30
-_FIELDS = {
-    "start": ("Start", "", "Earlier events are history: they trigger, but are not fitted."),
-    "end": ("End", "", "Empty for the last selected event."),
-    "max_magnitude": ("Largest magnitude", "largest", "Larger events are left out altogether."),
-    "min_depth": ("Least depth", "from km", ""),
-    "max_depth": ("Greatest depth", "to km", ""),
+_HINTS = {
+    "start": "",
+    "end": "",
+    "max_magnitude": "largest",
+    "min_depth": "from km",
+    "max_depth": "to km",
 }
 
 
-class DataPanel(Card):
+class DataPanel(Panel):
     def __init__(self, state: State) -> None:
         super().__init__("Data")
         self._state = state
-        self.open_button = button("Open…", state.open_requested.emit, "Open a catalog (Ctrl+O)")
-        self.reset = button("Select all", lambda: state.edit(selection=SelectionFlags()))
-        self.header.addStretch()
+        self.reset = small_button(
+            "Select all", lambda: state.edit("selection", **vars(SelectionOptions()))
+        )
+        self.count = ElidedLabel("muted")
+        self.header.addWidget(self.count, 1)
         self.header.addWidget(self.reset)
-        self.header.addWidget(self.open_button)
-        self.name, self.count = ElidedLabel(), ElidedLabel("muted")
 
         self.fields: dict[str, TextField] = {}
-        for key, (name, hint, tip) in _FIELDS.items():
-            self.fields[key] = TextField(name, partial(self._on_text, key), hint)
-            self.fields[key].setToolTip(tip)
+        for key, hint in _HINTS.items():
+            option = declared(SelectionOptions)[key]
+            self.fields[key] = TextField(option.label, partial(self._on_text, key), hint)
+            self.fields[key].setToolTip(option.help)
         self.start, self.end = self.fields["start"], self.fields["end"]
         self.area = TextField("Area", self._on_area, "draw on the map, or type")
         self.area.setToolTip("A polygon as lon,lat lon,lat … or a circle as lon,lat,km")
@@ -48,24 +50,25 @@ class DataPanel(Card):
         self.threshold.setKeyboardTracking(False)
         self.threshold.setAccessibleName("Magnitude threshold")
         self.use_threshold.clicked.connect(self._on_switch)
-        self.threshold.valueChanged.connect(lambda m: state.edit_selection(min_magnitude=m))
+        self.threshold.valueChanged.connect(lambda m: state.edit("selection", min_magnitude=m))
         self.types = QPushButton()
         self.types.setAccessibleName("Event types")
         self.types.setMenu(QMenu(self))
         self.types.menu().aboutToShow.connect(self._list_types)
 
         self._grid = QGridLayout()
-        self._grid.setVerticalSpacing(3)
+        self._grid.setVerticalSpacing(2)
         self._add_row(label("From"), self.start)
         self._add_row(label("To"), self.end)
         self._add_row(self.use_threshold, self.threshold, self.fields["max_magnitude"])
         self._add_row(label("Depth"), self.fields["min_depth"], self.fields["max_depth"])
         self._add_row(label("Area"), self.area)
-        self._add_row(label("Types"), self.types)
-        self.body.addWidget(self.name)
-        self.body.addWidget(self.count)
+        self._types_label = label("Types")
+        self._add_row(self._types_label, self.types)
         self.body.addLayout(self._grid)
-        watch(self._show, state.inputs, state.selection, state.findings, state.error)
+        state.watch_calmly(
+            self._show, state.live.node, state.live.selection, state.live.findings, state.error
+        )
 
     def _add_row(self, title: QWidget, *fields: QWidget) -> None:
         self._grid.addWidget(title, row := self._grid.rowCount(), 0)
@@ -74,25 +77,25 @@ class DataPanel(Card):
             self._grid.setColumnStretch(column, 1)
 
     def _on_text(self, key: str, text: str | None) -> None:
-        self._state.edit_selection(**{key: text})
+        self._state.edit("selection", **{key: text})
 
     def _on_area(self, text: str | None) -> None:
         is_circle = text is not None and text.count(",") == 2
-        self._state.edit_selection(
-            region=None if is_circle else text, circle=text if is_circle else None
+        self._state.edit(
+            "selection", region=None if is_circle else text, circle=text if is_circle else None
         )
 
     def _on_switch(self, on: bool) -> None:
-        self._state.edit_selection(min_magnitude=self.threshold.value() if on else None)
+        self._state.edit("selection", min_magnitude=self.threshold.value() if on else None)
 
     def _chosen_types(self) -> list[str]:
-        inputs = self._state.inputs.value
-        if inputs.selection.event_types is None:
-            return list(inputs.catalog._type_counts if inputs.catalog else ())
-        return Criteria(event_types=inputs.selection.event_types).type_names
+        catalog, chosen = self._state.catalog, self._state.options("selection")
+        if chosen.event_types is None:
+            return list(catalog._type_counts if catalog else ())
+        return Criteria(event_types=chosen.event_types).type_names
 
     def _list_types(self) -> None:
-        menu, catalog = self.types.menu(), self._state.inputs.value.catalog
+        menu, catalog = self.types.menu(), self._state.catalog
         menu.clear()
         for name, count in list(catalog._type_counts.items() if catalog else ())[:_MOST_TYPES]:
             action = menu.addAction(
@@ -103,23 +106,24 @@ class DataPanel(Card):
             action.triggered.connect(partial(self._toggle_type, name))
 
     def _toggle_type(self, name: str, *_: object) -> None:
-        catalog, chosen = self._state.inputs.value.catalog, set(self._chosen_types()) ^ {name}
+        catalog, chosen = self._state.catalog, set(self._chosen_types()) ^ {name}
         everything = catalog is not None and chosen >= set(catalog._type_counts)
         if chosen:
-            self._state.edit_selection(event_types=None if everything else ",".join(sorted(chosen)))
+            self._state.edit(
+                "selection", event_types=None if everything else ",".join(sorted(chosen))
+            )
 
     def _show(self) -> None:
-        state, inputs = self._state, self._state.inputs.value
-        catalog, chosen, data = inputs.catalog, inputs.selection, state.selection.value
-        self.name.setText(catalog.name if catalog else "No catalog")
-        self.name.setToolTip(plain_tooltip("\n".join(catalog.notes) if catalog else ""))
-        count = ""
+        state, catalog = self._state, self._state.catalog
+        chosen, data = state.options("selection"), state.live.selection.value
+        count = tip = ""
         if data and state.error.value and vars(data._criteria) != vars(chosen):
-            count = "The plots show the last valid selection"
+            count, tip = "not applied", "The plots show the last valid selection."
         elif data:
-            count = f"{data.n_events:,} of {len(data.catalog):,} events"
-            count += f", {data.n_history:,} as history" if data.n_history else ""
+            count = f"{data.n_events:,} of {len(data.catalog):,}"
+            tip = f"{count} events" + f", and {data.n_history:,} as history" * bool(data.n_history)
         self.count.setText(count)
+        self.count.setToolTip(tip)
 
         for key, field in self.fields.items():
             field.show_value(getattr(chosen, key))
@@ -136,11 +140,13 @@ class DataPanel(Card):
                 self.threshold.setValue(shown)
 
         # The audit has counted the types on the worker, so asking for them now costs nothing.
-        has_types = state.findings.value is not None and bool(catalog and catalog._type_counts)
+        has_types = state.live.findings.value is not None and bool(catalog and catalog._type_counts)
         names = (
             "all" if chosen.event_types is None else chosen.event_types.strip(",") or "not given"
         )
         self.types.setText(excerpt(names, 22).replace("&", "&&"))
+        for part in (self._types_label, self.types):
+            part.setVisible(has_types or chosen.event_types is not None)
         usable: list[tuple[object, list[QWidget]]] = [
             (catalog, [self.start, self.end]),
             (shown is not None, [self.use_threshold, self.threshold, self.fields["max_magnitude"]]),
@@ -149,8 +155,7 @@ class DataPanel(Card):
                 [self.fields["min_depth"], self.fields["max_depth"]],
             ),
             (catalog and catalog.longitudes is not None, [self.area]),
-            (has_types, [self.types]),
-            (chosen != SelectionFlags(), [self.reset]),
+            (chosen != SelectionOptions(), [self.reset]),
         ]
         for condition, widgets in usable:
             for widget in widgets:

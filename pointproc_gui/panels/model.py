@@ -8,24 +8,23 @@ from PySide6.QtGui import QFont
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
-    QFrame,
     QGridLayout,
-    QScrollArea,
     QVBoxLayout,
     QWidget,
 )
 
+from pointproc.analyses.fit import model_choice
 from pointproc.missing.correction import MODELS as CORRECTABLE
 from pointproc.models.contract import Model, Ordered
 from pointproc.models.registry import MODELS, get_model, option_names
-from pointproc.text import typeset
-from pointproc_gui.state import State, model_inputs, watch
-from pointproc_gui.widgets.card import Card
+from pointproc.text import plain_unit, typeset
+from pointproc_gui.state import State
 from pointproc_gui.widgets.fields import TextField
-from pointproc_gui.widgets.labels import label, plain_tooltip, plain_unit
+from pointproc_gui.widgets.labels import label, plain_tooltip
+from pointproc_gui.widgets.panel import Panel
 
 
-class ModelPanel(Card):
+class ModelPanel(Panel):
     def __init__(self, state: State) -> None:
         super().__init__("Model")
         self._state = state
@@ -35,7 +34,6 @@ class ModelPanel(Card):
             self.choice.addItem(model.title, name)
         self.choice.setMaxVisibleItems(len(MODELS))
         self.choice.activated.connect(self._on_choice)
-        self.header.addSpacing(12)
         self.header.addWidget(self.choice, 1)
         self._formula = label(rich=True, wrap=True)
         self._formula.setAlignment(Qt.AlignmentFlag.AlignCenter)
@@ -43,32 +41,25 @@ class ModelPanel(Card):
         font = QFont(["Cambria", "STIX Two Text", "DejaVu Serif", "serif"])
         font.setPointSizeF(self.font().pointSizeF() * 1.25)
         self._formula.setFont(font)
-        self._summary = label(style="muted", wrap=True)
         self.body.addWidget(self._formula)
-        self.body.addWidget(self._summary)
         self.order = QComboBox()
         self.order.setAccessibleName("Order")
         self.order.activated.connect(self._on_order)
         self.body.addWidget(self.order)
         self._forms: dict[Model, ParameterForm] = {}
-        self._shelf = QVBoxLayout(page := QWidget())
-        page.setObjectName("page")
-        self._shelf.setContentsMargins(0, 0, 0, 0)
-        self._shelf.addStretch()
-        area = QScrollArea(widgetResizable=True)
-        area.setFrameShape(QFrame.Shape.NoFrame)
-        area.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        area.setWidget(page)
-        self.body.addWidget(area, 1)
+        self._shelf = QVBoxLayout()
+        self.body.addLayout(self._shelf)
         self.correct = QCheckBox("Correct for missing events")
-        self.correct.setToolTip("Reconstruct them and refit. The Missing view has the details.")
-        self.correct.clicked.connect(state.correcting.set)
+        self.correct.setToolTip(
+            "Reconstruct them and refit. The view Missing events has the details."
+        )
+        self.correct.clicked.connect(lambda is_on: state.edit("correction", is_on=is_on))
         self.body.addWidget(self.correct)
-        watch(self._show, state.inputs, state.correcting)
+        state.watch_calmly(self._show, state.tree)
 
     @property
     def form(self) -> "ParameterForm":
-        model = self._model(self._state.inputs.value.options.get("order"))
+        model = self._model(self._state.options("fit").options.get("order"))
         if model not in self._forms:
             self._forms[model] = ParameterForm(self._state, model)
             self._shelf.insertWidget(0, self._forms[model])
@@ -76,42 +67,45 @@ class ModelPanel(Card):
 
     def _model(self, order: str | None) -> Model:
         """For an automatic order, the lowest: its parameters are those that all orders have."""
-        model = get_model(self._state.inputs.value.model)
+        model = get_model(self._state.options("fit").model)
         if isinstance(model, Ordered) and order:
             return replace(model, order=model.auto_orders[0] if order == "auto" else int(order))
         return model
 
     def _on_choice(self) -> None:
-        if (name := self.choice.currentData()) != self._state.inputs.value.model:
-            self._state.edit(**model_inputs(name))
+        if (name := self.choice.currentData()) != self._state.options("fit").model:
+            self._state.edit("fit", **model_choice(name))
 
     def _on_order(self) -> None:
-        inputs, order = self._state.inputs.value, self.order.currentData()
-        kept = {key: text for key, text in inputs.values.items() if key in self._model(order).names}
-        self._state.edit(options={"order": order}, values=kept, fixed=inputs.fixed & set(kept))
+        chosen, order = self._state.options("fit"), self.order.currentData()
+        kept = {key: text for key, text in chosen.values.items() if key in self._model(order).names}
+        self._state.edit(
+            "fit", options={"order": order}, values=kept, fixed={*chosen.fixed} & {*kept}
+        )
 
     def _show(self) -> None:
-        inputs = self._state.inputs.value
-        model = get_model(inputs.model)
+        chosen = self._state.options("fit")
+        model = get_model(chosen.model)
         if self._formula.text() != typeset(model.formula):
             self.choice.setCurrentIndex(self.choice.findData(model.name))
             self._formula.setText(typeset(model.formula))
-            self._summary.setText(model.summary)
+            for widget in (self._formula, self.choice):
+                widget.setToolTip(plain_tooltip(model.summary))
             self.order.clear()
             self.order.addItem("Order chosen by AIC", "auto")
             for order in getattr(model, "orders", ()):
                 self.order.addItem(f"Order {order}", str(order))
         self.correct.setVisible(model.name in CORRECTABLE)
-        self.correct.setChecked(self._state.correcting.value)
+        self.correct.setChecked(self._state.options("correction").is_on)
         self.order.setVisible(isinstance(model, Ordered))
         if isinstance(model, Ordered):
             self.order.setCurrentIndex(
-                self.order.findData(inputs.options.get("order", str(model.order)))
+                self.order.findData(chosen.options.get("order", str(model.order)))
             )
         current = self.form
         for form in self._forms.values():
             form.setVisible(form is current)
-        current.show_inputs()
+        current.show_choices()
 
 
 class ParameterForm(QWidget):
@@ -126,7 +120,7 @@ class ParameterForm(QWidget):
         self._units = {name: label(style="muted") for name in model.names}
         grid = QGridLayout(self)
         grid.setContentsMargins(0, 0, 0, 0)
-        grid.setVerticalSpacing(2)
+        grid.setVerticalSpacing(1)
         grid.setColumnStretch(1, 1)
         for column, title in enumerate(["start", "fix", "unit"], 1):
             grid.addWidget(label(title, "muted"), 0, column)
@@ -147,38 +141,38 @@ class ParameterForm(QWidget):
             grid.addWidget(label(title, "muted"), grid.rowCount(), 1, 1, 3)
             grid.addWidget(self.options[name], grid.rowCount(), 1, 1, 3)
 
-    def show_inputs(self) -> None:
-        inputs = self._state.inputs.value
+    def show_choices(self) -> None:
+        chosen = self._state.options("fit")
         for parameter in self._model.parameters:
-            self.values[parameter.name].show_value(inputs.values.get(parameter.name))
-            self.fixed[parameter.name].setChecked(parameter.name in inputs.fixed)
+            self.values[parameter.name].show_value(chosen.values.get(parameter.name))
+            self.fixed[parameter.name].setChecked(parameter.name in chosen.fixed)
             self._units[parameter.name].setText(plain_unit(parameter.unit_text(self._state.dated)))
         for name, field in self.options.items():
-            field.show_value(inputs.options.get(name))
+            field.show_value(chosen.options.get(name))
 
     def _on_value(self, name: str, text: str | None) -> None:
-        inputs = self._state.inputs.value
-        values = {key: value for key, value in {**inputs.values, name: text}.items() if value}
-        self._state.edit(values=values, fixed=inputs.fixed & frozenset(values))
+        chosen = self._state.options("fit")
+        values = {key: value for key, value in {**chosen.values, name: text}.items() if value}
+        self._state.edit("fit", values=values, fixed={*chosen.fixed} & {*values})
 
     def _on_option(self, name: str, text: str | None) -> None:
-        options = {**self._state.inputs.value.options, name: text}
-        self._state.edit(options={key: value for key, value in options.items() if value})
+        options = {**self._state.options("fit").options, name: text}
+        self._state.edit("fit", options={key: value for key, value in options.items() if value})
 
     def _on_fix(self, name: str, *_: object) -> None:
         """Without a typed value, a parameter is fixed where the plots show it."""
-        state, run = self._state, self._state.run.value
+        state, run = self._state, self._state.live.run.value
         on = self.fixed[name].isChecked()
         self.values[name].commit()
-        values, fixed = dict(state.inputs.value.values), state.inputs.value.fixed
+        values, fixed = dict(state.options("fit").values), {*state.options("fit").fixed}
         if on and name not in values:
             if (
                 run is None
-                or run.inputs.model != self._model.name
+                or run.problem.model.name != self._model.name
                 or name not in run.problem.model.names
             ):
                 self.fixed[name].setChecked(False)
                 state.error.set(f"Type the value at which to fix {name} first.")
                 return
-            values[name] = f"{run.iterates[state.shown_step].params[name]:.6g}"
-        state.edit(values=values, fixed=fixed | {name} if on else fixed - {name})
+            values[name] = f"{run.iterates[state.live.shown_step].params[name]:.6g}"
+        state.edit("fit", values=values, fixed=fixed | {name} if on else fixed - {name})

@@ -54,6 +54,7 @@ class Axis(pg.AxisItem):
         self._given: ticks.Ticks | None = None
         super().__init__(orientation)
         self.enableAutoSIPrefix(False)
+        self.setCacheMode(self.CacheMode.DeviceCoordinateCache)  # Most repaints are of the curves.
         self.setStyle(
             tickLength=3,
             tickTextOffset=3,

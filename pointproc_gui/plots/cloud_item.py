@@ -14,6 +14,8 @@ class CloudItem:
     def __init__(self, plot: Plot) -> None:
         self.image = plot.add(pg.ImageItem(axisOrder="col-major"))
         self.dots = plot.add(pg.ScatterPlotItem(pen=None))
+        # A drag repaints the plot in every frame, and the dots stay as they are.
+        self.dots.setCacheMode(self.dots.CacheMode.DeviceCoordinateCache)
         self._cloud: Cloud | None = None
         self._colour = "#000000"
 

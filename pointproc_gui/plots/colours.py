@@ -7,9 +7,8 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF
 
 from pointproc import Raster
-from pointproc.numerics.arrays import Vector
 from pointproc.text import number_text
-from pointproc_gui.theme import Theme, blend, faded
+from pointproc_gui.theme import Theme, blend
 
 _SHADES = 9
 
@@ -25,14 +24,14 @@ def _scale(theme: Theme, kind: str) -> Any:
     return pg.ColorMap(None, stops.get(kind, rising))
 
 
-def _steps(theme: Theme, kind: str) -> list[str]:
+def steps(theme: Theme, kind: str) -> list[str]:
     return [
         colour.name() for colour in _scale(theme, kind).getLookupTable(nPts=_SHADES, mode="qcolor")
     ]
 
 
 def _bar(theme: Theme, kind: str, low: str, high: str, label: str) -> Entry:
-    blocks = "".join(f"<span style='color:{colour}'>█</span>" for colour in _steps(theme, kind))
+    blocks = "".join(f"<span style='color:{colour}'>█</span>" for colour in steps(theme, kind))
     return "", theme.muted, f"{low}&nbsp;{blocks}&nbsp;{high},&nbsp; {label.replace(' ', '&nbsp;')}"
 
 
@@ -58,12 +57,6 @@ def value_text(raster: Raster, x: float, y: float) -> str:
         return ""
     cell = tuple(int(share * size) for share, size in zip(shares, raster.values.shape, strict=True))
     return f":  {number_text(raster.values[cell], 3)}"
-
-
-def shade_brushes(shades: Vector, theme: Theme) -> list[Any]:
-    """Few and shared, so that the scatter can reuse its symbols."""
-    brushes = [pg.mkBrush(faded(colour, 0.8)) for colour in _steps(theme, "shade")]
-    return [brushes[step] for step in np.round(shades * (_SHADES - 1)).astype(int)]
 
 
 def shade_legend(label: str, theme: Theme) -> Entry:

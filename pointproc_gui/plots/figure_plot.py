@@ -1,25 +1,27 @@
-"""Draws any of the library's `Figure`s, alone or in a grid."""
+"""Draws any of the library's `Figure`s."""
 
 import html
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtWidgets import QGraphicsPathItem, QGridLayout, QSizePolicy, QWidget
+from PySide6.QtWidgets import QGraphicsPathItem, QSizePolicy
 
 from pointproc import Figure, Series
 from pointproc_gui.plots import colours
 from pointproc_gui.plots.axes import Scale
-from pointproc_gui.plots.plot import Plot, curve, log10, on_click, padded
+from pointproc_gui.plots.dots import Dots
+from pointproc_gui.plots.plot import Plot, curve, log10, padded
 from pointproc_gui.state import State
 from pointproc_gui.theme import Theme, faded
 from pointproc_gui.widgets.labels import label
-from pointproc_gui.widgets.splitter import GAP
 
 _GLYPHS = {"line": "━", "dashes": "┅", "dots": "●", "rings": "○", "band": "■", "bars": "┃"}
+_LEFT = Qt.MouseButton.LeftButton
 
 
 class FigurePlot(Plot):
@@ -27,7 +29,7 @@ class FigurePlot(Plot):
 
     def __init__(self, state: State) -> None:
         super().__init__(state, "", left_width=44)
-        self.figure = Figure("")
+        self.figure, self._dated, self._is_zoomed = Figure(""), False, False
         self._items: list[Any] = []
         self._overlay: Sequence[Series] = ()
         self.add_controls()
@@ -39,16 +41,25 @@ class FigurePlot(Plot):
             text.setFont(self.small_font())
         self.body.addWidget(self.note)
         self.view.sigResized.connect(lambda: self.frame() if self.figure.extent else None)
+        self.view.sigResized.connect(self._group_dots)
+        self.view.sigRangeChanged.connect(self._group_dots)
+        self.view.sigRangeChangedManually.connect(lambda: setattr(self, "_is_zoomed", True))
         self.watch_theme()
 
-    def show_figure(self, figure: Figure) -> None:
-        self.figure = figure
+    @property
+    def dated(self) -> bool:
+        return self._dated
+
+    def show_figure(self, figure: Figure, dated: bool = False) -> None:
+        if figure is self.figure:
+            return
+        self.figure, self._dated, self._is_zoomed = figure, dated, False
         self.title.setText(figure.title)
         is_drawn = bool(figure.series or figure.raster)
         self.note.setText(figure.note * is_drawn)
         self.note.setVisible(bool(self.note.text()))
         self.set_hint("" if is_drawn else figure.note or " ")
-        dates = self.state.dated and figure.x_axis == "time"
+        dates = dated and figure.x_axis == "time"
         scales = {scale.name.lower(): scale for scale in Scale}
         time_label = "Date (UTC)" if dates else "Time (the catalog's unit)"
         x_scale = Scale.DATE if dates else scales.get(figure.x_axis, Scale.LINEAR)
@@ -56,12 +67,17 @@ class FigurePlot(Plot):
         x_ticks, y_ticks = map(dict, figure.ticks) if figure.ticks else (None, None)
         self.x_axis.describe(x_label, x_scale, x_ticks)
         self.y_axis.describe(figure.y_label, scales.get(figure.y_axis, Scale.LINEAR), y_ticks)
-        self.paint_with(self.state.theme.value)
+        self._clear()
         self.frame()
+        self.paint_with(self.state.theme.value)
 
-    @property
-    def caption(self) -> str:
-        return self.note.text()
+    def for_paper(self) -> Callable[[], Figure]:
+        figure = replace(self.figure, series=(*self.figure.series, *self._overlay))
+        if self._is_zoomed:
+            shown = zip(self.view.viewRange(), (figure.x_axis, figure.y_axis), strict=True)
+            x, y = ((10**a, 10**b) if kind == "log" else (a, b) for (a, b), kind in shown)
+            figure = replace(figure, extent=(x, y))
+        return lambda: figure
 
     def lay_over(self, series: Sequence[Series]) -> None:
         """Draw these on top of the figure, and leave the view where it is."""
@@ -76,8 +92,7 @@ class FigurePlot(Plot):
         return super().read_out_at(x, y) + (colours.value_text(raster, x, y) if raster else "")
 
     def paint_with(self, theme: Theme) -> None:
-        while self._items:
-            self.view.removeItem(self._items.pop())
+        self._clear()
         entries = []
         if raster := self.figure.raster:
             self._items.append(self.add(colours.image(raster, theme)))
@@ -94,12 +109,40 @@ class FigurePlot(Plot):
             ] * bool(series.name)
         self.set_legend(*entries)
         self.legend.setVisible(bool(self.figure.series or raster))
+        self._group_dots()
 
     def reset_view(self) -> None:
+        self._is_zoomed = False
         self.frame()
 
+    def _clear(self) -> None:
+        while self._items:
+            self.view.removeItem(self._items.pop())
+
+    def _group_dots(self) -> None:
+        for item in self._items:
+            if isinstance(item, Dots):
+                item.follow(self.view, self.state.worker)
+
+    def _on_click(self, event: Any) -> None:
+        """The nearest event within a few pixels is picked."""
+        super()._on_click(event)
+        at, pixel = self.view.mapSceneToView(event.scenePos()), self.view.viewPixelSize()
+        for series in self.figure.series:
+            if series.rows is not None and series.rows.size and event.button() == _LEFT:
+                x, y, _ = self._placed(series)
+                apart = np.nan_to_num(
+                    np.hypot((x - at.x()) / pixel[0], (y - at.y()) / pixel[1]), nan=99
+                )
+                if apart.min() < 8:
+                    self.picked.emit(int(series.rows[apart.argmin()]))
+
     def frame(self) -> None:
-        extent, kind = self.figure.extent, self.figure.y_axis
+        extent: Any = self.figure.extent
+        kind = self.figure.y_axis
+        if extent:
+            spans = zip(extent, (self.figure.x_axis, kind), strict=True)
+            extent = [np.log10(span).tolist() if axis == "log" else span for span, axis in spans]
         latitude = np.mean(extent[1]) if extent and kind == "latitude" else 0
         is_to_scale = bool(extent) and kind in ("latitude", "distance")
         self.view.setAspectLocked(is_to_scale, math.cos(math.radians(latitude)))
@@ -123,16 +166,12 @@ class FigurePlot(Plot):
 
     def _placed(self, series: Series) -> tuple[Any, Any, Any]:
         def place(values: Any, kind: str) -> Any:
-            values = np.where(abs(values) < 1e150, values, np.nan)
+            if max(-np.fmin.reduce(values, initial=0), np.fmax.reduce(values, initial=0)) >= 1e150:
+                values = np.where(abs(values) < 1e150, values, np.nan)
             return log10(values) if kind == "log" else values
 
-        upper = series.y if series.upper is None else series.upper
-        figure = self.figure
-        return (
-            place(series.x, figure.x_axis),
-            place(series.y, figure.y_axis),
-            place(upper, figure.y_axis),
-        )
+        x, y = place(series.x, self.figure.x_axis), place(series.y, self.figure.y_axis)
+        return x, y, y if series.upper is None else place(series.upper, self.figure.y_axis)
 
     def _item(self, series: Series, colour: str) -> Any:
         x, y, upper = self._placed(series)
@@ -141,19 +180,13 @@ class FigurePlot(Plot):
             return pg.ScatterPlotItem(
                 x[known], y[known], size=13, pen=pg.mkPen(colour, width=2), brush=None
             )
-        if series.shade is not None and (rows := series.rows) is not None:
-            brushes = colours.shade_brushes(series.shade[known], self.state.theme.value)
-            dots = pg.ScatterPlotItem(
-                x[known], y[known], size=7 if x.size < 1500 else 5, pen=None, brush=brushes
-            )
-            on_click(dots, lambda index: self.picked.emit(int(rows[known][index])))
-            return dots
+        if series.shade is not None:
+            scale = colours.steps(self.state.theme.value, "shade")
+            return Dots(x, y, scale, 7 if x.size < 1500 else 5, series.shade)
         if series.style == "dots":
             few = 400 if self.figure.extent and not self.figure.raster else 100
-            size = 5 if known.sum() < few else 3
-            return pg.ScatterPlotItem(
-                x[known], y[known], size=size * bold, pen=None, brush=faded(colour, 0.8)
-            )
+            size = (5 if x.size < few else 3) if series.sizes is None else series.sizes
+            return Dots(x, y, [colour], size * bold)
         if series.style == "band":
             outline = np.append(x[known], x[known][::-1]), np.append(y[known], upper[known][::-1])
             band = QGraphicsPathItem(pg.arrayToQPath(*outline))
@@ -166,37 +199,9 @@ class FigurePlot(Plot):
         style = Qt.PenStyle.DashLine if series.style == "dashes" else Qt.PenStyle.SolidLine
         width = 1.5 if x.size < 400 and series.style == "line" and series.role != "guide" else 1
         # Pens count the screen's own pixels. Long lines stay thin, since wide ones paint slowly.
-        width *= 1 if self.is_on_paper or x.size > 1000 else self.devicePixelRatio()
+        width *= 1 if x.size > 1000 else self.devicePixelRatio()
         line = curve(
             x=x, y=y, pen=pg.mkPen(colour, width=width * bold, style=style), antialias=True
         )
         line.setSegmentedLineMode("on" if bold > 1 and series.style == "line" else "auto")
         return line
-
-
-class FigureGrid(QWidget):
-    """As many plots as there are figures, or one that says what to do."""
-
-    def __init__(self, state: State, rows: int | None = None) -> None:
-        super().__init__()
-        self._state, self._rows = state, rows
-        self.plots: list[FigurePlot] = []
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setSpacing(GAP)
-
-    def show_figures(self, figures: Sequence[Figure], otherwise: str) -> None:
-        figures = figures or [Figure("", note=otherwise)]
-        rows = self._rows or (1 if len(figures) < 3 else 2 if len(figures) < 11 else 3)
-        columns = math.ceil(len(figures) / rows)
-        while len(self.plots) < len(figures):
-            self.plots.append(FigurePlot(self._state))
-        for index, plot in enumerate(self.plots):
-            is_wide = (index, len(figures), columns) == (2, 3, 2)
-            self._grid.addWidget(plot, *divmod(index, columns), 1, 1 + is_wide)
-            plot.setVisible(index < len(figures))
-            if index < len(figures) and plot.figure is not figures[index]:
-                plot.show_figure(figures[index])
-        for index in range(max(self._grid.rowCount(), self._grid.columnCount())):
-            self._grid.setRowStretch(index, index < rows)
-            self._grid.setColumnStretch(index, index < columns)

@@ -10,10 +10,12 @@ from PySide6.QtCore import QEvent, QObject, QPoint, QPointF, Qt
 from PySide6.QtGui import QFont, QShowEvent
 from PySide6.QtWidgets import QMenu, QSizePolicy, QVBoxLayout, QWidget
 
+from pointproc import Figure
 from pointproc.numerics.arrays import Span, Vector
 from pointproc_gui.plots.axes import Axis
-from pointproc_gui.state import State, Value, watch
+from pointproc_gui.state import State
 from pointproc_gui.theme import Theme, faded
+from pointproc_gui.values import Value, watch
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.labels import label
 
@@ -23,7 +25,6 @@ _OUTDATED_OPACITY = 0.3
 class Plot(Card):
     """Subclasses add items to `view`, colour them in `paint_with`, and then call `watch_theme`."""
 
-    is_on_paper = False
     _font_height: int | None = None  # Of the font that the axes were last set for.
 
     def __init__(self, state: State, title: str, left_width: int = 52) -> None:
@@ -46,7 +47,7 @@ class Plot(Card):
         self.view.disableAutoRange()
         self.body.addWidget(self.canvas, 1)
 
-        self._legend_text = self.printed_legend = ""
+        self._legend_text = ""
         self.legend = label(style="muted", rich=True)
         self.legend.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         self.legend.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -66,9 +67,7 @@ class Plot(Card):
         self.menu = QMenu(self)
         self.menu.addAction("Reset view", self.reset_view)
         self.menu.addAction("Copy image", lambda: state.copy_item_requested.emit(self))
-        self.menu.addAction(
-            "Save as PNG, SVG or PDF…", lambda: state.save_item_requested.emit(self)
-        )
+        self.menu.addAction("Save for a paper…", lambda: state.save_item_requested.emit(self))
 
     def watch_when_shown(self, slot: Callable[[], None], *values: Value[Any]) -> None:
         """Like `watch`, but behind another tab the call waits until the plot is shown."""
@@ -112,27 +111,19 @@ class Plot(Card):
         return item
 
     def fade_when_outdated(self, *items: Any) -> None:
-        """Dim these items while they show a fit that no longer matches the inputs."""
+        """Dim these items while they show a fit that no longer matches the panels."""
 
         def fade() -> None:
+            self.setProperty("outdated", is_outdated := self.state.outdated.value)
             for item in items:
-                item.setOpacity(_OUTDATED_OPACITY if self.state.outdated else 1.0)
+                item.setOpacity(_OUTDATED_OPACITY if is_outdated else 1.0)
 
-        state = self.state
-        for value in (state.inputs, state.run, state.dragging, state.error):
-            value.changed.connect(fade)
+        watch(fade, self.state.outdated)
 
-    def set_legend(
-        self, *entries: tuple[str, str, str], tip: tuple[str, str, str] | None = None
-    ) -> None:
-        """Each entry is a glyph, its colour and what it stands for. A `tip` is not exported."""
-        parts = [
-            f"<b style='color:{colour}'>{glyph}</b>&nbsp;{text}"
-            for glyph, colour, text in (*entries, *filter(None, [tip]))
-        ]
-        self._legend_text, self.printed_legend = (
-            " &nbsp;".join(parts),
-            " &nbsp;".join(parts[: len(entries)]),
+    def set_legend(self, *entries: tuple[str, str, str]) -> None:
+        """Each entry is a glyph, its colour and what it stands for."""
+        self._legend_text = " &nbsp;".join(
+            f"<b style='color:{colour}'>{glyph}</b>&nbsp;{text}" for glyph, colour, text in entries
         )
         self.legend.setText(self._legend_text)
 
@@ -148,9 +139,12 @@ class Plot(Card):
         return f"{self.x_axis.kind.text(x)},  {self.y_axis.kind.text(y)}"
 
     @property
-    def caption(self) -> str:
-        """What an export says under the legend."""
-        return ""
+    def dated(self) -> bool:
+        return self.state.dated
+
+    def for_paper(self) -> Callable[[], Figure]:
+        """What makes this plot as a figure with all its events. The worker calls that."""
+        raise NotImplementedError
 
     def changeEvent(self, event: QEvent) -> None:
         super().changeEvent(event)
@@ -201,11 +195,18 @@ class Plot(Card):
 
 def padded(*arrays: Vector, share: float = 0.06, least: float = 1e-9) -> Span:
     """The range of the finite values, with a margin."""
-    values = np.concatenate(arrays)
-    values = values[np.isfinite(values)]
-    low, high = (float(values.min()), float(values.max())) if values.size else (0.0, 1.0)
+    ends = np.array([end for values in arrays for end in _finite_ends(values)])
+    low, high = (float(ends.min()), float(ends.max())) if ends.size else (0.0, 1.0)
     margin = max(share * (high - low), (least - (high - low)) / 2, 1e-12 * abs(high))
     return low - margin, high + margin
+
+
+def _finite_ends(values: Vector) -> list[float]:
+    """Without a copy where that can be helped, as there may be a million."""
+    ends = [each.reduce(values, None, float, initial=np.nan) for each in (np.fmin, np.fmax)]
+    if np.isinf(ends).any():
+        return _finite_ends(values[np.isfinite(values)])
+    return [] if np.isnan(ends[0]) else ends
 
 
 def log10(values: Vector) -> Vector:

@@ -1,17 +1,29 @@
 """The model against the data through time: as a rate, and as a running count."""
 
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
 import numpy as np
 import pyqtgraph as pg
 
+from pointproc import Figure
+from pointproc.diagnostics.fit_figures import cumulative_figure, intensity_figure
 from pointproc_gui.plots.axes import Scale
 from pointproc_gui.plots.plot import curve, log10, padded, thick_curve
 from pointproc_gui.plots.time_plot import TimePlot
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import State
 from pointproc_gui.theme import Theme, blend, faded
+from pointproc_gui.values import watch
 
 _NOTHING = np.empty(0)
 _NO_DATA = "No events are selected."
 _MOST_DECADES = 9
+
+
+def _line_style(state: State) -> dict[str, bool]:
+    """Smoothing the edges of thick lines would take a large part of each frame of a drag."""
+    return {"antialias": not state.dragging.value}
 
 
 class IntensityPlot(TimePlot):
@@ -23,16 +35,24 @@ class IntensityPlot(TimePlot):
         self._dense = False
         self.fade_when_outdated(self.model, self._mean)
         self.watch_theme()
-        watch(self._draw, state.data_curves, state.model_curves)
-        watch(self._draw_truth, state.true_curves)
+        self.watch_when_shown(
+            self._draw, state.live.data_curves, state.live.model_curves, state.dragging
+        )
+        watch(self._draw_truth, state.live.true_curves)
 
     def _draw_truth(self) -> None:
-        true = self.state.true_curves.value
+        true = self.state.live.true_curves.value
         if true and true.mean_rates.size:
             self.truth.setData(true.mean_times, log10(true.mean_rates))
         else:
             self.truth.setData(*((true.times, log10(true.intensity)) if true else ([], [])))
         self.paint_with(self.state.theme.value)
+
+    def for_paper(self) -> Callable[[], Figure]:
+        live = self.state.live
+        observed: Any = live.data_curves.value
+        curves, truth = live.model_curves.value, live.true_curves.value
+        return partial(intensity_figure, observed, curves, self.dated, truth)
 
     def paint_with(self, theme: Theme) -> None:
         self.truth.setPen(pg.mkPen(theme.good, width=1.5))
@@ -44,18 +64,19 @@ class IntensityPlot(TimePlot):
         entries = [("●", theme.data, "observed"), ("━", spikes, "model λ(t)")]
         entries += [("━", theme.model, "its mean")] * dense
         self.set_legend(
-            *entries, *[("━", theme.good, "truth")] * bool(self.state.true_curves.value)
+            *entries, *[("━", theme.good, "truth")] * bool(self.state.live.true_curves.value)
         )
 
     def _draw(self) -> None:
-        data, model = self.state.data_curves.value, self.state.model_curves.value
+        data, model = self.state.live.data_curves.value, self.state.live.model_curves.value
         self.set_hint("" if data else _NO_DATA)
         self.y_axis.describe(f"Events/{self.time_unit}", Scale.LOG)
         rates = log10(data.rates) if data else _NOTHING
         intensity = log10(model.intensity) if model else _NOTHING
         self.observed.setData(x=data.rate_times if data else _NOTHING, y=rates)
         self.model.setData(model.times if model else _NOTHING, intensity)
-        self._mean.setData(*((model.mean_times, log10(model.mean_rates)) if model else ([], [])))
+        means = (model.mean_times, log10(model.mean_rates)) if model else ([], [])
+        self._mean.setData(*means, **_line_style(self.state))
         if (dense := bool(model and model.mean_rates.size)) != self._dense:
             self._dense = dense
             self.paint_with(self.state.theme.value)
@@ -63,7 +84,7 @@ class IntensityPlot(TimePlot):
         floor = np.min(rates, initial=high) - _MOST_DECADES
         if model and self._dense:  # The spikes would squeeze what can be read into a corner.
             high = min(high, padded(rates, log10(model.mean_rates))[1] + 1)
-        self.view.setYRange(max(low, floor), high, padding=0)
+        self.show_heights(max(low, floor), high)
 
 
 class CumulativePlot(TimePlot):
@@ -75,7 +96,14 @@ class CumulativePlot(TimePlot):
         self.fade_when_outdated(self.model)
         self.y_axis.describe("Events", Scale.WHOLE)
         self.watch_theme()
-        watch(self._draw, state.data_curves, state.model_curves)
+        self.watch_when_shown(
+            self._draw, state.live.data_curves, state.live.model_curves, state.dragging
+        )
+
+    def for_paper(self) -> Callable[[], Figure]:
+        observed: Any = self.state.live.data_curves.value
+        curves = self.state.live.model_curves.value if self._with_model else None
+        return partial(cumulative_figure, observed, curves)
 
     def paint_with(self, theme: Theme) -> None:
         self.observed.setPen(pg.mkPen(theme.data, width=2))
@@ -84,11 +112,12 @@ class CumulativePlot(TimePlot):
             self.set_legend(("━", theme.data, "observed"), ("━", theme.model, "model ∫λ"))
 
     def _draw(self) -> None:
-        data = self.state.data_curves.value
-        model = self.state.model_curves.value if self._with_model else None
+        data = self.state.live.data_curves.value
+        model = self.state.live.model_curves.value if self._with_model else None
         self.set_hint("" if data else _NO_DATA)
         counts = data.counts if data else _NOTHING
         expected = model.expected_counts if model else _NOTHING
-        self.observed.setData(data.times if data else _NOTHING, counts)
-        self.model.setData(model.count_times if model else _NOTHING, expected)
-        self.view.setYRange(*padded(counts, expected, least=2), padding=0)
+        style = _line_style(self.state)
+        self.observed.setData(data.times if data else _NOTHING, counts, **style)
+        self.model.setData(model.count_times if model else _NOTHING, expected, **style)
+        self.show_heights(*padded(counts, expected, least=2))

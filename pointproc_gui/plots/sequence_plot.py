@@ -5,11 +5,14 @@ import math
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
+from pointproc import AftershockForecast
 from pointproc.aftershocks.figures import SOONEST
+from pointproc.analyses.aftershocks import SECOND
 from pointproc.catalog.times import rough_time_text
 from pointproc_gui.plots.figure_plot import FigurePlot
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import State
 from pointproc_gui.theme import faded
+from pointproc_gui.values import watch
 from pointproc_gui.widgets.labels import label
 
 
@@ -22,45 +25,41 @@ class SequencePlot(FigurePlot):
         self.issue_line.addMarker("<|>", 0.75, 10)
         self.issue_line.setCursor(Qt.CursorShape.SizeHorCursor)
         self.issue_line.sigDragged.connect(self._on_drag)
-        self.issue_line.sigPositionChangeFinished.connect(lambda: state.dragging_issue.set(False))
-        self.header.addWidget(tip := label("drag the line to change the time of issue", "muted"))
-        watch(lambda: tip.setVisible(bool(state.aftershocks.value)), state.aftershocks)
-        watch(self._show, state.aftershocks, state.theme)
+        self.issue_line.sigPositionChangeFinished.connect(lambda: state.dragging.set(False))
+        self._tip = label("drag the line to change the time of issue", "muted")
+        self.header.addWidget(self._tip)
+        self._forecast: AftershockForecast | None = None
+        watch(lambda: self.mark_period(self._forecast), state.theme)
 
     def frame(self) -> None:
         """The axes hold still under the hand."""
-        if not self.state.dragging_issue.value:
+        if not self.state.dragging.value:
             super().frame()
 
-    def _show(self) -> None:
-        shown, theme = self.state.aftershocks.value, self.state.theme.value
+    def mark_period(self, found: AftershockForecast | None) -> None:
+        self._forecast, theme = found, self.state.theme.value
         self.issue_line.setPen(pg.mkPen(theme.text, width=1))
         self.issue_line.setHoverPen(pg.mkPen(theme.model, width=3))
         self.period.setBrush(faded(theme.model, 0.08))
-        for item in (self.issue_line, self.period):
-            item.setVisible(shown is not None)
-        if shown is None:
+        for item in (self.issue_line, self.period, self._tip):
+            item.setVisible(found is not None)
+        if found is None:
             return
-        self.show_figure(figure := shown.figures["sequence"])
-        found = shown.forecast
-        start, end = (
-            math.log10(max(time - found.main_shock.time, SOONEST))
-            for time in (found.start, found.end)
-        )
+        ages = (time - found.main_shock.time for time in (found.start, found.end))
+        start, end = (math.log10(max(age, SOONEST)) for age in ages)
         self.period.setRegion((start, end))
-        if not self.state.dragging_issue.value:
-            self.issue_line.setBounds((math.log10(SOONEST), math.log10(figure["main shock"].x[-1])))
+        if not self.state.dragging.value:
+            latest = self.figure["main shock"].x[-1]
+            self.issue_line.setBounds((math.log10(SOONEST), math.log10(latest)))
             self.issue_line.setValue(start)
 
     def _on_drag(self) -> None:
         """The main shock is pinned, or a later time of issue might choose another."""
-        state = self.state
-        if shown := state.aftershocks.value:
-            main, age = shown.forecast.main_shock.time, 10 ** self.issue_line.value()
-            at = rough_time_text(main + age, state.dated, age / 100)
-            shock = state.aftershock_choice.value.main_shock or rough_time_text(
-                main, state.dated, 2e-5
+        if found := self._forecast:
+            state, main, age = self.state, found.main_shock.time, 10 ** self.issue_line.value()
+            shock = state.options("aftershocks").main_shock or rough_time_text(
+                main, self.dated, SECOND
             )
-            state.dragging_issue.set(True)
-            state.error.set("")
-            state.aftershock_choice.edit(main_shock=shock, at=at)
+            state.dragging.set(True)
+            at = rough_time_text(main + age, self.dated, age / 100)
+            state.edit("aftershocks", main_shock=shock, at=at)

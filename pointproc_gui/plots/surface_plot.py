@@ -1,6 +1,8 @@
 """Contours of the likelihood over two parameters, with the optimiser's path."""
 
 import math
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -11,13 +13,16 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QPainterPath
 from PySide6.QtWidgets import QApplication, QComboBox, QGraphicsPathItem
 
+from pointproc import Figure, Iterate
+from pointproc.diagnostics.fit_figures import surface_figure
 from pointproc.inference.surface import Surface, SurfaceAxis
 from pointproc.numerics.arrays import Matrix
 from pointproc.text import typeset
 from pointproc_gui.plots.axes import Scale
 from pointproc_gui.plots.plot import Plot, curve, on_click, padded
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import State
 from pointproc_gui.theme import Theme, faded
+from pointproc_gui.values import watch
 from pointproc_gui.widgets.labels import label, plain_tooltip
 
 _LEVELS = [factor * 10**power for power in range(9) for factor in (1, 3)]
@@ -30,6 +35,8 @@ class SurfacePlot(Plot):
     def __init__(self, state: State, with_path: bool = True) -> None:
         super().__init__(state, "Likelihood")
         self._with_path = with_path
+        self._other_paths: Mapping[str, Sequence[Iterate]] = {}
+        self.other_lines: list[Any] = []
         # A click counts only once it is known not to be half of a double click.
         self._click = QTimer(self, singleShot=True, interval=QApplication.doubleClickInterval())
         self._click.timeout.connect(self._start_at_click)
@@ -48,15 +55,44 @@ class SurfacePlot(Plot):
         self.dots = self.add(pg.ScatterPlotItem(size=6))
         self.ring = self.add(pg.ScatterPlotItem(size=13, brush=None))
         self.truth = self.add(pg.ScatterPlotItem(size=15, symbol="star"))
-        on_click(self.dots, state.chosen_step.set)
+        on_click(self.dots, state.live.chosen_step.set)
         self.view.sigRangeChangedManually.connect(self._on_zoom)
         self.fade_when_outdated(self._path, self.dots, self.ring)
-        for value in (state.inputs, state.run, state.dragging, state.error):
-            value.changed.connect(self._fade_contours)
+        watch(self._fade_contours, state.outdated, state.dragging)
         self.watch_theme()
-        watch(self._show_choices, state.run, state.surface_axes)
-        watch(self._draw_surface, state.surface)
-        watch(self._draw_path, state.run, state.chosen_step, state.surface)
+        state.watch_calmly(self._show_choices, state.live.run, state.live.surface_axes)
+        watch(self._draw_surface, state.live.surface)
+        watch(self._draw_other_paths, state.live.surface, state.theme)
+        state.watch_calmly(
+            self._draw_path, state.live.run, state.live.chosen_step, state.live.surface
+        )
+
+    def for_paper(self) -> Callable[[], Figure]:
+        live = self.state.live
+        assert live.surface.value and live.run.value
+        paths = {"iterates": live.run.value.iterates} if self._with_path else self._other_paths
+        return partial(surface_figure, live.surface.value, paths, self.dated, live.true_values)
+
+    def show_paths(self, paths: Mapping[str, Sequence[Iterate]]) -> None:
+        """Of other searches, each in the colour of its number."""
+        self._other_paths = paths
+        self._draw_other_paths()
+
+    def _draw_other_paths(self) -> None:
+        surface, theme = self.state.live.surface.value, self.state.theme.value
+        while self.other_lines:
+            self.view.removeItem(self.other_lines.pop())
+        for index, iterates in enumerate(self._other_paths.values()):
+            if surface and iterates and {*iterates[0].params} >= {*surface.path[0]}:
+                x, y = np.array([self.position(surface, it.params) for it in iterates]).T
+                colour = theme.colour_of(str(index))
+                style = {
+                    "symbolSize": 4,
+                    "symbolPen": None,
+                    "symbolBrush": colour,
+                    "antialias": True,
+                }
+                self.other_lines.append(self.add(pg.PlotDataItem(x, y, pen=colour, **style)))
 
     def paint_with(self, theme: Theme) -> None:
         for band, text in zip(self._bands, self._labels, strict=True):
@@ -78,16 +114,16 @@ class SurfacePlot(Plot):
     def _show_legend(self) -> None:
         theme = self.state.theme.value
         path = [("●", theme.model, "iterates")] * self._with_path
-        tip = None if self._with_path else ("+", theme.text, "click to start there")
-        truth = [("★", theme.good, "truth")] * bool(self.state.true_values)
+        tip = [] if self._with_path else [("+", theme.text, "click to start there")]
+        truth = [("★", theme.good, "truth")] * bool(self.state.live.true_values)
         contours = "━", theme.data, "log L drop" if truth else "log L below its maximum"
-        self.set_legend(contours, *path, *truth, tip=tip)
+        self.set_legend(contours, *path, *truth, *tip)
 
     def reset_view(self) -> None:
-        self.state.surface_spans.set(None)
+        self.state.live.surface_spans.set(None)
 
     def read_out_at(self, x: float, y: float) -> str:
-        surface = self.state.surface.value
+        surface = self.state.live.surface.value
         if surface is None:
             return ""
         places = list(zip(surface.axes, (x, y), (self.x_axis, self.y_axis), strict=False))
@@ -108,31 +144,31 @@ class SurfacePlot(Plot):
             self._click.start()
 
     def _start_at_click(self) -> None:
-        if surface := self.state.surface.value:
-            values = dict(self.state.inputs.value.values)
+        if surface := self.state.live.surface.value:
+            values = dict(self.state.options("fit").values)
             for axis, place in zip(surface.axes, self._clicked_at, strict=False):
                 place = min(max(place, axis.span[0]), axis.span[1])
                 digits = 4 + int(math.log10(1 + abs(place) / (axis.span[1] - axis.span[0])))
                 values[axis.parameter.name] = f"{10**place if axis.is_log else place:.{digits}g}"
-            self.state.edit(values=values)
+            self.state.edit("fit", values=values)
 
     def _on_choice(self) -> None:
         x, y = self.x_choice.currentData(), self.y_choice.currentData()
-        before = self.state.surface_axes.value
+        before = self.state.live.surface_axes.value
         if x and y:
-            self.state.surface_spans.set(None)
-            self.state.surface_axes.set((x, y) if x != y else before[::-1])
+            self.state.live.surface_spans.set(None)
+            self.state.live.surface_axes.set((x, y) if x != y else before[::-1])
 
     def _fade_contours(self) -> None:
         """They are too slow to follow a drag, so they belong to an earlier fit until it ends."""
         for item in (*self._bands, *self._labels, self._profile):
-            item.setOpacity(0.3 if self.state.outdated or self.state.dragging.value else 1.0)
+            item.setOpacity(0.3 if self.state.outdated.value or self.state.dragging.value else 1.0)
 
     def _on_zoom(self) -> None:
-        self.state.surface_spans.set(tuple((low, high) for low, high in self.view.viewRange()))
+        self.state.live.surface_spans.set(tuple((low, high) for low, high in self.view.viewRange()))
 
     def _show_choices(self) -> None:
-        run, names = self.state.run.value, self.state.surface_axes.value
+        run, names = self.state.live.run.value, self.state.live.surface_axes.value
         free = run.problem.parameters if run else []
         for widget in (self.x_choice, self._versus, self.y_choice):
             widget.setVisible(len(free) > 1)
@@ -144,7 +180,7 @@ class SurfacePlot(Plot):
             choice.setCurrentIndex(choice.findData(name))
 
     def _draw_surface(self) -> None:
-        surface = self.state.surface.value
+        surface = self.state.live.surface.value
         for item in (*self._bands, *self._labels, self._profile):
             item.hide()
         if surface is None:
@@ -162,7 +198,7 @@ class SurfacePlot(Plot):
             spans.append(padded(-surface.drops))
         else:
             self._draw_contours(surface)
-        if self.state.surface_spans.value is None:
+        if self.state.live.surface_spans.value is None:
             for name, span in zip("xy", spans, strict=True):
                 low, high = padded(np.array(span), share=1.5)
                 limits = {"Min": low, "Max": high}
@@ -200,7 +236,7 @@ class SurfacePlot(Plot):
                 text.show()
 
     def _draw_path(self) -> None:
-        run, surface = self.state.run.value, self.state.surface.value
+        run, surface = self.state.live.run.value, self.state.live.surface.value
         if not run:
             self.set_hint("Press Fit to see the likelihood, and the path that climbs it.")
         elif not run.problem.parameters:
@@ -209,7 +245,7 @@ class SurfacePlot(Plot):
             self.set_hint("" if surface else "The contours follow the fit.")
         for item in (self._path, self.dots, self.ring):
             item.setVisible(bool(run and surface and self._with_path))
-        truth = self.state.true_values
+        truth = self.state.live.true_values
         self.truth.setData(pos=[self.position(surface, truth)] if truth and surface else [])
         self._show_legend()
         if run and surface:
@@ -217,7 +253,7 @@ class SurfacePlot(Plot):
             joined = np.array([not iterate.restart for iterate in run.iterates[1:]] + [False])
             self._path.setData(x, y, connect=joined)
             self.dots.setData(x=x, y=y)
-            step = self.state.shown_step
+            step = self.state.live.shown_step
             self.ring.setData(x=x[step : step + 1], y=y[step : step + 1])
 
     @staticmethod

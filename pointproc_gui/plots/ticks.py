@@ -6,7 +6,7 @@ from datetime import datetime
 import numpy as np
 
 from pointproc.catalog.times import from_days, to_days
-from pointproc_gui.widgets.labels import superscript
+from pointproc.text import superscript
 
 Ticks = dict[float, str]
 

@@ -1,1 +1,1 @@
-"""The views, which draw the state."""
+"""The views and pages that have interaction of their own."""

@@ -2,10 +2,11 @@
 
 import html
 import re
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QSignalBlocker, Qt
-from PySide6.QtGui import QKeySequence
+from PySide6.QtGui import QKeySequence, QShortcut
 from PySide6.QtWidgets import (
     QApplication,
     QComboBox,
@@ -18,8 +19,11 @@ from PySide6.QtWidgets import (
 
 from pointproc.lessons.lesson import Lesson, lesson_named, lessons
 from pointproc.text import typeset
-from pointproc_gui.plots.figure_plot import FigureGrid
-from pointproc_gui.state import State, watch
+from pointproc_gui.general.showing import showing
+from pointproc_gui.general.waiting import WaitingLine
+from pointproc_gui.plots.figure_grid import FigureGrid
+from pointproc_gui.state import State
+from pointproc_gui.values import watch
 from pointproc_gui.widgets.buttons import button
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.labels import label
@@ -32,7 +36,8 @@ _LARGE = 1.55
 class LessonView(View):
     def __init__(self, state: State) -> None:
         story, controls, self.grid = Card(""), Card(""), FigureGrid(state)
-        super().__init__(across((story, 28), (View(self.grid, controls), 72)))
+        self.waiting = WaitingLine(state, "lesson")
+        super().__init__(across((story, 28), (View(self.grid, controls, self.waiting), 72)))
         self._state = state
         self._add_story(story)
         self.reading = controls.title
@@ -47,9 +52,10 @@ class LessonView(View):
             text.setSizePolicy(text.sizePolicy().Policy.Ignored, text.sizePolicy().Policy.Fixed)
             rows.addWidget(text, 0, index)
             rows.addWidget(slider, 1, index)
-        watch(self._show_text, state.lesson, state.presenting, state.theme)
-        watch(self._show_controls, state.lesson, state.lesson_values)
-        watch(self._show_scene, state.scene, state.lesson)
+        self._shown_lesson: Lesson | None = None
+        watch(self._show_text, state.presenting, state.theme)
+        watch(self._show_controls, state.tree)
+        watch(self._show_scene, state.tree, state.revision, state.progress)
 
     def _add_story(self, story: Card) -> None:
         self.choice = QComboBox(maxVisibleItems=len(lessons()))
@@ -75,6 +81,9 @@ class LessonView(View):
         self.next = button("Next", lambda: self._turn_to(self.choice.currentIndex() + 1), "Ctrl+→")
         self.back.setShortcut(QKeySequence("Ctrl+Left"))
         self.next.setShortcut(QKeySequence("Ctrl+Right"))
+        for keys, each in (("PgUp", self.back), ("PgDown", self.next)):  # As a clicker sends them.
+            shortcut = QShortcut(QKeySequence(keys), self, each.click)
+            watch(partial(lambda s: s.setEnabled(presenting.value), shortcut), presenting)
         story.body.addWidget(self.text, 1)
         story.body.addLayout(buttons := QGridLayout())
         for index, each in enumerate([self.answer, self.present, self.back, self.next]):
@@ -82,16 +91,19 @@ class LessonView(View):
 
     @property
     def _lesson(self) -> Lesson:
-        return lesson_named(self._state.lesson.value)
+        return lesson_named(self._state.options("lesson").lesson)
 
     def _turn_to(self, index: int) -> None:
         self.answer.setChecked(False)
-        self._state.lesson_values.set({})
-        self._state.lesson.set(self.choice.itemData(index % self.choice.count()))
+        self._edit(lesson=self.choice.itemData(index % self.choice.count()), values={})
+
+    def _edit(self, **changes: object) -> None:
+        with self._state.incidentally():
+            self._state.edit("lesson", **changes)
 
     def _on_slider(self, index: int, position: int) -> None:
-        control, values = self._lesson.controls[index], self._state.lesson_values
-        values.set(values.value | {control.name: control.values[position]})
+        control, values = self._lesson.controls[index], self._state.options("lesson").values
+        self._edit(values=values | {control.name: control.values[position]})
 
     def _show_text(self) -> None:
         """In large type the lecturer does the talking, so the text comes last."""
@@ -127,7 +139,10 @@ class LessonView(View):
 
     def _show_controls(self) -> None:
         lesson = self._lesson
-        values = lesson.settled(self._state.lesson_values.value)
+        if lesson is not self._shown_lesson:
+            self._shown_lesson = lesson
+            self._show_text()
+        values = lesson.settled(self._state.options("lesson").values)
         for index, (slider, text) in enumerate(zip(self.sliders, self._labels, strict=True)):
             control = lesson.controls[index] if index < len(values) else None
             slider.setVisible(control is not None)
@@ -140,7 +155,12 @@ class LessonView(View):
                     slider.setValue(control.values.index(values[control.name]))
 
     def _show_scene(self) -> None:
-        lesson, scene = self._state.scene.value or (None, None)
-        scene = scene if lesson is self._lesson else None
-        self.grid.show_figures(scene.figures if scene else (), "Running the experiment…")
-        self.reading.setText(scene.reading if scene else "")
+        if self._state.analysis.value != "lesson" and self.grid.plots:
+            return
+        now = showing(self._state, "lesson")
+        if not (now.node and lesson_named(now.node.options.lesson) is self._lesson):
+            now = replace(now, outcome=None)
+        page = now.outcome and now.outcome.page
+        self.waiting.show_status(now, is_chasing=now.is_busy)
+        self.grid.show_figures(page.figures if page else (), now.message)
+        self.reading.setText(page.finding if page else "")

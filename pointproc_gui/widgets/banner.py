@@ -3,7 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QFrame, QHBoxLayout
 
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import State
+from pointproc_gui.values import watch
 from pointproc_gui.widgets.buttons import small_button
 from pointproc_gui.widgets.labels import label
 

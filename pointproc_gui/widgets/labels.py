@@ -1,13 +1,10 @@
 """Labels. Text from files and users goes only into plain ones."""
 
 import html
-import re
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QPainter, QPaintEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy
-
-_SUPERSCRIPTS = str.maketrans("-−0123456789pγ", "⁻⁻⁰¹²³⁴⁵⁶⁷⁸⁹ᵖᵞ")
 
 
 def label(text: str = "", style: str = "", *, wrap: bool = False, rich: bool = False) -> QLabel:
@@ -21,8 +18,9 @@ def label(text: str = "", style: str = "", *, wrap: bool = False, rich: bool = F
 class ElidedLabel(QLabel):
     """One line of plain text that never widens its layout."""
 
-    def __init__(self, style: str = "") -> None:
+    def __init__(self, style: str = "", keeps_end: bool = True) -> None:
         super().__init__()
+        self._mode = Qt.TextElideMode.ElideMiddle if keeps_end else Qt.TextElideMode.ElideRight
         self.setObjectName(style)
         self.setTextFormat(Qt.TextFormat.PlainText)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -34,20 +32,9 @@ class ElidedLabel(QLabel):
         return self.sizeHint()
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        text = self.fontMetrics().elidedText(
-            self.text(), Qt.TextElideMode.ElideMiddle, self.width()
-        )
+        text = self.fontMetrics().elidedText(self.text(), self._mode, self.width())
         with QPainter(self) as painter:
             painter.drawText(self.rect(), self.alignment(), text)
-
-
-def superscript(text: str) -> str:
-    return text.translate(_SUPERSCRIPTS)
-
-
-def plain_unit(markup: str) -> str:
-    """A unit for places that take no rich text."""
-    return re.sub(r"\^\{(.*?)\}", lambda match: superscript(match[1]), markup)
 
 
 def plain_tooltip(text: str) -> str:

@@ -1,7 +1,7 @@
 """Rows and columns of cards that the user can resize."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QSplitter, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QFrame, QScrollArea, QSplitter, QVBoxLayout, QWidget
 
 GAP = 6
 
@@ -23,6 +23,15 @@ class View(QWidget):
             layout.addWidget(footer)
 
 
+def scrolled(content: QWidget) -> QScrollArea:
+    """The content fills it, and scrolls only where there is too little room."""
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QFrame.Shape.NoFrame)
+    area.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+    area.setWidget(content)
+    return area
+
+
 def across(*shares: tuple[QWidget, int]) -> QSplitter:
     return _split(Qt.Orientation.Horizontal, shares)
 
@@ -39,4 +48,5 @@ def _split(orientation: Qt.Orientation, shares: tuple[tuple[QWidget, int], ...])
     # Its real sizes mean nothing until it has been shown, so what was asked for is kept too.
     splitter.setProperty("chosen", sizes)
     splitter.splitterMoved.connect(lambda: splitter.setProperty("chosen", splitter.sizes()))
+    splitter.splitterMoved.connect(lambda: splitter.setProperty("moved", True))
     return splitter

@@ -64,6 +64,8 @@ class Table(QTableView):
         return text
 
     def offer_export(self, state: State) -> None:
+        if self.actions():
+            return
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.ActionsContextMenu)
         self.addAction(copy := QAction("Copy the table", self))
         self.addAction(save := QAction("Save as CSV…", self))
@@ -107,10 +109,18 @@ class TextTable(Table):
         columns = zip((title for title, _ in headers), *rows, strict=True)
         advance = self.fontMetrics().horizontalAdvance
         self._widths = [max(map(advance, texts)) + self._padding for texts in columns]
-        for column in range(len(headers)):  # A button in the first row needs its room too.
+        for column in range(len(headers)):  # A control in the first row needs its room too.
             if inset := self.indexWidget(self.items.index(0, column)):
                 self._widths[column] = max(self._widths[column], inset.minimumWidth())
         self._fit_columns()
+
+    def widen_last_column(self, width: int) -> None:
+        self._widths[-1] = width
+        self._fit_columns()
+
+    @property
+    def wanted_width(self) -> int:
+        return sum(self._widths)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         super().resizeEvent(event)

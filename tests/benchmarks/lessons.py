@@ -11,7 +11,7 @@ from tests.benchmarks.window import for_seconds, open_window, run_until
 def main():
     window = open_window()
     state, view, shown = window.state, window.view("Lesson"), []
-    state.view.set("Lesson")
+    state.analysis.set("lesson")
     state.progress.changed.connect(
         lambda: state.progress.value and shown.append(time.perf_counter())
     )

@@ -17,9 +17,9 @@ def run_window(app, window, screenshot, run=application.run_window):
     ticks, marks = [], {}
     def tick():
         ticks.append(time.time())
-        if window.state.timeline.value:
+        if window.state.live.timeline.value:
             marks.setdefault("usable", ticks[-1])
-        if window.state.run.value and window.state.run.value.result:
+        if window.state.live.run.value and window.state.live.run.value.result:
             stall = max(b - a for a, b in zip(ticks, ticks[1:]))
             print(marks["usable"] - float(sys.argv[1]), ticks[-1] - float(sys.argv[1]), stall)
             timer.stop()

@@ -10,8 +10,12 @@ import numpy as np
 from PySide6.QtCore import QEvent, QEventLoop, QObject, Qt, QTimer
 
 import pointproc as pp
+from pointproc.analyses.fit import FitOptions
 from pointproc.catalog.times import from_days
+from pointproc.numerics.jit import fill_cache
+from pointproc.project.tree import Data
 from pointproc_gui.application import create_application, start_collecting_garbage
+from pointproc_gui.loading import load_catalog
 from pointproc_gui.window import MainWindow
 from tests.benchmarks.measure import report
 from tests.benchmarks.reading import write_comcat
@@ -46,7 +50,7 @@ class PaintedFits(QObject):
         window.view("Fit").cumulative.canvas.viewport().installEventFilter(self)
 
     def eventFilter(self, watched, event):
-        if event.type() == QEvent.Type.Paint and (result := self.state.run.value.result):
+        if event.type() == QEvent.Type.Paint and (result := self.state.live.run.value.result):
             self.logliks += [result.loglik] * (self.logliks[-1:] != [result.loglik])
         return False
 
@@ -90,6 +94,7 @@ def open_window():
     window.show()
     run_until(for_seconds(0.3))
     window.start()
+    run_until(fill_cache)  # Or compiling would take a core from what is timed.
     return window
 
 
@@ -109,38 +114,48 @@ def measure(path):
         assert not state.error.value, state.error.value
         return 1000 * max(stall, run_until(for_seconds(0.1)))
 
+    def load(make, **options):
+        return settle(load_catalog, state, lambda: Data(make()), options)
+
     report("longest stall while the example opens", settle(window.files.open_example), "ms")
     run_until(for_seconds(1))
     report("drag of the end, the example", wiggle(window, events.end_line, (-150, 0))[0], "/s")
-    settle(window.controller.open, lambda: simulated("etas", 10_000), model="etas")
+    load(lambda: simulated("etas", 10_000), fit=FitOptions())
+    asked = []  # The threshold snaps to the magnitudes' grain, which limits the rate of fits.
+    state.live.node.changed.connect(lambda: asked.append(None))
     for name, line, pixels in [
         ("end", events.end_line, (-60, 0)),
         ("threshold", events.threshold_line, (0, -12)),
     ]:
+        asked.clear()
         rate, _ = wiggle(window, line, pixels)
-        report(f"drag of the {name} to a redrawn fit, 10,000 events", rate, "/s", at_least=10)
-        settle(window.data_panel.reset.click)
+        report(f"values of the {name} that the drag asked for", len(asked) / 4, "/s")
+        report(f"drag of the {name} to a redrawn fit, 10,000 events", rate, "/s", at_least=25)
+        settle(window.workspace.sidebar.data.reset.click)
 
-    stalls = {
-        "reading a ComCat file": settle(window.controller.open, lambda: pp.read_catalog(path))
-    }
+    stalls = {"reading a ComCat file": load(lambda: pp.read_catalog(path))}
     catalog_view = window.view("Catalog")
     for name in ("map", "events"):
         stalls[f"pan and zoom of the {name}"] = 1000 * roam(window, getattr(catalog_view, name))
     stalls["selecting a polygon"] = settle(
-        state.edit_selection, region="-90,-50 60,-50 60,50 -90,50"
+        state.edit, "selection", region="-90,-50 60,-50 60,50 -90,50"
     )
-    stalls["the Magnitudes view"] = settle(state.view.set, "Magnitudes")
+    stalls["the Magnitudes view"] = settle(state.analysis.set, "magnitudes")
     large = simulated("etas", 1_000_000)
-    settle(
-        window.controller.open,
+    load(
         lambda: pp.Catalog(from_days(large.times / 50), large.magnitudes.round(2)),
     )
     stalls["an ETAS fit and its plots"] = settle(window.controller.fit)
-    stalls["showing an earlier step"] = settle(state.chosen_step.set, 1)
-    stalls["zooming"] = max(settle(state.time_span.set, (0.0, end)) for end in (5e3, 150.0, 2e4))
+    stalls["showing an earlier step"] = settle(state.live.chosen_step.set, 1)
+    stalls["zooming"] = max(
+        settle(state.live.time_span.set, (0.0, end)) for end in (5e3, 150.0, 2e4)
+    )
     stalls["a drag"] = 1000 * wiggle(window, events.end_line, (-200, 0))[1]
-    stalls["a Hawkes fit"] = settle(state.edit, model="hawkes")
+    stalls["a Hawkes fit"] = settle(state.edit, "fit", model="hawkes")
+    stalls["keeping the fit"] = settle(state.tree.set, state.work.keep(state.live.node.value))
+    stalls["undo"] = settle(lambda: (window.history.undo(), window.history.undo()))
+    for title in ("Diagnostics", "Side by side", "Clusters"):
+        stalls[f"the {title} view"] = settle(state.show_view, title)
     for job, stall in stalls.items():
         report(f"longest stall, 1,000,000 events: {job}", stall, "ms", at_most=100)
     window.shut_down()

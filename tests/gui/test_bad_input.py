@@ -2,7 +2,7 @@
 
 import pytest
 
-from pointproc_gui import jobs
+from pointproc_gui.live import jobs
 
 
 @pytest.mark.parametrize(("text", "message"), [(None, "No such file"), ("", "empty")])
@@ -11,7 +11,7 @@ def test_a_bad_file(user, file_of, tmp_path, text, message):
     user.open(tmp_path / "absent.csv" if text is None else file_of(text))
     assert message in user.error
     assert user.result is before
-    assert user.window.data_panel.count.text() == "452 of 830 events"
+    assert user.sidebar.data.count.text() == "452 of 830"
 
 
 @pytest.mark.parametrize(
@@ -25,8 +25,8 @@ def test_a_bad_file(user, file_of, tmp_path, text, message):
     ],
 )
 def test_a_bad_value_and_its_correction(user, field, text, message):
-    before, form = user.result, user.window.model_panel.form
-    widget = form.values.get(field) or getattr(user.window.data_panel, field)
+    before, form = user.result, user.sidebar.model.form
+    widget = form.values.get(field) or getattr(user.sidebar.data, field)
     user.type(widget, text)
     user.settle()
     assert message in user.error
@@ -38,8 +38,8 @@ def test_a_bad_value_and_its_correction(user, field, text, message):
 
 
 def test_an_end_before_the_start(user):
-    user.type(user.window.data_panel.start, "2019-07-09")
-    user.type(user.window.data_panel.end, "2019-07-08")
+    user.type(user.sidebar.data.start, "2019-07-09")
+    user.type(user.sidebar.data.end, "2019-07-08")
     user.settle()
     assert "before the start" in user.error
 
@@ -49,7 +49,7 @@ def test_a_model_that_needs_absent_magnitudes(newcomer, file_of):
     newcomer.press("fit")
     newcomer.settle()
     assert "needs magnitudes" in newcomer.error
-    newcomer.choose(newcomer.window.model_panel.choice, "hawkes")
+    newcomer.choose(newcomer.sidebar.model.choice, "hawkes")
     newcomer.settle()
     assert (newcomer.error, newcomer.result.model) == ("", "hawkes")
 

@@ -13,16 +13,8 @@ from tests.fdsn_server import COUNT, EVENTS, Habits, habits_of
 from tests.gui.mouse import LEFT, Drag, pixel, send
 
 
-def show(user, name):
-    workspace = user.window.workspaces["Catalog"]
-    workspace.tabs.setCurrentIndex(workspace.names.index(name))
-    user.qtbot.wait(20)
-    user.settle()
-    return user.window.view(name)
-
-
 def draw(user, tool, start, end):
-    plot = show(user, "Catalog").map
+    plot = user.show("selection").map
     user.click(plot.tools[tool])
     drag = Drag(plot, at=start)
     drag.move_to(*end)
@@ -31,7 +23,7 @@ def draw(user, tool, start, end):
 
 
 def selected(user):
-    return user.state.selection.value.to_catalog()
+    return user.live.selection.value.to_catalog()
 
 
 def test_unclear_columns_lead_to_the_dialog_and_the_choice_is_remembered(user, file_of):
@@ -82,8 +74,8 @@ def test_a_dropped_file_has_an_account_with_remedies_that_can_be_undone(newcomer
     keys = Qt.KeyboardModifier.NoModifier
     newcomer.window.dropEvent(QDropEvent(QPointF(9, 9), Qt.DropAction.CopyAction, mime, LEFT, keys))
     newcomer.settle()
-    assert newcomer.state.view.value == "Catalog"
-    view = show(newcomer, "Catalog")
+    assert newcomer.state.view == "Catalog"
+    view = newcomer.show("selection")
     assert set(view.account.remedies) == {"duplicates", "blasts", "missing-magnitudes", "unsorted"}
     assert view.table.events.text(3, 2) == "<b>eq</b>"
     for label in newcomer.window.findChildren(QLabel):
@@ -101,11 +93,11 @@ def test_a_box_across_the_date_line(newcomer):
     catalog = pp.Catalog(
         range(5), longitudes=[172, 178, -179, -176, -170], latitudes=[-20, -18, -21, -19, -17]
     )
-    newcomer.window.controller.open(lambda: catalog)
+    newcomer.load(lambda: catalog)
     newcomer.settle()
     draw(newcomer, "Box", (176, -23), (186, -16))
     assert selected(newcomer).times.tolist() == [1, 2, 3]
-    scene = newcomer.state.map_scene.value
+    scene = newcomer.page("selection").map.scene.value
     assert (scene.selected.x.size, scene.others.x.size) == (3, 2)
     assert np.isfinite(scene.coasts).any()
 
@@ -115,7 +107,7 @@ def test_a_circle_refits_and_undo_and_redo_follow(user):
     draw(user, "Circle", (-117.6, 35.77), (-117.6, 35.9))
     inside = user.result.n_events
     catalog = whole.data.to_catalog()
-    lon, lat, radius = map(float, user.window.data_panel.area.text().split(","))
+    lon, lat, radius = map(float, user.sidebar.data.area.text().split(","))
     assert (lon, lat) == pytest.approx((-117.6, 35.77), abs=0.02)  # A pixel is about 0.013°.
     assert radius == pytest.approx(14.5, abs=2.5)
     reach = distances(lon, lat, catalog.longitudes, catalog.latitudes)
@@ -129,13 +121,13 @@ def test_a_circle_refits_and_undo_and_redo_follow(user):
 
 
 def test_a_polygon(user):
-    plot, corners = show(user, "Catalog").map, [(-117.8, 35.75), (-117.4, 35.75), (-117.6, 36.1)]
+    plot, corners = user.show("selection").map, [(-117.8, 35.75), (-117.4, 35.75), (-117.6, 36.1)]
     user.click(plot.tools["Polygon"])
     for corner in corners:
         Drag(plot, at=corner).release()
     send(plot, QEvent.Type.MouseButtonDblClick, pixel(plot, *corners[-1]), LEFT, LEFT)
     user.settle()
-    np.testing.assert_allclose(user.state.selection.value.region, corners, atol=0.02)
+    np.testing.assert_allclose(user.live.selection.value.region, corners, atol=0.02)
     user.click(plot.clear)
     user.settle()
     assert len(selected(user)) == 452
@@ -152,7 +144,7 @@ def test_a_drag_is_one_step_to_undo(user):
 
 def test_depth_and_type_in_the_panel(newcomer, file_of):
     newcomer.open(file_of("time,depth,type\n1,5,eq\n2,50,eq\n3,0,qb\n4,8,\n"))
-    panel = newcomer.window.data_panel
+    panel = newcomer.sidebar.data
     newcomer.type(panel.fields["max_depth"], "10")
     panel.types.menu().aboutToShow.emit()
     next(action for action in panel.types.menu().actions() if "quarry" in action.text()).trigger()
@@ -161,7 +153,7 @@ def test_depth_and_type_in_the_panel(newcomer, file_of):
 
 
 def test_the_table_sorts_and_marks_the_map(user):
-    view = show(user, "Catalog")
+    view = user.show("selection")
     view.table.table.horizontalHeader().sectionClicked.emit(1)
     user.settle()
     assert [view.table.events.text(row, 1) for row in (0, 451)] == ["7.1", "3"]
@@ -170,10 +162,10 @@ def test_the_table_sorts_and_marks_the_map(user):
 
 
 def test_one_click_adopts_a_completeness(user):
-    estimates = show(user, "Magnitudes").estimates
+    estimates = user.show("magnitudes").card
     law = pp.magnitude_statistics(user.result.data)
     assert estimates.table.rows[4][1].startswith(f"{law.b_value.value:.3f}")
-    user.click(estimates.adopt["maximum-curvature"])
+    user.click(estimates.offers[0])
     user.settle()
     assert user.result.data.min_magnitude == law.completeness_by["maximum-curvature"] != 3
 
@@ -184,8 +176,8 @@ def test_one_click_adopts_a_completeness(user):
 )
 def test_every_view_copes_with_next_to_nothing(user, file_of, text):
     user.open(file_of(text))
-    for name in ("Magnitudes", "Catalog", "Fit"):
-        assert not show(user, name).grab().isNull()
+    for name in ("magnitudes", "selection", "fit"):
+        assert not user.show(name).grab().isNull()
         assert user.error == ""
 
 
@@ -231,11 +223,11 @@ def test_a_download_from_a_silent_server_can_be_cancelled(user, service):
 def test_unused_numbers_come_first_and_lead_to_roles_proposed_from_their_values(newcomer, file_of):
     rows = ["2020-01-01T01:00Z,121.501,23.701,3.5,27.5", "2020-01-02T01:00Z,121.63,23.94,4.1,8"]
     newcomer.open(file_of("\n".join(["time,aa,bb,cc,ee1", *rows, ""])))
-    assert newcomer.state.findings.value[0].kind == "columns"
-    newcomer.click(show(newcomer, "Catalog").account.remedies["columns"])
+    assert newcomer.live.findings.value[0].kind == "columns"
+    newcomer.click(newcomer.show("selection").account.remedies["columns"])
     newcomer.settle()
     newcomer.click(newcomer.window.files.import_dialog.import_button)
     newcomer.settle()
     found = selected(newcomer)
     firsts = [found.longitudes[0], found.latitudes[0], found.magnitudes[0], found.depths[0]]
-    assert (firsts, newcomer.state.findings.value) == ([121.501, 23.701, 3.5, 27.5], ())
+    assert (firsts, newcomer.live.findings.value) == ([121.501, 23.701, 3.5, 27.5], ())

@@ -8,8 +8,8 @@ import pytest
 import pointproc as pp
 from pointproc.models.registry import TEMPORAL
 from pointproc.progress import checkpoint
-from pointproc_gui import jobs
-from pointproc_gui.state import Activity
+from pointproc_gui.live import jobs
+from pointproc_gui.live_fit import Activity
 from tests import direct
 from tests.gui.mouse import Drag
 from tests.samples import simulated
@@ -32,11 +32,11 @@ def endless_fit(monkeypatch):
 def test_the_example_opens_fitted(user, ridgecrest):
     expected = pp.fit(ridgecrest, "etas")
     assert user.result.params == expected.params
-    assert user.window.data_panel.count.text() == "452 of 830 events"
+    assert user.sidebar.data.count.text() == "452 of 830"
     assert user.rows == len(expected.iterates)
     assert "Converged" in user.verdict
     assert user.view.estimates.table.rows[4][:2] == ["p", f"{expected.params['p']:.5g}"]
-    assert user.state.surface.value.drops.min() == pytest.approx(0, abs=0.05)
+    assert user.live.surface.value.drops.min() == pytest.approx(0, abs=0.05)
 
 
 @pytest.mark.parametrize("model", TEMPORAL)
@@ -44,12 +44,12 @@ def test_open_a_file_pick_a_model_and_fit(newcomer, tmp_path, model):
     catalog = simulated("etas", 400)
     pp.write_catalog(catalog, tmp_path / "mine.csv")
     newcomer.open(tmp_path / "mine.csv")
-    newcomer.choose(newcomer.window.model_panel.choice, model)
-    assert newcomer.state.run.value is None
+    newcomer.choose(newcomer.sidebar.model.choice, model)
+    assert newcomer.live.run.value is None
     newcomer.press("fit")
     newcomer.settle()
     assert newcomer.result.loglik == pp.fit(catalog, model).loglik
-    assert newcomer.state.surface.value is not None
+    assert newcomer.live.surface.value is not None
     expected = direct.integral(catalog.select(), model, newcomer.result.params, catalog.times[-1])
     assert newcomer.view.cumulative.model.getData()[1][-1] == pytest.approx(expected, rel=1e-3)
 
@@ -62,10 +62,10 @@ def test_step_goes_one_iterate_at_a_time_and_fit_goes_on(user):
     user.qtbot.wait(100)
     assert (user.rows, user.result) == (3, None)
     assert "Paused after 2 iterations" in user.verdict
-    problem = user.state.run.value.problem
+    problem = user.live.run.value.problem
     user.press("fit")
     user.settle()
-    assert user.state.run.value.problem is problem
+    assert user.live.run.value.problem is problem
     assert user.result.iterates == whole.iterates
 
 
@@ -75,16 +75,16 @@ def test_the_last_step_brings_the_verdict(user):
         user.press("step")
     user.settle()
     assert user.result is not before
-    assert (user.rows, user.state.activity.value) == (steps, Activity.IDLE)
+    assert (user.rows, user.live.activity.value) == (steps, Activity.IDLE)
 
 
 def test_a_slow_fit_shows_its_contours_and_can_be_stopped_or_hurried(user):
-    pace = user.window.optimizer_panel.pace
+    pace = user.sidebar.optimizer.pace
     pace.setValue(pace.maximum())
-    assert user.state.pace.value == 1
-    user.state.surface.set(None)
+    assert user.live.pace.value == 1
+    user.live.surface.set(None)
     user.press("fit")
-    user.until(lambda: user.result is None and user.state.surface.value)
+    user.until(lambda: user.result is None and user.live.surface.value)
     user.press("stop")
     user.settle()
     assert user.result is None
@@ -122,7 +122,7 @@ def test_the_fit_follows_the_threshold_before_the_hand_lets_go(user):
     assert user.state.dragging.value
     drag.release()
     user.settle()
-    threshold = user.window.data_panel.threshold.value()
+    threshold = user.sidebar.data.threshold.value()
     assert threshold == pytest.approx(3.6, abs=0.08)
     expected = pp.fit(pp.example_catalog().select(min_magnitude=threshold), "etas")
     assert (user.result.params, user.result.notes) == (expected.params, expected.notes)
@@ -136,15 +136,15 @@ def test_the_last_of_many_moves_wins(user):
     drag.release()
     user.settle()
     assert user.result.data.start == pytest.approx(start + 1, abs=0.02)
-    typed = user.window.data_panel.start.text()
+    typed = user.sidebar.data.start.text()
     assert user.result.loglik == pp.fit(pp.example_catalog().select(typed, None, 3), "etas").loglik
-    assert "as history" in user.window.data_panel.count.text()
+    assert "as history" in user.sidebar.data.count.toolTip()
 
 
 def test_without_refit_the_old_fit_is_marked_outdated(user):
     before = user.result
-    user.click(user.window.optimizer_panel.refit)
-    user.type(user.window.data_panel.end, "2019-07-10")
+    user.click(user.sidebar.optimizer.refit)
+    user.type(user.sidebar.data.end, "2019-07-10")
     user.settle()
     assert user.result is before
     assert "Outdated" in user.verdict
@@ -156,7 +156,7 @@ def test_without_refit_the_old_fit_is_marked_outdated(user):
 
 
 def test_starting_and_fixed_values(user):
-    form = user.window.model_panel.form
+    form = user.sidebar.model.form
     user.type(form.values["p"], "1.1")
     user.settle()
     assert user.result.iterates[0].params["p"] == pytest.approx(1.1)
@@ -165,7 +165,7 @@ def test_starting_and_fixed_values(user):
     user.settle()
     assert (user.result.fixed, user.result.params["p"]) == (("c", "p"), 1.1)
     assert user.view.estimates.table.rows[4][2] == "fixed"
-    assert [axis.parameter.name for axis in user.state.surface.value.axes] == ["K", "alpha"]
+    assert [axis.parameter.name for axis in user.live.surface.value.axes] == ["K", "alpha"]
 
 
 def test_stop_interrupts_a_fit_that_never_yields(user, endless_fit):
@@ -186,7 +186,7 @@ def test_closing_during_a_fit_joins_the_worker(user, endless_fit):
 
 
 def test_closing_during_a_pause_or_a_large_fit_joins_the_worker(user):
-    user.window.controller.open(lambda: simulated("etas", 200_000))
+    user.load(lambda: simulated("etas", 200_000))
     user.settle()
     user.press("step")
     user.until(lambda: user.rows == 1)

@@ -6,14 +6,13 @@ from PySide6.QtWidgets import QFileDialog
 
 import pointproc as pp
 from pointproc.models.registry import TEMPORAL
-from tests.gui.test_analysis_views import titles
-from tests.gui.test_catalog_views import show
+from tests.gui.conftest import titles
 
 
 def test_a_slider_redraws_the_run_that_python_gives(newcomer):
-    view = show(newcomer, "Simulate")
+    view = newcomer.show("simulation")
     assert titles(view)[1:] == ["Intensity", "Spectrum", "Family trees"]
-    slider = view.controls.sliders["mu"]
+    slider = newcomer.form("simulation").sliders["mu"]
     for step in range(0, 101, 10):
         slider.slider.setValue(step)
     newcomer.settle()
@@ -22,28 +21,28 @@ def test_a_slider_redraws_the_run_that_python_gives(newcomer):
     )
     assert (slider.field.text(), titles(view)[0]) == ("10", f"{len(same):,} events")
 
-    newcomer.type(view.controls.sliders["alpha"].field, "much")
+    newcomer.type(newcomer.form("simulation").sliders["alpha"].field, "much")
     assert "alpha = 'much'" in newcomer.error
-    newcomer.type(view.controls.fields["cap"], "3000")
-    newcomer.type(view.controls.sliders["alpha"].field, "2")
+    newcomer.type(newcomer.form("simulation").fields["cap"], "3000")
+    newcomer.type(newcomer.form("simulation").sliders["alpha"].field, "2")
     newcomer.settle()
     assert (newcomer.error, titles(view)[0]) == ("", "3,000 events")
     assert "cap of 3,000" in view.grid.plots[0].note.text()
-    newcomer.choose(view.controls.method, "perfect")
+    newcomer.choose(newcomer.form("simulation").method, "perfect")
     newcomer.settle()
     assert "no stationary state" in newcomer.error
-    assert not view.controls.use.isEnabled()
+    assert not view.buttons["Use as data"].isEnabled()
 
 
 def test_every_model_can_be_simulated_and_fitted_with_its_truth_marked(newcomer):
     for name, model in TEMPORAL.items():
-        view = show(newcomer, "Simulate")
-        newcomer.choose(view.controls.model, name)
+        view = newcomer.show("simulation")
+        newcomer.choose(newcomer.form("simulation").model, name)
         newcomer.settle()
         assert all(plot.figure.series for plot in view.grid.plots if plot.isVisible())
-        newcomer.click(view.controls.use)
+        newcomer.click(view.buttons["Use as data"])
         newcomer.settle()
-        assert (newcomer.state.view.value, newcomer.result.model, newcomer.error) == (
+        assert (newcomer.state.view, newcomer.result.model, newcomer.error) == (
             "Fit",
             name,
             "",
@@ -53,7 +52,7 @@ def test_every_model_can_be_simulated_and_fitted_with_its_truth_marked(newcomer)
         ]
         assert len(newcomer.view.surface.truth.data) == 1
         assert newcomer.view.intensity.truth.getData()[0].size > 100
-    newcomer.type(newcomer.window.data_panel.start, "10")  # Now tf counts from another start.
+    newcomer.type(newcomer.sidebar.data.start, "10")  # Now tf counts from another start.
     newcomer.settle()
     assert (
         len(newcomer.view.surface.truth.data)
@@ -63,43 +62,46 @@ def test_every_model_can_be_simulated_and_fitted_with_its_truth_marked(newcomer)
 
 
 def test_a_recovery_study_of_the_fits_parameters(user):
-    view = show(user, "Simulate")
-    user.click(view.controls.copy)
-    view.pages.setCurrentIndex(2)
-    view.runs.setValue(6)
-    user.click(view.start)
+    user.show("recovery")
+    user.click(user.form("simulation").copy)
+    user.state.edit("recovery", runs=6)
+    page = user.run("recovery")
+    assert page.value.truth == user.result.params
+    assert (page.card.table.n_rows, user.error) == (5, "")
+    user.form("simulation").seed.setValue(2)
     user.settle()
-    assert user.state.recovery.value[0].truth == user.result.params
-    assert (view.table.n_rows, user.error) == (5, "")
-    view.controls.seed.setValue(2)
-    assert view.table.n_rows == 0
+    assert page.veil.isVisible() and user.form("recovery").start.isEnabled()
 
 
-def test_the_forecast_is_pythons_and_can_be_saved(user, tmp_path, monkeypatch):
-    view = show(user, "Forecast")
+def test_the_forecast_is_pythons_and_can_be_saved(user, tmp_path):
+    page, fields = user.show("forecast"), user.form("forecast").widgets
     for key, text in {"runs": "60", "horizon": "2 days", "largest_magnitude": "6.5"}.items():
-        user.type(view.form.fields[key], text)
-    user.click(view.form.uncertain)
+        user.type(fields[key], text)
+    user.click(fields["plug_in"])
     user.settle()
     same = pp.forecast(user.result, 2, runs=60, seed=1, plug_in=True, max_magnitude=6.5)
-    assert view.table.rows == same._rows()
-    monkeypatch.setattr(QFileDialog, "getSaveFileName", lambda *_: (str(tmp_path / "runs"), ""))
-    user.click(view.save)
-    user.click(view.long)
+    assert page.card.table.rows == same._rows()
+    user.will_save_as(tmp_path / "runs")
+    user.click(page.buttons["Save for pyCSEP…"])
     user.settle()
     assert len((tmp_path / "runs.csv").read_text().splitlines()) == 1 + same.counts.sum()
-    user.type(view.form.fields["period"], "1 day")
-    assert titles(view) == ["Forecast", "Return periods"]
-    assert view.size_label.text().startswith("M ")
 
-    user.type(user.window.data_panel.end, "2019-07-09")
+    user.state.edit("selection", end="2019-07-09")
     user.settle()
-    assert titles(view) == ["Forecast"]
     times = pp.example_catalog().select("2019-07-09", "2019-07-11", 3).times
-    assert view.grid.plots[0].figure["what happened"].y[-1] == times.size
-    user.type(view.form.fields["horizon"], "soon")
+    assert page.grid.plots[0].figure["what happened"].y[-1] == times.size
+    user.type(fields["horizon"], "soon")
     user.settle()
-    assert "'soon' is not a length of time" in user.error and view.table.n_rows == 0
+    assert "'soon' is not a length of time" in user.error and page.veil.isVisible()
+
+
+def test_a_return_period_is_read_off_without_running_again(user):
+    user.state.edit("return-periods", runs="20")
+    page = user.run("return-periods")
+    periods = page.value
+    user.type(user.form("return-periods").widgets["period"], "1 day")
+    user.settle()
+    assert page.finding.text().startswith("Once in 1 day: M ") and page.value is periods
 
 
 def test_the_cluster_setting_reaches_the_simulations(user, monkeypatch):
@@ -107,39 +109,33 @@ def test_the_cluster_setting_reaches_the_simulations(user, monkeypatch):
         raise pp.ClusterError(f"asked {address}")
 
     monkeypatch.setattr("pointproc.numerics.replicates.on_cluster", refuse)
-    view = show(user, "Back-test")
-    user.type(view.form.fields["scheduler"], "tcp://127.0.0.1:1")
-    user.click(view.start)
-    user.settle()
+    user.type(user.form("backtest").widgets["scheduler"], "tcp://127.0.0.1:1")
+    user.run("backtest")
     assert user.error == "asked tcp://127.0.0.1:1"
 
 
 def test_a_backtest_shows_its_four_checks(user):
-    view = show(user, "Back-test")
-    user.choose(view.against, "omori")
-    user.type(view.form.fields["step"], "1 day")
-    user.type(view.form.fields["runs"], "40")
-    user.click(view.start)
-    user.settle()
-    assert titles(view) == ["Information gain", "Number test", "Reliability", "Gambling score"]
+    user.choose(user.form("backtest").widgets["against"], "omori")
+    user.state.edit("backtest", step="1 day", runs="40")
+    page = user.run("backtest")
+    assert titles(page) == ["Information gain", "Number test", "Reliability", "Gambling score"]
     same = pp.backtest(user.result, "omori", step=1, runs=40, seed=1)
-    assert np.array_equal(user.state.backtest.value[0].gains, same.gains)
+    assert np.array_equal(page.value.gains, same.gains)
 
 
 def test_predictions_are_scored_with_or_without_a_fit(newcomer, file_of, monkeypatch):
     def score(text):
         monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(file_of(text)), ""))
-        newcomer.click(view.open_button)
+        newcomer.click(newcomer.form("score").widgets["predictions"])
         newcomer.settle()
 
-    view = show(newcomer, "Score")
+    page = newcomer.show("score")
     score("probability,reference,occurred\nyes,0.25,yes\nno,0.5,yes\n")
-    assert "+2 on 2 bets" in view.verdict.text()
+    assert "+2 on 2 bets" in page.finding.text()
     score("start,end,min_magnitude\n2019-07-10,2019-07-12,4.5\n")
-    assert "Fit one first" in newcomer.error and view.table.n_rows == 0
+    assert "Fit one first" in newcomer.error and page.veil.isVisible()
     newcomer.window.files.open_example(model="poisson")
     newcomer.settle()
-    show(newcomer, "Score")
-    reference = newcomer.state.score.value.references[0]
-    assert view.table.rows[0][3] == "yes"
-    assert newcomer.state.score.value.gambling_score == pytest.approx(1 / reference - 1)
+    found = newcomer.show("score").value
+    assert page.card.table.rows[0][3] == "yes"
+    assert found.gambling_score == pytest.approx(1 / found.references[0] - 1)

@@ -13,7 +13,7 @@ def drawn(view):
 
 @pytest.mark.parametrize("name", EXPERIMENTS)
 def test_a_lesson_opens_and_follows_each_control(newcomer, name):
-    newcomer.state.view.set("Lesson")
+    newcomer.state.analysis.set("lesson")
     view, lesson = newcomer.window.view("Lesson"), lessons()[name]
     newcomer.choose(view.choice, name)
     newcomer.settle()
@@ -43,7 +43,11 @@ def test_a_presentation_has_large_type_and_ends_with_escape(newcomer):
     newcomer.choose_menu("Present a lesson")
     plot = (view := window.view("Lesson")).grid.plots[0]
     large = plot.x_axis.label.font().pointSizeF(), view.text.font().pointSizeF()
+    window.activateWindow()
+    newcomer.until(window.isActiveWindow)
     assert window.isFullScreen() and window.menuBar().isHidden()
+    newcomer.qtbot.keyClick(view.text, Qt.Key.Key_PageDown)
+    assert view.choice.currentIndex() == 1
     newcomer.choose_menu("Stop")
     assert not window.isFullScreen()
     usual = plot.x_axis.label.font().pointSizeF(), view.text.font().pointSizeF()

@@ -7,8 +7,10 @@ import numpy as np
 import pytest
 from PySide6.QtGui import QColor, QImage
 
+import pointproc as pp
 from pointproc_gui.plots import ticks
-from pointproc_gui.theme import LIGHT
+from pointproc_gui.plots.dots import Dots
+from pointproc_gui.theme import DARK, LIGHT
 from tests.gui.mouse import Drag, hover
 
 
@@ -41,9 +43,9 @@ def test_hovering_reads_out_a_date_and_a_value(user):
 
 def test_any_two_parameters_have_contours(user):
     for names in list(permutations(user.result.params, 2))[::3]:
-        user.state.surface_axes.set(names)
+        user.live.surface_axes.set(names)
         user.settle()
-        assert tuple(axis.parameter.name for axis in user.state.surface.value.axes) == names
+        assert tuple(axis.parameter.name for axis in user.live.surface.value.axes) == names
         assert user.view.surface.x_choice.currentData() == names[0]
 
 
@@ -105,15 +107,50 @@ def test_the_command_says_when_there_is_no_display(tmp_path):
 
 def test_a_plot_behind_another_tab_catches_up_when_shown(user):
     state, start = user.view.events.state, user.result.data.start
-    state.view.set("Catalog")
-    state.time_span.set((start + 1, start + 2))
+    state.analysis.set("selection")
+    state.live.time_span.set((start + 1, start + 2))
     user.settle()
-    state.view.set("Fit")
+    state.analysis.set("fit")
     events = user.view.events
     assert events.view.viewRange()[0] == pytest.approx([start + 1, start + 2], abs=1e-6)
-    assert np.array_equal(events.cloud.dots.getData()[0], state.timeline.value.cloud.x)
+    assert np.array_equal(events.cloud.dots.getData()[0], state.live.timeline.value.cloud.x)
 
 
 def test_ticks_differ_on_a_very_narrow_log_axis():
     texts = list(ticks.log_ticks(np.log10(0.0450961), np.log10(0.0450972), 6).values())
     assert len(set(texts)) == len(texts) > 2
+
+
+def test_dense_dots_are_grouped_and_none_is_dropped(newcomer):
+    """Rounded magnitudes, with a rare one early on: every row must show, over the whole span."""
+    sizes = 4 + 0.1 * (np.arange(30_000) % 20)
+    sizes[100] = 6.5
+    plot = newcomer.show("diagnostics").grid.plots[0]
+    dots = pp.Series("", np.arange(30_000.0), sizes, "dots")
+    plot.show_figure(pp.Figure("", series=(dots,)))
+    newcomer.settle()
+    (item,) = (each for each in plot._items if isinstance(each, Dots))
+    inked = item.image.image[..., 3] > 0
+    rows = np.flatnonzero(inked.any(axis=0))
+    assert np.sum(np.diff(rows) > 1) == 20 and inked[:, rows[-1]].sum() == 3
+    plot.view.setXRange(0, 1000, padding=0)
+    newcomer.settle()
+    assert item.scatter.getData()[0].size == 1000 and not item.image.isVisible()
+
+
+def test_a_small_screen_shows_every_estimate_and_keeps_fit_in_reach(user):
+    user.choose(user.sidebar.model.choice, "etas-space")
+    user.window.resize(1366, 700)
+    user.settle()
+    user.qtbot.wait(50)
+    table = user.view.estimates.table
+    assert table.rows[-1][0] == "γ" and table.verticalScrollBar().maximum() == 0
+    user.window.resize(640, 420)
+    user.qtbot.wait(50)
+    fit = user.sidebar.buttons.fit
+    assert user.window.width() == 640 and fit.visibleRegion().boundingRect() == fit.rect()
+
+
+def test_the_theme_is_remembered(user, another):
+    user.choose_menu("Dark")
+    assert another().state.theme.value is DARK

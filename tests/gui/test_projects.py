@@ -23,35 +23,32 @@ def test_everything_comes_back_after_the_data_are_deleted(newcomer, another, tmp
     with example_file("ridgecrest_2019.csv") as path:
         newcomer.open(shutil.copy(path, tmp_path / "quakes.csv"))
     state, window = newcomer.state, newcomer.window
-    state.edit_selection(min_magnitude=3.5, start="2019-07-06T04:00")
-    state.edit(model="omori", values={"p": "1.1"}, fixed=frozenset("p"))
-    state.runs.edit(seed=5, runs="50")
+    state.edit("selection", min_magnitude=3.5, start="2019-07-06T04:00")
+    state.edit("fit", model="omori", values={"p": "1.1"}, fixed=("p",))
+    state.edit("forecast", seed=5, runs="50")
+    state.edit("bootstrap", runs=20, seed=3)
     newcomer.press("fit")
-    newcomer.settle()
-    state.analysis_requested.emit("bootstrap", {"runs": 20, "seed": 3})
-    state.analysis_requested.emit("compare", {})
+    newcomer.run("bootstrap"), newcomer.run("comparison"), newcomer.show("fit")
     splitter = window.view("Fit").findChild(QSplitter)
     splitter.moveSplitter(300, 1)
-    state.chosen_step.set(1)
-    state.view.set("Forecast")
-    newcomer.settle()
+    state.live.chosen_step.set(1)
+    newcomer.show("forecast")
     newcomer.choose_menu("Save the project", tmp_path / "work")
     assert window.windowTitle().startswith("work.pointproc") and not window.isWindowModified()
     (tmp_path / "quakes.csv").unlink()
 
     (second := another()).open(tmp_path / "work.pointproc")
     again = second.state
-    assert facts(second.result) == facts(newcomer.result) and not again.outdated
-    assert again.inputs.value.selection == state.inputs.value.selection
-    assert str(again.forecast.value[0]) == str(state.forecast.value[0])
-    assert again.bootstrap.value.intervals == state.bootstrap.value.intervals
-    assert repr(again.comparison.value) == repr(state.comparison.value)
-    assert (again.chosen_step.value, second.window.view("Uncertainty").seed.value()) == (1, 3)
+    assert facts(second.result) == facts(newcomer.result) and not again.outdated.value
+    assert again.options("selection") == state.options("selection")
+    assert second.labels == newcomer.labels and again.live.chosen_step.value == 1
+    assert str(second.value("forecast").forecast) == str(newcomer.value("forecast").forecast)
+    assert second.show("bootstrap").page.tables == newcomer.show("bootstrap").page.tables
+    assert repr(second.value("comparison")) == repr(newcomer.value("comparison"))
+    second.show("fit"), newcomer.show("fit")
     assert not again.unsaved.value and not second.error
-    again.view.set("Fit")
-    second.settle()
     assert second.view.findChild(QSplitter).sizes() == pytest.approx(splitter.sizes(), abs=3)
-    again.edit_selection(min_magnitude=3.2)
+    again.edit("selection", min_magnitude=3.2)
     second.settle()
     assert second.result.n_events > newcomer.result.n_events and again.unsaved.value
 
@@ -59,16 +56,10 @@ def test_everything_comes_back_after_the_data_are_deleted(newcomer, another, tmp
 def test_the_first_format_opens_in_every_view(newcomer):
     newcomer.open(FIRST_FORMAT)
     state = newcomer.state
-    assert (state.view.value, state.pick_ranges.value.p, state.pattern_seed.value) == (
-        "Forecast",
-        "18, 22",
-        4,
-    )
-    for view in ("Fit", "Compare", "Score", "Summaries", "Arrivals"):
-        state.view.set(view)
-        newcomer.settle()
-    results = (state.forecast, state.background_map, state.score, state.pattern_fit, state.picks)
-    assert all(each.value for each in results) and len(state.comparison.value) == 13
+    assert (state.view, state.live.surface_axes.value) == ("Forecast", ("D", "q"))
+    for name in ("forecast", "comparison", "scan", "score", "envelopes", "picks"):
+        assert newcomer.show(name).now.is_final
+    assert state.live.background_map.value and len(newcomer.value("comparison")) == 13
     assert not newcomer.error and not state.unsaved.value
 
 
@@ -78,7 +69,7 @@ def test_a_project_from_python_opens_as_its_fit(newcomer, ridgecrest, tmp_path):
     )
     pp.Project(fit=fit).save(tmp_path / "work.pointproc")
     newcomer.open(tmp_path / "work.pointproc")
-    assert facts(newcomer.result) == facts(fit) and newcomer.state.surface.value
+    assert facts(newcomer.result) == facts(fit) and newcomer.live.surface.value
     newcomer.press("fit")
     newcomer.settle()
     assert newcomer.result.params == fit.params
@@ -99,11 +90,10 @@ def test_a_bad_project_leaves_the_window_as_it_was(user, tmp_path, change):
 
 
 def test_closing_asks_only_about_unsaved_work(user, monkeypatch, tmp_path):
-    for view in ("Summaries", "Arrivals", "Lesson", "Fit"):
-        user.state.view.set(view)
-        user.settle()
+    for name in ("envelopes", "picks", "lesson", "fit"):
+        user.show(name)
     assert not user.state.unsaved.value
-    user.state.edit_selection(min_magnitude=3.4)
+    user.state.edit("selection", min_magnitude=3.4)
     user.settle()
     asked = answering(monkeypatch, Button.Cancel, Button.Save, Button.Save)
     assert not user.window.close()
@@ -120,7 +110,7 @@ def test_closing_asks_only_about_unsaved_work(user, monkeypatch, tmp_path):
 
 def test_work_is_offered_back_after_a_crash_and_only_then(user, another, tmp_path):
     user.window.autosave.start()
-    user.state.edit_selection(min_magnitude=3.4)
+    user.state.edit("selection", min_magnitude=3.4)
     user.settle()
     user.window.autosave.timer.timeout.emit()
     user.settle()
@@ -143,23 +133,30 @@ def test_work_is_offered_back_after_a_crash_and_only_then(user, another, tmp_pat
     assert not [*tmp_path.glob("autosave/*.pointproc")]
 
 
-def test_other_data_end_a_project_and_never_overwrite_it(user, monkeypatch, tmp_path):
+def test_another_catalog_joins_the_work_and_only_another_project_asks(user, monkeypatch, tmp_path):
     user.choose_menu("Save the project", tmp_path / "work")
-    user.state.edit_selection(min_magnitude=3.5)
     asked = answering(monkeypatch, Button.Cancel, Button.Discard)
-    for size in (830, 3):
-        user.state.adoption_requested.emit(pp.Catalog([1, 2, 4]), {})
-        user.settle()
-        assert len(user.state.inputs.value.catalog) == size
-    assert len(asked) == 2 and user.state.project_path.value is None and user.state.unsaved.value
+    user.load(lambda: pp.Catalog([1, 2, 4], name="mine"))
+    assert not asked and user.state.unsaved.value and {"ETAS", "mine"} <= {*user.labels}
+    for size in (2, 0):
+        user.choose_menu("New project")
+        assert len(user.state.tree.value.named("catalog")) == size
+    assert len(asked) == 2 and user.state.project_path.value is None
 
 
-def test_a_save_during_an_opening_keeps_to_its_own_data(user, tmp_path, file_of):
+def test_an_untouched_example_makes_way_for_a_file(user, file_of):
+    user.open(file_of("time\n1\n2\n4\n", "mine.csv"))
+    assert (user.labels, user.state.unsaved.value) == (["mine", "all"], False)
+    user.press("fit")
+    assert user.state.unsaved.value
+
+
+def test_a_save_during_an_opening_keeps_to_its_own_data(user, tmp_path):
     user.choose_menu("Save the project", tmp_path / "work")
-    user.window.files.open(file_of("time\n1\n2\n4\n"))
+    user.window.files.open(FIRST_FORMAT)
     user.choose_menu("Save the project")
-    assert len(user.state.inputs.value.catalog) == 3 and user.state.project_path.value is None
-    assert len(pp.read_project(tmp_path / "work.pointproc").catalog) == 830
+    assert user.state.project_path.value == FIRST_FORMAT
+    assert pp.read_project(tmp_path / "work.pointproc").fit.model == "etas"
 
 
 def test_a_paused_fit_leaves_the_last_result_in_the_project(user, tmp_path):
@@ -172,18 +169,14 @@ def test_a_paused_fit_leaves_the_last_result_in_the_project(user, tmp_path):
     assert facts(pp.read_project(tmp_path / "work.pointproc").fit) == facts(before)
 
 
-def test_a_comparison_stays_with_its_own_selection(user, tmp_path):
-    user.state.edit_selection(min_magnitude=4.2)
-    user.settle()
-    user.state.analysis_requested.emit("compare", {})
-    user.settle()
-    user.state.edit_selection(start="soon")
+def test_an_outdated_fit_is_saved_and_reopens_as_outdated(user, tmp_path):
+    before = user.result
+    user.state.edit("selection", start="soon")
     user.choose_menu("Save the project", tmp_path / "work")
     user.open(tmp_path / "work.pointproc")
-    assert len(user.state.comparison.value) == 13
-    user.state.edit_selection(start=None, min_magnitude=3)
-    user.settle()
-    assert user.state.comparison.value is None
+    assert facts(user.result) == facts(before) and user.state.outdated.value
+    pp.write_report(pp.read_project(tmp_path / "work.pointproc"), tmp_path / "report.html")
+    assert "saved with another selection" in (tmp_path / "report.html").read_text("utf-8")
 
 
 def test_a_fit_replaced_by_a_script_brings_its_own_selection(newcomer, tmp_path):
@@ -191,5 +184,5 @@ def test_a_fit_replaced_by_a_script_brings_its_own_selection(newcomer, tmp_path)
     fit = pp.fit(project.catalog.select(min_magnitude=4), "etas-space")
     replace(project, fit=fit).save(tmp_path / "work.pointproc")
     newcomer.open(tmp_path / "work.pointproc")
-    assert newcomer.state.selection.value.n_events == fit.n_events == newcomer.result.n_events
-    assert newcomer.state.horizon.value == "2 days"
+    assert newcomer.live.selection.value.n_events == fit.n_events == newcomer.result.n_events
+    assert newcomer.state.options("forecast").horizon == "2 days"

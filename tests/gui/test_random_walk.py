@@ -3,6 +3,7 @@
 import os
 import random
 import threading
+from collections import Counter
 
 import pytest
 from PySide6.QtCore import QPoint, Qt
@@ -18,11 +19,13 @@ from PySide6.QtWidgets import (
     QSpinBox,
     QTabBar,
     QTableView,
+    QTreeWidget,
     QWidget,
 )
 
 from pointproc.io.files import example_file
 from pointproc.patterns import soft_core
+from pointproc_gui.general.page import AnalysisPage
 from pointproc_gui.plots.plot import Plot
 from tests.core.project.test_projects import FIRST_FORMAT
 from tests.gui.mouse import Drag, scroll
@@ -54,6 +57,7 @@ KINDS = (
     QSpinBox,
     QTabBar,
     QTableView,
+    QTreeWidget,
     Plot,
 )
 # A download would leave the machine, and a cluster's address would be looked up.
@@ -86,6 +90,8 @@ def work(user, widget, rng):
     elif isinstance(widget, QTableView):
         at = QPoint(rng.randrange(60), rng.randrange(80))
         user.qtbot.mouseClick(widget.viewport(), Qt.MouseButton.LeftButton, pos=at)
+    elif isinstance(widget, QTreeWidget):
+        work_results(user, rng)
     elif isinstance(widget, Plot):
         at = [rng.uniform(*span) for span in widget.view.viewRange()]
         if (choice := rng.random()) < 0.3:
@@ -99,16 +105,38 @@ def work(user, widget, rng):
             drag.release()
 
 
+def work_results(user, rng):
+    panel = user.results
+    node, choice = rng.choice([*panel.items] or [None]), rng.random()
+    if choice < 0.3 or node is None:
+        panel.keep_button.click()
+    elif choice < 0.75:
+        panel.turn_to(node)
+    elif choice < 0.85:
+        panel.rename(node, rng.choice(TEXTS))
+    else:
+        panel.delete(node)
+
+
 def act(user, items, rng):
     dialog = next(
         (c for c in user.window.children() if isinstance(c, QDialog) and c.isVisible()), None
     )
     if dialog and rng.random() < 0.3:
         dialog.reject()
+    elif not dialog and rng.random() < 0.1:
+        work_results(user, rng)
     elif not dialog and rng.random() < 0.12:
         rng.choice(items).trigger()
     else:
         work(user, rng.choice([*usable(dialog or user.window)]), rng)
+
+
+def assert_nothing_stale_passes_for_current(user):
+    page = user.page(name := user.state.analysis.value)
+    if isinstance(page, AnalysisPage) and page.now.outcome:
+        is_wanted = page.now.node == user.state.work.wanted(name)
+        assert is_wanted or page.content.property("outdated")
 
 
 # As in the application, where numpy only prints them. Values such as 1e300 are bound to cause some.
@@ -127,7 +155,7 @@ def test_a_random_walk_raises_nothing_and_leaks_no_thread(newcomer, monkeypatch,
     def where(parent, title, name, kinds):
         return str(tmp_path / f"out{rng.choice(kinds.split(';;')).split('*')[1].strip(') ')}"), ""
 
-    answers = [QMessageBox.StandardButton[name] for name in ("Save", "Discard", "Cancel")]
+    answers = [QMessageBox.StandardButton[name] for name in ("Save", "Discard", "Cancel", "Yes")]
     monkeypatch.setattr(QFileDialog, "getOpenFileName", lambda *_: (str(rng.choice(files)), ""))
     monkeypatch.setattr(QFileDialog, "getSaveFileName", where)
     monkeypatch.setattr(QMessageBox, "question", lambda *_: rng.choice(answers))
@@ -144,6 +172,8 @@ def test_a_random_walk_raises_nothing_and_leaks_no_thread(newcomer, monkeypatch,
     items = [item for item in items if item.text().replace("&", "") not in SHUNNED]
     errors, busy = set(), 0
     window.state.error.changed.connect(lambda: errors.add(window.state.error.value))
+    undone = Counter()
+    window.history.undoTextChanged.connect(lambda text: undone.update([text]))
     turns = Turns(window, monkeypatch)
     try:
         window.files.open_example()
@@ -152,12 +182,14 @@ def test_a_random_walk_raises_nothing_and_leaks_no_thread(newcomer, monkeypatch,
         for _ in range(ACTIONS):
             busy += not window.worker.idle
             act(newcomer, items, rng)
+            assert_nothing_stale_passes_for_current(newcomer)
             turns.give(rng.choice(TURNS))
             if rng.random() < 0.1:
                 turns.ring_timers()
     finally:
         turns.set_free()
     window.shut_down()
+    assert min(undone[step] for step in ("keeping", "deleting", "renaming", "opening")) >= 3
     assert busy > ACTIONS / 5 and len(errors) > 10
     assert [error for error in errors if "Something went wrong" in error] == []
     names = [thread.name for thread in threading.enumerate()]

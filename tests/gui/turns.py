@@ -48,7 +48,7 @@ class Turns:
         monkeypatch.setattr(replicates, "wait", lambda futures, _: concurrent.futures.wait(futures))
         monkeypatch.setattr(QTimer, "singleShot", later)
         # The idle worker is still in the real `_next_job`. An empty job brings it round.
-        self._worker.submit(worker_module.Lane.KERNELS, iter(()), print)
+        self._worker.submit(worker_module.Lane(worker_module.Urgency.DRAW), iter(()), print)
         self._wait()
 
     def give(self, turns):

@@ -17,8 +17,7 @@ from pointproc.aftershocks.prior import SequencePosterior
 from pointproc.aftershocks.result import ForecastResult, fan_magnitude, table_magnitudes
 from pointproc.aftershocks.runs import MOST_EVENTS, Runs, Tallies
 from pointproc.aftershocks.sequence import Sequence, find_sequence
-from pointproc.catalog.catalog import Catalog
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Catalog, Selection
 from pointproc.catalog.times import LAST_DAY, TimeLike, from_days, to_duration
 from pointproc.checks import finite_number, whole_number
 from pointproc.errors import ModelError

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pointproc.catalog.catalog import Catalog, as_selection
+from pointproc.catalog.catalog import Catalog, Selection, as_selection
 from pointproc.catalog.magnitudes import zero_means_unknown
 from pointproc.catalog.region import distances
-from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import TimeLike, time_text, to_time
 from pointproc.errors import ModelError, SelectionError
 from pointproc.numerics.arrays import Indices, Mask, Vector

@@ -18,9 +18,8 @@ from pointproc.aftershocks.generic import (
 from pointproc.aftershocks.history import Events, MainShock
 from pointproc.aftershocks.magnitude_law import KNEE, MagnitudeLaw
 from pointproc.aftershocks.options import AftershockOptions
-from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.catalog import Catalog, Selection
 from pointproc.catalog.magnitudes import SLACK, bin_width
-from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import time_text, to_time
 from pointproc.checks import finite_number
 from pointproc.errors import ModelError, SelectionError
@@ -137,8 +136,8 @@ def find_sequence(data: Catalog | Selection, options: AftershockOptions) -> Sequ
         smallest = np.quantile(others, 0.01, method="lower")
         completeness = min(math.floor(10 * smallest + 1e-4) / 10, main.magnitude)
         notes.append(
-            "Large events mask nearly all that is recorded so far, or it is too little. So the "
-            "smallest event nearby stands in for the usual completeness."
+            "Too few events have been recorded outside the gaps after large ones to estimate the "
+            "usual completeness, so the smallest event nearby stands in for it."
         )
     elif completeness is None:
         completeness, until = min(3.0, math.floor(main.magnitude) - 2.0), main.time

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.times import from_days, to_days
 from pointproc.numerics.arrays import Span, Vector
 

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.cloud import Cloud, cloud
 from pointproc.catalog.outlines import outlines
 from pointproc.catalog.region import wrapped
-from pointproc.catalog.selection import Selection
 from pointproc.numerics.arrays import Matrix, Span, Vector
 
 _CELLS = (260, 260)

@@ -8,11 +8,11 @@ import numpy as np
 
 from pointproc.catalog import region as globe
 from pointproc.catalog.activity import period_counts, waiting_times
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.completeness import METHODS
 from pointproc.catalog.epicentres import map_scene
 from pointproc.catalog.magnitude_statistics import MagnitudeStatistics
 from pointproc.catalog.outlines import outlines
-from pointproc.catalog.selection import Selection
 from pointproc.numerics.arrays import Indices, Mask, Span, Vector
 from pointproc.numerics.figure import AxisKind, Figure, Series
 
@@ -264,4 +264,4 @@ def _completeness(times: Vector, by_method: dict[str, Vector]) -> Figure:
     for (method, name), role in zip(METHODS.items(), ("data", "model", "other"), strict=True):
         values = by_method[method]
         series += [Series(name, times, values, role=role), Series("", times, values, "dots", role)]
-    return Figure(title, "", "Magnitude of completeness", tuple(series), x_axis="time")
+    return Figure(title, "", "Completeness M", tuple(series), x_axis="time")

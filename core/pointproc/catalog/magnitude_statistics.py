@@ -5,10 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from pointproc.catalog.catalog import Catalog, as_selection
+from pointproc.catalog.catalog import Catalog, Selection, as_selection
 from pointproc.catalog.completeness import FEWEST, METHODS, Histogram, estimate_all
 from pointproc.catalog.magnitudes import BValue, b_positive, b_value, bin_width, zero_means_unknown
-from pointproc.catalog.selection import Selection
 from pointproc.errors import SelectionError
 from pointproc.numerics.arrays import Vector
 

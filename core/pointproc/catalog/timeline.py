@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.cloud import Cloud, cloud
 from pointproc.catalog.magnitudes import bin_width
-from pointproc.catalog.selection import Selection
 from pointproc.numerics.arrays import Span
 
 _CELLS = (700, 90)

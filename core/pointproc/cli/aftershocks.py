@@ -10,11 +10,12 @@ from pointproc.aftershocks.forecast import AftershockForecast, stream_aftershock
 from pointproc.aftershocks.generic import SETTINGS
 from pointproc.aftershocks.options import RUNS, AftershockOptions
 from pointproc.cli.model_options import SeedOption
-from pointproc.cli.options import File, Json, ReadFlags
+from pointproc.cli.options import File, Json
 from pointproc.cli.output import account, json_time, print_json, print_notes
 from pointproc.errors import ProjectError
 from pointproc.io.replacing import file_ending
 from pointproc.progress import finish
+from pointproc.project.importing import ImportOptions
 
 
 def _option(metavar: str, help: str) -> Any:
@@ -23,7 +24,7 @@ def _option(metavar: str, help: str) -> Any:
 
 def aftershocks(
     file: File,
-    reading: ReadFlags,
+    reading: ImportOptions,
     main_shock: Annotated[
         str | None, _option("T", "Its time; by default the one whose aftershocks matter most.")
     ] = None,

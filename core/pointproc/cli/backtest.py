@@ -4,11 +4,14 @@ from typing import Annotated
 
 import typer
 
-from pointproc.cli.model_options import FitFlags, FutureFlags, ModelName
-from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags
+from pointproc.analyses.runs import FutureOptions
+from pointproc.analyses.selection import SelectionOptions
+from pointproc.cli.model_options import FitFlags, ModelName
+from pointproc.cli.options import File, Json
 from pointproc.cli.output import account, json_time, print_json, print_notes
 from pointproc.forecasting.backtest import RUNS, stream_backtest
 from pointproc.progress import finish
+from pointproc.project.importing import ImportOptions
 
 _BY_STEP = "observed", "expected", "low", "high", "at_least", "at_most", "gains"
 _WHOLE = (
@@ -25,10 +28,10 @@ _WHOLE = (
 def backtest(
     file: File,
     model: ModelName,
-    selection: SelectionFlags,
-    reading: ReadFlags,
+    selection: SelectionOptions,
+    reading: ImportOptions,
     fitting: FitFlags,
-    future: FutureFlags,
+    future: FutureOptions,
     against: Annotated[str, typer.Option(metavar="M", help="The reference model.")] = "poisson",
     first: Annotated[
         str | None, typer.Option(metavar="T", help="Start of the first forecast.")

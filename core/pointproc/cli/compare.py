@@ -4,18 +4,20 @@ from typing import Annotated
 
 import typer
 
+from pointproc.analyses.selection import SelectionOptions
 from pointproc.cli.fit import fit_summary
-from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags
+from pointproc.cli.options import File, Json
 from pointproc.cli.output import account, print_json, print_notes
 from pointproc.diagnostics import comparison
 from pointproc.errors import ModelError
+from pointproc.project.importing import ImportOptions
 from pointproc.text import counted, table_text
 
 
 def compare(
     file: File,
-    selection: SelectionFlags,
-    reading: ReadFlags,
+    selection: SelectionOptions,
+    reading: ImportOptions,
     models: Annotated[str | None, typer.Option(metavar="M,...", help="By default all.")] = None,
     as_json: Json = False,
 ) -> int:

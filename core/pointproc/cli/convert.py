@@ -6,11 +6,13 @@ from typing import Annotated
 
 import typer
 
+from pointproc.analyses.selection import SelectionOptions
 from pointproc.catalog.catalog import Catalog
-from pointproc.cli.options import File, ReadFlags, SelectionFlags
+from pointproc.cli.options import File
 from pointproc.cli.output import account, print_notes
 from pointproc.errors import CatalogError
 from pointproc.io.files import write_catalog
+from pointproc.project.importing import ImportOptions
 
 Out = Annotated[str, typer.Argument(metavar="OUT", help='The new file, or "-" to print it.')]
 Output = Annotated[str, typer.Option(metavar="OUT", help='A file, or "-" to print.')]
@@ -23,7 +25,7 @@ Format = Annotated[
 
 
 def convert(
-    file: File, out: Out, selection: SelectionFlags, reading: ReadFlags, format: Format = None
+    file: File, out: Out, selection: SelectionOptions, reading: ImportOptions, format: Format = None
 ) -> int:
     """Write a catalog, or a selection from it, in time order and in UTC."""
     write_or_print(selection.apply(reading.read(file)).to_catalog(), out, format)

@@ -4,19 +4,21 @@ from typing import Annotated
 
 import typer
 
+from pointproc.analyses.selection import SelectionOptions
 from pointproc.cli.convert import Format, Output, require_file_for_json, write_or_print
 from pointproc.cli.fit import fit_summary
 from pointproc.cli.model_options import FitFlags, ModelName, SeedOption
-from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags
+from pointproc.cli.options import File, Json
 from pointproc.cli.output import print_json, print_notes
 from pointproc.clustering import declustering
+from pointproc.project.importing import ImportOptions
 
 
 def decluster(
     file: File,
     model: ModelName,
-    selection: SelectionFlags,
-    reading: ReadFlags,
+    selection: SelectionOptions,
+    reading: ImportOptions,
     fitting: FitFlags,
     seed: SeedOption = None,
     output: Output = "-",

@@ -7,15 +7,15 @@ from typing import Annotated
 
 import typer
 
+from pointproc.analyses.selection import SelectionOptions
 from pointproc.cli.convert import Format, write_or_print
-from pointproc.cli.options import SelectionFlags
 from pointproc.io import files
 from pointproc.io.fdsn.query import PROVIDERS
 from pointproc.progress import Progress, observed_by
 
 
 def download(
-    selection: SelectionFlags,
+    selection: SelectionOptions,
     provider: Annotated[
         str, typer.Option(metavar="NAME", help=f"{', '.join(PROVIDERS)}, or a service's address.")
     ],

@@ -5,9 +5,12 @@ from typing import Annotated, Any
 
 import typer
 
-from pointproc.cli.missing_options import MissingFlags, correction_summary
-from pointproc.cli.model_options import FitFlags, ModelName, ReplicateFlags
-from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags, assignments
+from pointproc.analyses.missing import DetectionOptions
+from pointproc.analyses.runs import ReplicateOptions
+from pointproc.analyses.selection import SelectionOptions
+from pointproc.cli.correction_summary import correction_summary
+from pointproc.cli.model_options import FitFlags, ModelName
+from pointproc.cli.options import File, Json, assignments
 from pointproc.cli.output import account, print_json, print_notes
 from pointproc.errors import ModelError
 from pointproc.inference.fit import Fit
@@ -17,17 +20,18 @@ from pointproc.io.files import write_catalog
 from pointproc.missing.result import Correction
 from pointproc.models.registry import get_model
 from pointproc.numerics.arrays import Span
+from pointproc.project.importing import ImportOptions
 from pointproc.text import number_text, unknown_name
 
 
 def fit(
     file: File,
     model: ModelName,
-    selection: SelectionFlags,
-    reading: ReadFlags,
+    selection: SelectionOptions,
+    reading: ImportOptions,
     fitting: FitFlags,
-    replicates: ReplicateFlags,
-    missing: MissingFlags,
+    replicates: ReplicateOptions,
+    missing: DetectionOptions,
     reconstruction: Annotated[
         Path | None, typer.Option(metavar="OUT", help="With --missing, save one, marked as such.")
     ] = None,
@@ -114,7 +118,7 @@ def _report_correction(found: Correction, as_json: bool) -> int:
 
 
 def _intervals(
-    result: Fit, kinds: list[str], flags: ReplicateFlags, drawn: Posterior | None
+    result: Fit, kinds: list[str], flags: ReplicateOptions, drawn: Posterior | None
 ) -> dict[str, dict[str, Span]]:
     found = {}
     for kind in kinds:

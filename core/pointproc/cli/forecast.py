@@ -6,17 +6,21 @@ from typing import Annotated, Any
 
 import typer
 
+from pointproc.analyses.missing import DetectionOptions
+from pointproc.analyses.runs import FutureOptions
+from pointproc.analyses.selection import SelectionOptions
 from pointproc.catalog.times import to_duration
+from pointproc.cli.correction_summary import correction_summary
 from pointproc.cli.fit import fit_summary
-from pointproc.cli.missing_options import MissingFlags, correction_summary
-from pointproc.cli.model_options import FitFlags, FutureFlags, ModelName
-from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags
+from pointproc.cli.model_options import FitFlags, ModelName
+from pointproc.cli.options import File, Json
 from pointproc.cli.output import account, json_time, print_json, print_notes
 from pointproc.errors import ModelError
 from pointproc.forecasting import returns
 from pointproc.forecasting.forecast import stream_forecast, window_hints
 from pointproc.forecasting.futures import Settings
 from pointproc.progress import finish
+from pointproc.project.importing import ImportOptions
 from pointproc.text import table_text
 
 
@@ -24,11 +28,11 @@ def forecast(
     file: File,
     model: ModelName,
     horizon: Annotated[str, typer.Option(metavar="H", help='A length, such as 7 or "1 week".')],
-    selection: SelectionFlags,
-    reading: ReadFlags,
+    selection: SelectionOptions,
+    reading: ImportOptions,
     fitting: FitFlags,
-    future: FutureFlags,
-    missing: MissingFlags,
+    future: FutureOptions,
+    missing: DetectionOptions,
     return_period: Annotated[
         list[str] | None,
         typer.Option(metavar="P", help="Add return periods, and the magnitude that has this one."),

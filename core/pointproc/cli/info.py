@@ -4,16 +4,20 @@ from typing import Any
 
 import numpy as np
 
+from pointproc.analyses.selection import SelectionOptions
 from pointproc.catalog.catalog import Catalog
 from pointproc.catalog.columns import QUANTITIES
 from pointproc.catalog.magnitude_statistics import MagnitudeStatistics, magnitude_statistics
 from pointproc.catalog.times import iso_text
-from pointproc.cli.options import File, Json, ReadFlags, SelectionFlags
+from pointproc.cli.options import File, Json
 from pointproc.cli.output import account, print_json, print_notes
+from pointproc.project.importing import ImportOptions
 from pointproc.text import counted, number_text
 
 
-def info(file: File, selection: SelectionFlags, reading: ReadFlags, as_json: Json = False) -> int:
+def info(
+    file: File, selection: SelectionOptions, reading: ImportOptions, as_json: Json = False
+) -> int:
     """Describe a catalog, or a selection from it."""
     catalog = reading.read(file)
     data = selection.apply(catalog)

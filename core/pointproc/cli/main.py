@@ -17,12 +17,12 @@ from pointproc.cli.download import download
 from pointproc.cli.fit import fit
 from pointproc.cli.forecast import forecast
 from pointproc.cli.info import info
-from pointproc.cli.options import with_groups
 from pointproc.cli.pattern import pattern
 from pointproc.cli.report import report
-from pointproc.cli.runner import run
 from pointproc.cli.score import score
 from pointproc.cli.simulate import simulate
+from pointproc.terminal.flags import with_groups
+from pointproc.terminal.runner import run
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 for command in (

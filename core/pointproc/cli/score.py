@@ -5,21 +5,24 @@ from typing import Annotated
 
 import typer
 
-from pointproc.cli.model_options import FitFlags, FutureFlags
-from pointproc.cli.options import Json, ReadFlags, SelectionFlags
+from pointproc.analyses.runs import FutureOptions
+from pointproc.analyses.selection import SelectionOptions
+from pointproc.cli.model_options import FitFlags
+from pointproc.cli.options import Json
 from pointproc.cli.output import account, print_json, print_notes
 from pointproc.forecasting.bets import RUNS, stream_score
 from pointproc.progress import finish
+from pointproc.project.importing import ImportOptions
 
 _KEYS = "gambling_score p_value scores p_values probabilities references occurred lines notes"
 
 
 def score(
     file: Annotated[Path, typer.Argument(metavar="FILE", help="The predictions.")],
-    selection: SelectionFlags,
-    reading: ReadFlags,
+    selection: SelectionOptions,
+    reading: ImportOptions,
     fitting: FitFlags,
-    future: FutureFlags,
+    future: FutureOptions,
     catalog: Annotated[
         Path | None, typer.Option(metavar="FILE", help="For bets on ranges: what happened.")
     ] = None,

@@ -7,15 +7,16 @@ import typer
 
 from pointproc.cli.convert import Output, require_file_for_json, write_or_print
 from pointproc.cli.model_options import ModelName, SeedOption
-from pointproc.cli.options import Json, ReadFlags, assignments
+from pointproc.cli.options import Json, assignments
 from pointproc.cli.output import print_json
+from pointproc.project.importing import ImportOptions
 from pointproc.simulation.methods import METHODS
 from pointproc.simulation.simulate import MAX_EVENTS, Truth, draw_catalog
 
 
 def simulate(
     model: ModelName,
-    reading: ReadFlags,
+    reading: ImportOptions,
     values: Annotated[
         list[str] | None, typer.Option("--set", metavar="K=V", help="A parameter.")
     ] = None,

@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.clustering.family_kernel import find_parents, parent_weights, pick_parents
 from pointproc.errors import ModelError
 from pointproc.inference.fit import Fit, require_converged

@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from pointproc.catalog.catalog import Catalog, as_selection
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Catalog, Selection, as_selection
 from pointproc.diagnostics.residuals import ResidualTest, residual_test
 from pointproc.errors import ModelError, PointprocError
 from pointproc.inference.fit import Fit

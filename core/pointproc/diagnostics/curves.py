@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.diagnostics.residuals import QuantilePlot, interval_quantiles
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.fit import Fit

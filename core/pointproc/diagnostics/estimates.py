@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.magnitudes import b_value, bin_width, zero_means_unknown
-from pointproc.catalog.selection import Selection
 from pointproc.diagnostics.overlap import magnitude_range
 from pointproc.inference.fit import Fit
 from pointproc.models.abilities import Linear

@@ -198,8 +198,9 @@ def periodogram_figure(fit: Fit, spectrum: Spectrum | None) -> Figure:
     if is_high:  # One dot among so many would be overlooked.
         high = peaks[power[peaks] > math.log(most / 0.05) * level]
         series += (Series("above 5% for all", cycles[high], power[high], "rings", "model"),)
+    period = f"{1 / cycles[peaks][top]:.5g}" + " days" * data.catalog.dated
     note = (
-        f"The highest peak over the model, at a period of {1 / cycles[peaks][top]:.5g}, is "
+        f"The highest peak over the model, at a period of {period}, is "
         f"{'above' if is_high else 'below'} the level for all."
     )
     return Figure("Periodogram", f"Cycles/{_unit(fit)}", "Power", series, note, "log", "log")

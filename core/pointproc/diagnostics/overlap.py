@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 
-from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.catalog import Catalog, Selection
 from pointproc.catalog.magnitudes import SLACK, bin_width
-from pointproc.catalog.selection import Selection
 from pointproc.numerics.arrays import Mask, Vector
 from pointproc.text import counted
 

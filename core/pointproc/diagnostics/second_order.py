@@ -5,8 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pointproc.catalog.catalog import Catalog, as_selection
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Catalog, Selection, as_selection
 from pointproc.inference.fit import Fit
 from pointproc.models.abilities import Linear
 from pointproc.numerics.arrays import Vector

@@ -25,7 +25,13 @@ from pointproc.models.abilities import Searched
 from pointproc.numerics.arrays import Vector
 from pointproc.numerics.figure import Figure
 from pointproc.progress import checkpoint
-from pointproc.text import listed, number_text, table_text, unknown_name
+from pointproc.text import (
+    listed,
+    plain_unit,
+    table_text,
+    unknown_name,
+    value_with_error,
+)
 
 ORIGINS = {
     "auto": "Automatic",
@@ -66,7 +72,7 @@ class SideBySide:
     _groups: list[list[str]] = field(repr=False)
 
     def tables(self) -> dict[str, list[list[str]]]:
-        """For the window and reports: by title, rows of text, of which the first is the header."""
+        """Internal: by title, rows of text, of which the first is the header."""
         return {"Estimates": self._estimate_rows(), "Ranking by AIC": self._ranking_rows()}
 
     def _estimate_rows(self) -> list[list[str]]:
@@ -85,10 +91,10 @@ class SideBySide:
             if symbols.count(label) > 1:
                 label += f" of {listed(dict.fromkeys(self.fits[name].model for name in row))}"
             if unit := parameter.unit_text(dated):
-                label += f" ({unit.replace('{', '(').replace('}', ')')})"
+                label += f" ({plain_unit(unit)})"
             cells = [_estimate_text(row[name]) if name in row else "" for name in self.fits]
             for name, found in self.differences.items():
-                text = _with_error(*found[key], signed=True) if key in found else "–"
+                text = value_with_error(*found[key], signed=True) if key in found else "–"
                 cells.append(text if name in row and first in row else "")
             table.append([label, *cells])
         return table
@@ -334,17 +340,5 @@ def _quoted(names: list[str]) -> str:
 
 
 def _estimate_text(estimate: Estimate) -> str:
-    text = _with_error(estimate.value, estimate.stderr)
+    text = value_with_error(estimate.value, estimate.stderr)
     return f"{text} ({estimate.status})" if estimate.status else text
-
-
-def _with_error(value: float, error: float, signed: bool = False) -> str:
-    """The error to two digits, and the value to the same decimal place."""
-    sign = "+" * (signed and value > 0)
-    if not 0 < error < math.inf:
-        return sign + number_text(value, 4)
-    decimals = 1 - math.floor(math.log10(error))
-    if -3 <= decimals <= 6 and abs(value) < 1e7:
-        return f"{sign}{value:.{max(decimals, 0)}f} ± {error:.{max(decimals, 0)}f}"
-    digits = math.floor(math.log10(abs(value) or error)) + decimals + 1
-    return f"{sign}{number_text(value, max(digits, 1))} ± {number_text(error, 2)}"

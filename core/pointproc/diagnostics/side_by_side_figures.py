@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.times import rough_time_text, to_time
 from pointproc.diagnostics.curves import DataCurves, data_curves, model_curves
 from pointproc.diagnostics.estimates import Estimate
@@ -27,6 +27,8 @@ _ADJOINING = 0.05  # The longest gap between windows that adjoin, as a share of 
 _EARLY = 0.1  # A window begins with an event that comes within this share of its length.
 _FAINTEST = 1e-8  # Of the mean rate. An exponential tail would stretch a log axis without end.
 _LOG_CELLS = 240
+_CELLS_TO_A_MEAN = 5
+_UNLIKE_LENGTHS = 20  # Beyond this ratio of windows, a linear axis squeezes the shorter to a smear.
 _LEAST_GROUP = 5  # Events to an observed rate.
 _MOST_LEVELS = 80  # Of magnitude.
 
@@ -65,7 +67,9 @@ def chosen_origin(fits: Mapping[str, Fit], origin: str) -> str:
         return "catalog"
     times = [(_largest_event(fit), fit.data) for fit in fits.values()]
     are_sequences = all(t is not None and t < d.start + _EARLY * d.duration for t, d in times)
-    return "largest" if are_sequences else "start"
+    are_unlike = np.max(ends - starts) > _UNLIKE_LENGTHS * np.min(ends - starts)
+    has_aftermaths = all(t is not None and t < d.end for t, d in times)
+    return "largest" if are_sequences or (are_unlike and has_aftermaths) else "start"
 
 
 def _largest_event(fit: Fit) -> float | None:
@@ -137,27 +141,33 @@ def _cautions(entries: list[_Entry]) -> str:
 
 
 def _against_time(entries: list[_Entry], origin: str) -> dict[str, Figure]:
-    rates, counts, averaged = [], [], []
+    rates, counts, drawn = [], [], {}
+    for entry in entries if origin != "largest" else ():
+        checkpoint(f"Drawing {entry.name}…")
+        model, params = entry.fit._model, entry.fit.params
+        with np.errstate(all="ignore"):
+            problem = coordinates(model, model.bind(entry.fit.data), params)
+            drawn[entry.name] = model_curves(problem, params, None)
+    # Spikes beside an average would make the quieter fit look the more active.
+    is_averaged = origin == "largest" or any(each.mean_times.size for each in drawn.values())
     for entry in entries:
         checkpoint(f"Drawing {entry.name}…")
         data, zero, model = entry.fit.data, entry.zero, entry.fit._model
-        likelihood = model.bind(data)
         with np.errstate(all="ignore"):  # A search that failed may have ended anywhere.
             if origin == "largest":
                 count_times = _log_grid(data, zero)
                 queries = np.append(max(data.start, zero), count_times)
-                expected = likelihood.curves(model.vector(entry.fit.params), queries)[1][1:]
+                expected = model.bind(data).curves(model.vector(entry.fit.params), queries)[1][1:]
                 times = zero + _middles(count_times - zero)
                 intensity = np.diff(expected) / np.diff(count_times)
             else:
-                problem = coordinates(model, likelihood, entry.fit.params)
-                curves = model_curves(problem, entry.fit.params, None)
+                curves = drawn[entry.name]
                 count_times, expected = curves.count_times, curves.expected_counts
                 times, intensity = curves.times, curves.intensity
-                if curves.mean_times.size:
-                    times, intensity = curves.mean_times, curves.mean_rates
-        if origin == "largest" or curves.mean_times.size:
-            averaged.append(f"'{entry.name}'")
+                if is_averaged:
+                    edges = count_times[::_CELLS_TO_A_MEAN]
+                    times = (edges[1:] + edges[:-1]) / 2
+                    intensity = np.diff(expected[::_CELLS_TO_A_MEAN]) / np.diff(edges)
         intensity = np.where(
             intensity > _FAINTEST * data.n_events / data.duration, intensity, np.nan
         )
@@ -178,8 +188,7 @@ def _against_time(entries: list[_Entry], origin: str) -> dict[str, Figure]:
             zeros = [_zero_text(entries[0])]
         note = f" Time counts from {listed(zeros)}.{note}"
     rate_note = "Lines are the models' intensities, and dots the rates of groups of events."
-    if averaged:
-        rate_note += f" The intensity is averaged over short intervals for {listed(averaged)}."
+    rate_note += " Each intensity is averaged over short parts of its window." * is_averaged
     count_note = "Solid lines count the events, and dashed ones are the models' integrals of λ."
     axis = kinds[origin]
     return {

@@ -12,11 +12,12 @@ from pointproc.diagnostics.figures import periodogram_figure, some_rows
 from pointproc.diagnostics.second_order import model_spectrum
 from pointproc.errors import ModelError, PointprocError
 from pointproc.inference.fit import Fit, pose, stream_fit
-from pointproc.inference.recovery import Recovery, model_to_fit
+from pointproc.inference.recovery import model_to_fit
 from pointproc.models.abilities import Linear
 from pointproc.models.contract import Parameter
 from pointproc.models.process import Triggering
 from pointproc.models.registry import MODELS, model_for
+from pointproc.numerics.arrays import Vector
 from pointproc.numerics.figure import AxisKind, Figure, Series
 from pointproc.progress import finish
 from pointproc.simulation.methods import METHODS
@@ -186,28 +187,24 @@ def cluster_length_figure(truth: Truth) -> Figure:
     return Figure(title, "Time since the cluster began", "Probability", tuple(series), note, "log")
 
 
-def recovery_figures(study: Recovery, symbols: Mapping[str, str]) -> list[Figure]:
-    """Histograms of the estimates, without the 1% at each end that may have run away."""
-    figures = []
-    for name, values in study.samples.items():
-        true = study.truth[name]
-        low, high = np.quantile(values, [0.01, 0.99], method="closest_observation")
-        is_log = bool(min(low, true) > 0 and high > 30 * low)
-        edges = (np.geomspace if is_log else np.linspace)(low, high, min(values.size // 5 + 3, 31))
-        counts = np.repeat(np.histogram(values, np.maximum.accumulate(edges))[0], 2).astype(float)
-        x = np.repeat(edges, 2)
-        series = (
-            Series("", x[1:-1], 0 * counts, "band", "data", counts),
-            Series("estimates", x, np.pad(counts, 1)),
-            Series(
-                f"true {number_text(true, 3)}",
-                np.full(2, true),
-                np.array([0, counts.max()]),
-                role="other",
-            ),
-        )
-        axis: AxisKind = "log" if is_log else "linear"
-        beyond = int(np.sum((values < low) | (values > high)))
-        note = f"Beyond the axis: {counted(beyond, 'fit')}." * bool(beyond)
-        figures.append(Figure(symbols[name], symbols[name], "Fits", series, note, axis, "whole"))
-    return figures
+def histogram_figure(symbol: str, values: Vector, name: str, mark: float) -> Figure:
+    """Estimates from many runs, with a named `mark`. The 1% at each end may have run away."""
+    low, high = np.quantile(values, [0.01, 0.99], method="closest_observation")
+    is_log = bool(min(low, mark) > 0 and high > 30 * low)
+    edges = (np.geomspace if is_log else np.linspace)(low, high, min(values.size // 5 + 3, 31))
+    counts = np.repeat(np.histogram(values, np.maximum.accumulate(edges))[0], 2).astype(float)
+    x = np.repeat(edges, 2)
+    series = (
+        Series("", x[1:-1], 0 * counts, "band", "data", counts),
+        Series("estimates", x, np.pad(counts, 1)),
+        Series(
+            f"{name} {number_text(mark, 3)}",
+            np.full(2, mark),
+            np.array([0, counts.max()]),
+            role="other",
+        ),
+    )
+    axis: AxisKind = "log" if is_log else "linear"
+    beyond = int(np.sum((values < low) | (values > high)))
+    note = f"Beyond the axis: {counted(beyond, 'fit')}." * bool(beyond)
+    return Figure(symbol, symbol, "Fits", series, note, axis, "whole")

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 import scipy
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.magnitudes import SLACK
-from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import OnAxis, TimeLike, duration_text, time_text, to_duration, to_time
 from pointproc.checks import finite_number
 from pointproc.errors import ModelError, PointprocError

@@ -10,8 +10,7 @@ from pathlib import Path
 import numpy as np
 import scipy
 
-from pointproc.catalog.catalog import Catalog
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Catalog, Selection
 from pointproc.catalog.times import LAST_DAY, duration_text, from_days, time_text, to_duration
 from pointproc.errors import CatalogError, ModelError
 from pointproc.forecasting import guard

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.inference.data_checks import implausible_b
 from pointproc.inference.fit import Fit
 from pointproc.text import listed

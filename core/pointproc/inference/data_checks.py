@@ -9,9 +9,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.magnitude_statistics import magnitude_statistics
 from pointproc.catalog.magnitudes import BValue, b_value, bin_width, zero_means_unknown
-from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import duration_text, rough_time_text
 from pointproc.inference.remark import Remark
 from pointproc.numerics.arrays import Mask, Vector

@@ -7,8 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from pointproc.catalog.catalog import Catalog, as_selection
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Catalog, Selection, as_selection
 from pointproc.catalog.times import TimeLike
 from pointproc.errors import ModelError, SelectionError
 from pointproc.inference.coordinates import Coordinates, coordinates

@@ -4,8 +4,7 @@ from collections.abc import Generator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from pointproc.catalog.catalog import Catalog
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Catalog, Selection
 from pointproc.catalog.times import TimeLike
 from pointproc.errors import SelectionError
 from pointproc.inference.fit import Fit, pose, stream_fit

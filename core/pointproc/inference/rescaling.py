@@ -5,7 +5,7 @@ import math
 import numpy as np
 import scipy
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.inference.remark import Remark
 from pointproc.models.abilities import Linear
 from pointproc.models.contract import Model

@@ -7,8 +7,8 @@ from numbers import Real
 
 import numpy as np
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.magnitudes import bin_width
-from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import OnAxis, time_text
 from pointproc.errors import ModelError, PointprocError, SelectionError
 from pointproc.inference.coordinates import Coordinates

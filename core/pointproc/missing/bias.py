@@ -6,9 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.catalog import Catalog, Selection
 from pointproc.catalog.magnitudes import GutenbergRichter
-from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import OnAxis, duration_text, to_duration
 from pointproc.checks import whole_number
 from pointproc.errors import ModelError, PointprocError

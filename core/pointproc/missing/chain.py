@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.clustering.parentage import Parentage
 from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.fit import Fit, pose

@@ -11,8 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 import scipy
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.magnitudes import BValue, b_value, bin_width
-from pointproc.catalog.selection import Selection
 from pointproc.errors import ModelError
 from pointproc.missing.detection import Blinding, Detection
 from pointproc.missing.magnitude_likelihood import Lattice

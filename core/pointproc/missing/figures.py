@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.region import polygon
-from pointproc.catalog.selection import Selection
 from pointproc.missing.result import Correction
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.figure import AxisKind, Figure, Series

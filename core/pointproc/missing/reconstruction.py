@@ -10,9 +10,8 @@ from functools import cached_property
 
 import numpy as np
 
-from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.catalog import Catalog, Selection
 from pointproc.catalog.column_names import RECONSTRUCTED
-from pointproc.catalog.selection import Selection
 from pointproc.clustering.family_kernel import walk_families
 from pointproc.clustering.parentage import Parentage
 from pointproc.missing.detection import Blinding, Detection

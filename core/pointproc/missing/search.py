@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import scipy
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.magnitudes import b_positive
 from pointproc.catalog.region import region_through, wrapped
-from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import OnAxis
 from pointproc.missing.detection import COMPLETE, Blinding, Detection, highest
 from pointproc.missing.magnitude_likelihood import Lattice

@@ -6,7 +6,7 @@ from typing import Any, Protocol, runtime_checkable
 
 from numpy.typing import NDArray
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.models.contract import Parameter
 from pointproc.models.response import Response
 from pointproc.numerics.arrays import Vector

@@ -15,7 +15,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.checks import finite_number
 from pointproc.errors import ModelError, SelectionError
 from pointproc.models.process import Process

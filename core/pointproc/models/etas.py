@@ -8,8 +8,8 @@ from types import MappingProxyType
 
 import numpy as np
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.magnitudes import mean_productivity
-from pointproc.catalog.selection import Selection
 from pointproc.models.contract import Likelihood, Model, Parameter
 from pointproc.models.etas_kernel import etas_carry, etas_sums
 from pointproc.models.omori import DECAY, DELAY, PRODUCTIVITY_UNIT, omori_limits

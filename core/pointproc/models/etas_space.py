@@ -9,8 +9,8 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.magnitudes import mean_productivity
-from pointproc.catalog.selection import Selection
 from pointproc.checks import finite_number
 from pointproc.errors import ModelError
 from pointproc.models.contract import Likelihood, Model, Parameter

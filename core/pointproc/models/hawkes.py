@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.models.contract import Likelihood, Model, Parameter
 from pointproc.models.hawkes_kernel import hawkes_exposure, hawkes_sums
 from pointproc.models.process import Process, Triggering

@@ -16,7 +16,7 @@ import numpy as np
 import scipy
 from numpy.polynomial import polynomial
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.errors import ModelError
 from pointproc.models.abilities import Chart
 from pointproc.models.contract import Likelihood, Ordered, Parameter

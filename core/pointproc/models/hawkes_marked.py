@@ -7,8 +7,8 @@ from types import MappingProxyType
 
 import numpy as np
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.magnitudes import mean_productivity
-from pointproc.catalog.selection import Selection
 from pointproc.models.contract import Likelihood, Parameter
 from pointproc.models.hawkes import Hawkes, decay_limits, decay_rates
 from pointproc.models.response import Response

@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.models.contract import Likelihood, Ordered, Parameter
 from pointproc.models.hawkes import decay_limits, decay_rates
 from pointproc.models.log_linear import subscript

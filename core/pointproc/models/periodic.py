@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.models.abilities import Chart
 from pointproc.models.contract import Likelihood, Ordered, Parameter
 from pointproc.models.log_linear import coefficient, rate_from, rates_from, subscript

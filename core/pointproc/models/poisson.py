@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.models.contract import Likelihood, Model, Parameter
 from pointproc.models.process import PowerLaw, Process
 from pointproc.numerics.arrays import Vector

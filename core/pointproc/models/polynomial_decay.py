@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.models.contract import Likelihood
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.decay_moments import decay_moments

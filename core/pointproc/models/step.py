@@ -8,7 +8,7 @@ from types import MappingProxyType
 import numpy as np
 import scipy
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.errors import ModelError
 from pointproc.models.contract import Likelihood, Model, Parameter
 from pointproc.models.process import Process, TwoRates

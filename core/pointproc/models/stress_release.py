@@ -13,7 +13,7 @@ from typing import ClassVar
 import numpy as np
 import scipy
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.models.abilities import Chart
 from pointproc.models.contract import Likelihood, Model
 from pointproc.models.log_linear import coefficient, rates_from, whitened_chart

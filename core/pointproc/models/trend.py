@@ -8,7 +8,7 @@ from types import MappingProxyType
 import numpy as np
 from numpy.polynomial import polynomial
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.models.abilities import Chart
 from pointproc.models.contract import Likelihood, Ordered, Parameter
 from pointproc.models.log_linear import (

@@ -14,7 +14,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.errors import ModelError
 from pointproc.models.contract import Likelihood, Parameter
 from pointproc.models.triggered_kernel import assemble, log_expansion

@@ -6,6 +6,8 @@ a file named `*_kernel.py`, since those files key the cache. numba itself is slo
 loads only when a kernel is first called.
 """
 
+import atexit
+import os
 import subprocess
 import sys
 import threading
@@ -27,7 +29,8 @@ _LATER_STAGES = ("simulation", "space", "clustering", "aftershocks", "patterns",
 COMPILE_FLAG = "--compile-kernels"  # A bundle has no interpreter to call, so it calls itself.
 KERNELS: list["Kernel[..., Any]"] = []
 _HELPERS: list[Callable[..., Any]] = []
-_compile_lock = threading.Lock()
+_compile_lock, _process_lock = threading.Lock(), threading.Lock()
+_processes: dict[str, list["subprocess.Popen[bytes]"]] = {}  # Those that fill the cache, by stage.
 
 
 def helper(function: Callable[P, R]) -> Callable[P, R]:
@@ -80,33 +83,64 @@ def compile_share(stage: str, first: str, stride: str) -> None:
         declared.compile()
 
 
-def prepare_kernels(stage: str = "fit") -> Iterator[None]:
-    """Make a stage's kernels ready, yielding often so that the caller can do other work meanwhile.
+def prepare_kernels(*stages: str) -> Iterator[None]:
+    """Make these stages' kernels ready, yielding often so that the caller can do other work.
 
     An empty cache is filled by other processes, because compiling here would hold the GIL. If they
     fail, the kernels are compiled here after all.
     """
-    if all(declared.is_ready for declared in _kernels_of(stage)):
-        return
-    stamp = folder / f"{stage}-complete" if (folder := cache_folder()) else None
-    if stamp and not stamp.exists():
-        count = min(thread_count(), 4)
-        program = f"import sys, {__name__} as jit; jit.compile_share(*sys.argv[1:])"
-        how = [COMPILE_FLAG] if getattr(sys, "frozen", False) else ["-P", "-c", program]
-        commands = [[sys.executable, *how, stage, str(i), str(count)] for i in range(count)]
-        processes = [subprocess.Popen(command, stdin=subprocess.DEVNULL) for command in commands]
-        try:
-            while any(process.poll() is None for process in processes):
-                checkpoint("Compiling for this processor. This happens only once…")
-                time.sleep(0.02)
-                yield
-        finally:
-            for process in processes:
-                process.kill()
-                process.wait()
-    for declared in _kernels_of(stage):
+    lacking = [each for each in KERNELS if each.stage in stages and not each.is_ready]
+    for stage in dict.fromkeys(each.stage for each in lacking):
+        while not _is_cached(stage):
+            checkpoint(
+                "Compiling for this processor. This happens only once…", _share_done(lacking)
+            )
+            time.sleep(0.02)
+            yield
+    for declared in lacking:
         declared.compile()
         yield
-    if stamp and not stamp.exists():
+
+
+def fill_cache() -> bool:
+    """Keep one stage compiling in other processes, without waiting. True once all are done."""
+    return all(_is_cached(stage, is_urgent=False) for stage in ("fit", *_LATER_STAGES))
+
+
+def _is_cached(stage: str, is_urgent: bool = True) -> bool:
+    """Start the stage's processes if need be. They outlive the job that first waited for them."""
+    folder = cache_folder()
+    if folder is None or (stamp := folder / f"{stage}-complete").exists():
+        return True
+    with _process_lock:
+        if stage not in _processes:
+            count = min(thread_count(), 4) if is_urgent else max(min(thread_count() - 1, 4), 1)
+            program = f"import sys, {__name__} as jit; jit.compile_share(*sys.argv[1:])"
+            how = [COMPILE_FLAG] if getattr(sys, "frozen", False) else ["-P", "-c", program]
+            commands = [[sys.executable, *how, stage, str(i), str(count)] for i in range(count)]
+            _processes[stage] = [subprocess.Popen(c, stdin=subprocess.DEVNULL) for c in commands]
+            for process in (
+                _processes[stage] if hasattr(os, "setpriority") and not is_urgent else ()
+            ):
+                with suppress(OSError):
+                    os.setpriority(os.PRIO_PROCESS, process.pid, 15)
+        statuses = [process.poll() for process in _processes[stage]]
+    if all(status == 0 for status in statuses):
         with suppress(OSError):
             stamp.touch()
+    return None not in statuses
+
+
+def _share_done(kernels: list["Kernel[..., Any]"]) -> float:
+    """By the files in the cache, which numba names after each kernel."""
+    folder = cache_folder()
+    cached = {file.name.split("-")[0] for file in folder.glob("*.nbi")} if folder else set()
+    names = [f"{k.function.__module__.split('.')[-1]}.{k.function.__name__}" for k in kernels]
+    return sum(name in cached for name in names) / len(names)
+
+
+@atexit.register
+def _end_compiling() -> None:
+    for process in (each for stage in _processes.values() for each in stage):
+        process.kill()
+        process.wait()

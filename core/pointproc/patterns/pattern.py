@@ -8,8 +8,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pointproc.catalog.catalog import Catalog, as_selection
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Catalog, Selection, as_selection
 from pointproc.errors import CatalogError, ModelError
 from pointproc.io.files import example_file
 from pointproc.numerics.arrays import Matrix, Vector, frozen

@@ -3,46 +3,39 @@
 import json
 import zipfile
 import zlib
-from dataclasses import replace
-from io import BytesIO
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import msgspec
-import numpy as np
 import pyarrow as pa
 
-from pointproc.catalog.catalog import Catalog
-from pointproc.catalog.columns import checked_other
-from pointproc.catalog.criteria import Criteria
-from pointproc.catalog.selection import Selection
-from pointproc.catalog.times import OnAxis
-from pointproc.diagnostics.comparison import Ranked
-from pointproc.diagnostics.residuals import ResidualTest
+from pointproc.analyses.contract import DATA_KINDS, KEPT_FITS
+from pointproc.analyses.page import Page
+from pointproc.analyses.registry import ANALYSES
 from pointproc.errors import PointprocError, ProjectError
-from pointproc.inference.fit import Fit
-from pointproc.inference.remark import Remark
-from pointproc.models.etas_space import EtasSpace
-from pointproc.models.registry import get_model
-from pointproc.numerics.arrays import frozen
-from pointproc.optimize.problem import Iterate
-from pointproc.patterns.pattern import Pattern
-from pointproc.progress import checkpoint
+from pointproc.models.registry import MODELS
+from pointproc.options import Attachment
 from pointproc.project import records
-from pointproc.project.project import INDEX, Attachment, Project
-from pointproc.space.background import Background
-from pointproc.space.frame import frame_of
+from pointproc.project.loader import Loader
+from pointproc.project.migration import work_of_version_1
+from pointproc.project.records import INDEX, NodeRecord, UnknownResult
+from pointproc.project.results import Outcome, Results
+from pointproc.project.tree import UNKNOWN, Data, Node, Tree
+from pointproc.project.work import Work
+from pointproc.simulation.simulate import Truth
 from pointproc.text import excerpt
-from pointproc.waveforms.waveform import Waveform
 
 # What zipfile, json, msgspec, numpy and Arrow raise for bytes that are not what they should be.
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, OSError, LookupError),
     *(ValueError, TypeError, msgspec.ValidationError, pa.ArrowException, PointprocError),
 )
+_COMMON = {"kind", "title", "sources", "source_names", "name", "is_held", "used"}
 
 
-def read(path: Path) -> Project:
+def read(path: Path) -> Work:
     try:
         file = path.open("rb")
     except OSError as error:
@@ -56,9 +49,9 @@ def read(path: Path) -> Project:
                     f"{path}: It was saved by a newer Pointproc ({release}), "
                     f"in format {index['version']}. This one reads up to {records.VERSION}."
                 )
-            return _Reader(
-                archive, msgspec.convert(index, records.ProjectRecord, strict=False)
-            ).all()
+            if index["version"] == 1:
+                return _version_1(archive, _converted(index, records.VersionOneRecord))
+            return _Reader(archive, _converted(index, records.ProjectRecord)).work()
     except ProjectError:
         raise
     except _DAMAGE as error:
@@ -67,103 +60,106 @@ def read(path: Path) -> Project:
         raise ProjectError(f"{path}: The project is damaged, or is none: {cause}.") from None
 
 
+def _converted(plain: Any, kind: type, **how: Any) -> Any:
+    return msgspec.convert(plain, kind, strict=False, **how)
+
+
+def _version_1(archive: zipfile.ZipFile, record: records.VersionOneRecord) -> Work:
+    loader, bets = Loader(archive, record), record.predictions
+    contents = {
+        "catalog": None if record.catalog is None else loader.catalogs[record.catalog],
+        "fit": record.fit and loader.fit(record.fit),
+        "comparison": tuple(map(loader.ranked, record.comparison)),
+        "pattern": record.pattern and loader.pattern(record.pattern),
+        "waveform": record.waveform and loader.waveform(record.waveform),
+    }
+    predictions = Attachment(bets.name, archive.read(bets.content)) if bets else None
+    return work_of_version_1(contents, record.settings, predictions)
+
+
 class _Reader:
     def __init__(self, archive: zipfile.ZipFile, record: records.ProjectRecord) -> None:
-        self._archive, self._record = archive, record
-        self._catalogs = [*map(self._catalog, record.catalogs)]
-        self._selections = [*map(self._selection, record.selections)]
+        self._archive, self._record, self._loader = archive, record, Loader(archive, record)
+        self._nodes: list[Node] = []
 
-    def all(self) -> Project:
-        record, pattern, waveform = self._record, None, None
-        if points := record.pattern:
-            x, y = self._array(points.points)
-            pattern = Pattern(x, y, points.window, name=points.name, notes=points.notes)
-        if wave := record.waveform:
-            about: Any = {"start": wave.start, "components": wave.components, "name": wave.name}
-            waveform = Waveform(self._array(wave.samples), wave.rate, **about)
-            object.__setattr__(waveform, "notes", wave.notes)
-        bets, fit = record.predictions, self._fit(record.fit) if record.fit else None
-        return Project(
-            catalog=None if record.catalog is None else self._catalogs[record.catalog],
-            fit=fit,
-            comparison=tuple(map(self._row, record.comparison)),
-            pattern=pattern,
-            waveform=waveform,
-            _predictions=Attachment(bets.name, self._archive.read(bets.content)) if bets else None,
-            _settings=record.settings,
-            _described=fit,
-        )
-
-    def _array(self, member: records.Member) -> Any:
-        checkpoint("Opening the project…")
-        content = self._archive.read(member)  # Whole, so that its checksum is tested first.
-        if member.endswith(".npy"):
-            return np.lib.format.read_array(BytesIO(content), allow_pickle=False)
-        (table := pa.ipc.open_stream(content).read_all()).validate(full=True)
-        column = table.column(0).combine_chunks()
-        is_text = pa.types.is_string(column.type) or pa.types.is_large_string(column.type)
-        return (
-            column if is_text and not column.null_count else np.fromiter(column.to_pylist(), object)
-        )
-
-    def _catalog(self, record: records.CatalogRecord) -> Catalog:
-        arrays: Any = {key: self._array(member) for key, member in record.quantities.items()}
-        catalog = Catalog(self._array(record.times), name=record.name, notes=record.notes, **arrays)
-        # Set apart, since they could reorder events that are otherwise the same.
-        columns = {
-            key: checked_other(key, self._array(member), len(catalog))
-            for key, member in record.columns.items()
+    def work(self) -> Work:
+        names, held, outcomes = {}, [], []
+        for plain in self._record.nodes:
+            common = _converted({key: plain[key] for key in _COMMON & plain.keys()}, NodeRecord)
+            node, outcome = self._node(common, plain)
+            self._nodes.append(node)
+            if common.name is not None or node.is_data:
+                names[node] = common.name or node.kind
+            held += [node] * (common.is_held or node.kind == UNKNOWN)
+            outcomes += [(common.used, node, outcome)] if outcome else []
+        current = {kind: self._nodes[place] for kind, place in self._record.current.items()}
+        current = {kind: node for kind, node in current.items() if node.kind == kind in DATA_KINDS}
+        aside = {
+            node: _options(stored)
+            for node, plain in zip(self._nodes, self._record.nodes, strict=True)
+            if node.is_data and (stored := plain["data"].get("set_aside")) is not None
         }
-        object.__setattr__(catalog, "_columns", columns)
-        return catalog
+        tree = Tree(names, (*held,), frozenset(), current, _options(self._record.options), aside)
+        results = Results(each[1:] for each in sorted(outcomes, key=lambda each: each[0]))
+        featured = {key: self._nodes[place] for key, place in self._record.featured.items()}
+        return Work(tree, results, self._record.viewing, featured)
 
-    def _selection(self, record: records.SelectionRecord) -> Selection:
-        catalog, rows = self._catalogs[record.catalog], self._array(record.rows).astype(np.intp)
-        gaps = np.diff(rows, prepend=-1, append=len(catalog))
-        if rows.ndim != 1 or (gaps <= 0).any() or not 0 <= record.n_history < rows.size:
-            raise ValueError("a selection does not match its catalog")
-        ends = zip((record.start, record.end), record.stated_ends, strict=True)
-        start, end = (OnAxis(time) if is_stated else None for time, is_stated in ends)
-        limits: Any = record.limits
-        shapes: Any = {"region": record.region, "circle": record.circle}
-        criteria = Criteria(start, end, event_types=record.event_types, **shapes, **limits)
-        chosen = frozen(rows), record.n_history, record.notes, criteria
-        return Selection(catalog, record.start, record.end, *chosen, record.reference_magnitude)
-
-    def _fit(self, record: records.FitRecord) -> Fit:
-        data = self._selections[record.selection]
-        options = {k: OnAxis(v) if k == "main_shock" else v for k, v in record.options.items()}
-        model = get_model(record.model, **options)
-        if (u := record.background) and isinstance(model, EtasSpace):
-            kernels, weights = self._array(u.kernels), self._array(u.weights)
-            if kernels.shape != (weights.size, 3):
-                raise ValueError("a background does not match its weights")
-            model = replace(
-                model, _background=Background(frame_of(data), kernels, weights, u.inside)
-            )
-        every = [record.params, record.stderr, *(each.params for each in record.iterates)]
-        if not record.iterates or any(set(values) != set(model.names) for values in every):
-            raise ValueError(f"a fit does not have the parameters of {model.name}")
-        own = model if record.background else None
-        return Fit(
-            data=data,
-            params={name: record.params[name] for name in model.names},
-            stderr={name: record.stderr[name] for name in model.names},
-            correlation=frozen(np.reshape(record.correlation, (len(model.names),) * 2)),
-            loglik=record.loglik,
-            converged=record.converged,
-            fixed=record.fixed,
-            at_bound=record.at_bound,
-            branching_ratio=record.branching_ratio,
-            iterates=tuple(Iterate(**vars(each), _model=own) for each in record.iterates),
-            _model=model,
-            _remarks=tuple(Remark(*remark) for remark in record.remarks),
-            _statuses=record.statuses,
-            _plugged=record.plugged,
-            _search_cost=record.search_cost,
+    def _node(self, common: NodeRecord, plain: dict[str, Any]) -> tuple[Node, Outcome | None]:
+        kind, sources = common.kind, tuple(self._nodes[place] for place in common.sources)
+        is_known = _is_known(kind, plain.get("options", {}))
+        if kind not in DATA_KINDS and not (is_known and all(s.kind != UNKNOWN for s in sources)):
+            members = {name: self._archive.read(name) for name in self._members_in(plain)}
+            unknown = UnknownResult(common.title or kind, plain, members)
+            return Node(UNKNOWN, unknown, sources, common.source_names), None
+        record: NodeRecord = _converted(plain, NodeRecord)
+        if kind in DATA_KINDS:
+            return Node(kind, self._data(kind, record.data), sources), None
+        _require_sources(node := Node(kind, None, sources, record.source_names))
+        node = Node(
+            kind, _converted(record.options, node.analysis.options), sources, node.source_names
         )
+        value: Any = record.fit and self._loader.fit(record.fit)
+        value = tuple(map(self._loader.ranked, record.comparison)) if record.comparison else value
+        page = None
+        with suppress(msgspec.ValidationError):  # Such a result is computed again from its seed.
+            page = _converted(record.page, Page, dec_hook=lambda _, name: self._loader.array(name))
+        is_stored = value or page or kind == "selection"
+        return node, Outcome(value, page) if is_stored else None
 
-    def _row(self, row: records.RankedRecord) -> Ranked:
-        test = ResidualTest(*row.residual_test) if row.residual_test else None
-        fit = self._fit(row.fit) if row.fit else None
-        return Ranked(row.model, fit, row.delta_aic, row.weight, test, row.remark)
+    def _data(self, kind: str, record: records.DataRecord | None) -> Data:
+        if record is None or (stored := getattr(record, kind)) is None:
+            raise ValueError(f"a {kind} has no data")
+        loader, truth = self._loader, record.truth
+        content = loader.catalogs[stored] if kind == "catalog" else getattr(loader, kind)(stored)
+        known = Truth.of(truth.model, truth.values) if truth and truth.model in MODELS else None
+        return Data(content, made_by=record.made_by, truth=known)
+
+    def _members_in(self, plain: Any) -> Iterator[str]:
+        if isinstance(plain, dict | list):
+            for each in plain.values() if isinstance(plain, dict) else plain:
+                yield from self._members_in(each)
+        elif isinstance(plain, str) and plain != INDEX and plain in self._archive.NameToInfo:
+            yield plain
+
+
+def _options(stored: dict[str, dict[str, Any]]) -> dict[str, Any]:
+    """Those of an analysis that this release does not know stay as they are."""
+    return {
+        name: _converted(plain, ANALYSES[name].options) if name in ANALYSES else plain
+        for name, plain in stored.items()
+        if name not in ANALYSES or _is_known(name, plain)
+    }
+
+
+def _is_known(kind: str, options: dict[str, Any]) -> bool:
+    """A later release may have more models, as well as more analyses."""
+    return kind in ANALYSES and (kind != "fit" or options.get("model", "etas") in MODELS)
+
+
+def _require_sources(node: Node) -> None:
+    analysis, kinds = node.analysis, [source.kind for source in node.sources]
+    allowed = [[analysis.source] if analysis.source else [], [analysis.rather_from]]
+    allowed += [[]] * analysis.source_is_optional
+    allowed += [["fit"] * len(node.source_names)] * (analysis.source == KEPT_FITS)
+    if kinds not in allowed:
+        raise ValueError(f"a {node.kind} does not rest on what it should")

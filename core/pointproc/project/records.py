@@ -3,12 +3,14 @@
 These classes are the file format: see docs/projects.md before changing one.
 """
 
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, field
+from typing import Any, Literal
 
-from pointproc.project.settings import Settings
+from pointproc.project.viewing import Viewing
 
-VERSION = 1
+VERSION = 2
+SUFFIX = ".pointproc"
+INDEX = "project.json"
 
 Member = str
 
@@ -116,7 +118,48 @@ class AttachmentRecord:
 
 
 @dataclass(frozen=True)
-class ProjectRecord:
+class TruthRecord:
+    """What a simulated catalog was drawn with."""
+
+    model: str
+    values: dict[str, float]
+
+
+@dataclass(frozen=True)
+class DataRecord:
+    """One of the three kinds of data."""
+
+    catalog: int | None = None
+    pattern: PatternRecord | None = None
+    waveform: WaveformRecord | None = None
+    made_by: str = ""
+    truth: TruthRecord | None = None
+    set_aside: dict[str, dict[str, Any]] | None = None  # Its options, while other data are current.
+
+
+@dataclass(frozen=True)
+class NodeRecord:
+    """`sources` are earlier places in the list of nodes, and `used` orders results by their use.
+
+    A fit and a comparison are stored whole. Other results are stored as their `page`.
+    """
+
+    kind: str
+    title: str = ""  # For a release that does not know the kind.
+    sources: tuple[int, ...] = ()
+    source_names: tuple[str, ...] = ()
+    name: str | None = None
+    is_held: bool = False
+    used: int = 0
+    options: dict[str, Any] = field(default_factory=dict)
+    data: DataRecord | None = None
+    fit: FitRecord | None = None
+    comparison: list[RankedRecord] | None = None
+    page: dict[str, Any] | None = None
+
+
+@dataclass(frozen=True)
+class Index:
     """Catalogs and selections are listed once, and referred to by their place in the list."""
 
     format: Literal["pointproc project"]
@@ -124,10 +167,32 @@ class ProjectRecord:
     written_by: str
     catalogs: list[CatalogRecord]
     selections: list[SelectionRecord]
+
+
+@dataclass(frozen=True)
+class ProjectRecord(Index):
+    nodes: list[dict[str, Any]]  # Each a `NodeRecord`, or what a later release made of one.
+    current: dict[str, int]
+    featured: dict[str, int]  # The fit and the comparison of a project that a script made.
+    options: dict[str, dict[str, Any]]
+    viewing: Viewing
+
+
+@dataclass(frozen=True)
+class VersionOneRecord(Index):
     catalog: int | None
     fit: FitRecord | None
     comparison: list[RankedRecord]
     pattern: PatternRecord | None
     waveform: WaveformRecord | None
     predictions: AttachmentRecord | None
-    settings: Settings | None
+    settings: dict[str, Any] | None
+
+
+@dataclass(frozen=True, eq=False)
+class UnknownResult:
+    """A node of a kind that this release does not know, with the members that it names."""
+
+    title: str
+    record: dict[str, Any]
+    members: dict[Member, bytes]

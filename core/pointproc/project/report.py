@@ -2,21 +2,25 @@
 
 import os
 import platform
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Generator, Iterable
+from dataclasses import replace
 from datetime import UTC, datetime
 from importlib import metadata
 from pathlib import Path
 
-import pointproc
+from pointproc.checks import finite_number
 from pointproc.errors import ProjectError
 from pointproc.inference.fit import Fit
 from pointproc.io.pages import embedded, render
 from pointproc.io.replacing import file_ending, write_bytes
 from pointproc.numerics.figure import Figure
 from pointproc.progress import checkpoint, finish
-from pointproc.project import sections
-from pointproc.project.project import Project
-from pointproc.project.replay import settings_of
+from pointproc.project.contents import featured
+from pointproc.project.project import Project, work_of
+from pointproc.project.sections import stream_sections
+from pointproc.project.tree import Node
+from pointproc.project.work import Work
+from pointproc.version import VERSION
 
 _SIZE = (4.6, 3.2)  # Inches.
 
@@ -27,64 +31,61 @@ def save_figure(
     *,
     dated: bool = False,
     size: tuple[float, float] = _SIZE,
+    title: str | None = None,
+    font_size: float = 9,
 ) -> None:
-    """As PNG, SVG or PDF, by the ending. `size` is in inches. `dated` puts dates on a time axis."""
+    """Draw a figure for a paper: as vectors, and at 300 dpi where it is dense or an image.
+
+    Args:
+        figure: What to draw.
+        path: The file, whose ending is .png, .svg or .pdf.
+        dated: Whether a time axis counts days from 1970, and so shows dates.
+        size: The width and the height, in inches.
+        title: In place of the figure's own. An empty one leaves the title out.
+        font_size: Of the axes' labels, in points. Other text is in proportion.
+    """
     from pointproc.io.drawing import FORMATS, draw
 
     if not isinstance(figure, Figure):
         raise ProjectError(f"Expected a Figure, not {type(figure).__name__}.")
-    write_bytes(Path(path), draw(figure, file_ending(Path(path), FORMATS), dated, size))
+    if not all(0 < finite_number(each, "A size") <= 200 for each in (*size, font_size)):
+        raise ProjectError("A figure's size in inches, and its font size, are from 0 to 200.")
+    figure = figure if title is None else replace(figure, title=title)
+    write_bytes(Path(path), draw(figure, file_ending(Path(path), FORMATS), dated, size, font_size))
 
 
 def write_report(source: Fit | Project, path: str | os.PathLike[str]) -> None:
-    """One HTML file that needs no other: the data, the model, estimates, verdict and figures."""
-    finish(
-        stream_report(source if isinstance(source, Project) else Project(fit=source), Path(path))
-    )
+    """Write one HTML file that needs no other: the findings, then each result with its figures.
+
+    Args:
+        source: A fit; or a project, for its current fit and all that it has kept.
+        path: The file.
+    """
+    work = work_of(source if isinstance(source, Project) else Project(fit=source))
+    finish(stream_report(work, Path(path), featured(work).values()))
 
 
-def stream_report(
-    project: Project,
-    path: Path,
-    more: Sequence[sections.Section] = (),
-) -> Generator[None, None, None]:
-    parts, dated = [], project.catalog is not None and project.catalog.dated
-    for section in _sections(project, more):
-        pictures = []
-        for figure in (each for each in section.figures if each.series or each.raster):
-            checkpoint(f"Drawing the report: {section.title}…")
-            pictures.append((figure, embedded(figure, dated, _SIZE)))
-            yield
-        parts.append((section, pictures))
-    if not parts:
+def stream_report(work: Work, path: Path, also: Iterable[Node] = ()) -> Generator[None, None, None]:
+    """Of what is current or kept, and `also` of these nodes."""
+    sections = yield from stream_sections(work, also)
+    if not sections:
         raise ProjectError("There is nothing to report yet. Open some data first.")
-    versions = {"Pointproc": pointproc.__version__, "Python": platform.python_version()}
+    parts = []
+    for number, section in enumerate(sections):
+        page, pictures = section.page, []
+        for figure in (*page.figures, *(f for more in page.more_figures.values() for f in more)):
+            if figure.series or figure.raster:
+                checkpoint(f"Drawing the report: {section.title}…", number / len(sections))
+                pictures.append((figure, embedded(figure, page.dated, _SIZE)))
+                yield
+        parts.append((section, pictures))
+    versions = {"Pointproc": VERSION, "Python": platform.python_version()}
     versions |= {name: metadata.version(name) for name in ("numpy", "scipy", "numba")}
-    subject = next(d for d in (project.catalog, project.pattern, project.waveform) if d is not None)
-    page = render(
+    content = render(
         "report.html",
-        title=subject.name or "Report",
+        title=", ".join(dict.fromkeys(each.data for each in sections if each.data)) or "Report",
         parts=parts,
         versions=versions,
         date=f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
     )
-    write_bytes(path, page)
-
-
-def _sections(project: Project, more: Sequence[sections.Section]) -> Iterator[sections.Section]:
-    settings, data = settings_of(project), None
-    if fit := project._any_fit:
-        data = fit.data
-    elif project.catalog:
-        data = project.catalog.select(**settings.chosen.selection)  # type: ignore[arg-type]
-    if data:
-        yield sections.of_data(data)
-    if project.fit:
-        yield from sections.of_fit(project.fit)
-    if project.comparison:
-        yield sections.of_comparison(project.comparison)
-    yield from more
-    if project.pattern is not None:
-        yield sections.of_pattern(project.pattern, settings)
-    if project.waveform is not None:
-        yield sections.of_waveform(project.waveform, settings)
+    write_bytes(path, content)

@@ -3,52 +3,35 @@
 import json
 import math
 import zipfile
-from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
 import msgspec
 import numpy as np
-import pyarrow as pa
 
-import pointproc
-from pointproc.catalog.catalog import Catalog
-from pointproc.catalog.columns import QUANTITIES
-from pointproc.catalog.region import to_circle
-from pointproc.catalog.selection import Selection
-from pointproc.catalog.times import to_time
-from pointproc.diagnostics.comparison import Ranked
+from pointproc.analyses.registry import ANALYSES
 from pointproc.errors import ProjectError
-from pointproc.inference.fit import Fit
 from pointproc.io.replacing import replacing
-from pointproc.models.registry import option_names
-from pointproc.progress import checkpoint
 from pointproc.project import records
-from pointproc.project.project import INDEX, Project
-from pointproc.project.records import Member
-from pointproc.project.replay import settings_of
+from pointproc.project.records import INDEX, NodeRecord, UnknownResult
+from pointproc.project.storer import Storer
+from pointproc.project.tree import UNKNOWN, Data, Node
+from pointproc.project.work import Work
+from pointproc.simulation.simulate import Truth
+from pointproc.version import VERSION
 
-_LIMITS: tuple[Any, ...] = ("min_magnitude", "max_magnitude", "min_depth", "max_depth")
 
-
-def write(project: Project, path: Path, compressed: bool = True) -> None:
+def write(work: Work, path: Path, compressed: bool = True) -> None:
     method = zipfile.ZIP_DEFLATED if compressed else zipfile.ZIP_STORED
     try:
         with (
             replacing(path) as file,
             zipfile.ZipFile(file, "w", method, compresslevel=1) as archive,
         ):
-            index = _strict(msgspec.to_builtins(_Writer(archive).project(project), enc_hook=_plain))
-            # What could not be opened again must not replace what can.
-            msgspec.convert(index, records.ProjectRecord, strict=False)
+            index = _Writer(archive, work).index()
             archive.writestr(INDEX, json.dumps(index, indent=1, allow_nan=False))
     except OSError as error:
         raise ProjectError(f"{path}: {error.strerror or error}. Nothing was replaced.") from None
-
-
-def _plain(value: Any) -> Any:
-    """For numpy's numbers, and other subclasses of float."""
-    return value.item() if isinstance(value, np.generic) else float(value)
 
 
 def _strict(value: Any) -> Any:
@@ -61,137 +44,96 @@ def _strict(value: Any) -> Any:
 
 
 class _Writer:
-    def __init__(self, archive: zipfile.ZipFile) -> None:
-        self._archive = archive
-        self._catalogs: dict[Catalog, int] = {}
-        self._selections: dict[Selection, int] = {}
+    def __init__(self, archive: zipfile.ZipFile, work: Work) -> None:
+        self._storer, self._work = Storer(archive), work
+        # A result that was asked for and is not yet in is saved too, and computed after opening.
+        wanted = (*work.tree.held, *work.featured.values())
+        pending = (each for node in wanted for each in node.with_ancestors())
+        self._places = {node: k for k, node in enumerate(dict.fromkeys([*work.listed(), *pending]))}
+        self._uses = {node: k for k, node in enumerate(work.results, 1)}
 
-    def project(self, project: Project) -> records.ProjectRecord:
-        points, wave, bets = project.pattern, project.waveform, project._predictions
-        catalog = None if project.catalog is None else _number(self._catalogs, project.catalog)
-        fit, rows = (
-            self._fit(project.fit) if project.fit else None,
-            [*map(self._row, project.comparison)],
+    def index(self) -> dict[str, Any]:
+        tree, nodes = self._work.tree, [*map(self._node, self._places)]
+        record = records.ProjectRecord(
+            "pointproc project",
+            records.VERSION,
+            VERSION,
+            *self._storer.lists(),
+            nodes,
+            {kind: self._places[node] for kind, node in tree.current.items()},
+            {key: self._places[node] for key, node in self._work.featured.items()},
+            {name: self._plain(options) for name, options in tree.options.items()},
+            self._work.viewing,
         )
-        selections, pattern, waveform = [*map(self._selection, self._selections)], None, None
-        if points is not None:
-            both = self._array(np.array([points.x, points.y]))
-            pattern = records.PatternRecord(points.name, points.notes, both, points.window)
-        if wave is not None:
-            start, samples = (
-                None if wave.start is None else str(wave.start),
-                self._array(wave.samples),
-            )
-            waveform = records.WaveformRecord(
-                wave.name, wave.notes, samples, wave.rate, start, wave.components
-            )
-        return records.ProjectRecord(
-            format="pointproc project",
-            version=records.VERSION,
-            written_by=pointproc.__version__,
-            catalogs=[*map(self._catalog, self._catalogs)],
-            selections=selections,
-            catalog=catalog,
-            fit=fit,
-            comparison=rows,
-            pattern=pattern,
-            waveform=waveform,
-            predictions=records.AttachmentRecord(bets.name, self._bytes(bets.content))
-            if bets
-            else None,
-            settings=settings_of(project) if project._settings else None,
-        )
+        return self._checked(record)
 
-    def _next(self, ending: str) -> Member:
-        checkpoint("Saving the project…")
-        return f"data/{len(self._archive.filelist)}.{ending}"
+    def _node(self, node: Node) -> dict[str, Any]:
+        tree, outcome = self._work.tree, self._work.results.get(node)
+        place: dict[str, Any] = {
+            "sources": [self._places[source] for source in node.sources],
+            "name": tree.names.get(node),
+        }
+        if node.kind == UNKNOWN:
+            return self._unknown(node.options) | place
+        content: dict[str, Any] = {}
+        if node.is_data:
+            content["data"] = self._data(node.kind, node.options, tree.set_aside.get(node))
+        else:
+            content = {
+                "title": node.analysis.label(node.options),
+                "options": self._plain(node.options),
+            }
+        if outcome and node.kind == "fit":
+            content["fit"] = self._storer.fit(outcome.value)
+        elif outcome and node.kind == "comparison":
+            content["comparison"] = [*map(self._storer.ranked, outcome.value)]
+        if outcome and outcome.page and not ANALYSES[node.kind].is_live:
+            content["page"] = self._plain(outcome.page)
+        about: dict[str, Any] = {"is_held": node in tree.held, "used": self._uses.get(node, 0)}
+        record = NodeRecord(node.kind, source_names=node.source_names, **place | about | content)
+        return {key: value for key, value in self._checked(record).items() if value is not None}
 
-    def _bytes(self, content: bytes) -> Member:
-        self._archive.writestr(name := self._next("bin"), content)
-        return name
-
-    def _array(self, values: Any) -> Member:
-        """Numbers, dates and numpy's text as .npy, and other text as Arrow. Neither is a pickle."""
-        is_plain = isinstance(values, np.ndarray) and not values.dtype.hasobject
-        name = self._next("npy" if is_plain else "arrow")
-        with self._archive.open(name, "w", force_zip64=True) as member:
-            if is_plain:
-                np.save(member, values, allow_pickle=False)
-            else:
-                table = pa.table({"values": _as_arrow(values)})
-                with pa.ipc.new_stream(member, table.schema) as stream:
-                    stream.write_table(table)
-        return name
-
-    def _catalog(self, catalog: Catalog) -> records.CatalogRecord:
-        arrays: dict[Any, Any] = {key: getattr(catalog, key) for key in QUANTITIES.values()}
-        return records.CatalogRecord(
-            name=str(catalog.name),
-            notes=catalog.notes,
-            times=self._array(catalog.times if catalog.dates is None else catalog.dates),
-            quantities={key: self._array(v) for key, v in arrays.items() if v is not None},
-            columns={str(key): self._array(values) for key, values in catalog._columns.items()},
+    def _data(self, kind: str, data: Data, options: Any) -> records.DataRecord:
+        store: Any = self._storer.place_of if kind == "catalog" else getattr(self._storer, kind)
+        truth = _truth_record(data.truth) if data.truth else None
+        return records.DataRecord(
+            **{kind: store(data.content)},
+            made_by=data.made_by,
+            truth=truth,
+            set_aside=self._plain(options),
         )
 
-    def _selection(self, data: Selection) -> records.SelectionRecord:
-        criteria = data._criteria
-        return records.SelectionRecord(
-            catalog=_number(self._catalogs, data.catalog),
-            start=data.start,
-            end=data.end,
-            rows=self._array(data.indices),
-            n_history=data.n_history,
-            notes=data.notes,
-            reference_magnitude=data._reference,
-            stated_ends=(criteria.start is not None, criteria.end is not None),
-            limits={key: value for key in _LIMITS if (value := criteria.limit(key)) is not None},
-            region=data.region,
-            circle=None if criteria.circle is None else to_circle(criteria.circle),
-            event_types=None if criteria.event_types is None else tuple(criteria.type_names),
-        )
+    def _unknown(self, result: UnknownResult) -> dict[str, Any]:
+        """As it was read, but for its members' names."""
 
-    def _fit(self, fit: Fit) -> records.FitRecord:
-        options = {key: getattr(fit._model, key) for key in option_names(fit.model)}
-        if (shock := options.pop("main_shock", None)) is not None:
-            options["main_shock"] = to_time(shock, fit.data.catalog.dated, "main shock")
-        u = getattr(fit._model, "_background", None)
-        names = [each.name for each in fields(records.IterateRecord)]
-        return records.FitRecord(
-            selection=_number(self._selections, fit.data),
-            model=fit.model,
-            options=options,
-            background=u
-            and records.BackgroundRecord(self._array(u.kernels), self._array(u.weights), u.inside),
-            params=fit.params,
-            stderr=fit.stderr,
-            correlation=fit.correlation.tolist(),
-            loglik=fit.loglik,
-            converged=fit.converged,
-            fixed=fit.fixed,
-            plugged=fit._plugged,
-            at_bound=fit.at_bound,
-            statuses=fit._statuses,
-            branching_ratio=fit.branching_ratio,
-            search_cost=fit._search_cost,
-            remarks=[(remark.text, remark.level) for remark in fit._remarks],
-            iterates=[records.IterateRecord(*(getattr(i, n) for n in names)) for i in fit.iterates],
-        )
+        def renamed(plain: Any) -> Any:
+            if isinstance(plain, dict):
+                return {key: renamed(each) for key, each in plain.items()}
+            if isinstance(plain, list):
+                return [*map(renamed, plain)]
+            return names.get(plain, plain)
 
-    def _row(self, row: Ranked) -> records.RankedRecord:
-        fit, test = self._fit(row.fit) if row.fit else None, row.residual_test
-        pair = (test.statistic, test.p_value) if test else None
-        return records.RankedRecord(row.model, fit, row.delta_aic, row.weight, pair, row.remark)
+        endings = {name: Path(name).suffix.lstrip(".") or "bin" for name in result.members}
+        names = {old: self._storer.member(result.members[old], e) for old, e in endings.items()}
+        return dict(renamed(result.record))
+
+    def _plain(self, value: Any) -> Any:
+        def encode(item: Any) -> Any:
+            if isinstance(item, np.ndarray):
+                return self._storer.array(item)
+            return item.item() if isinstance(item, np.generic) else float(item)
+
+        return _strict(msgspec.to_builtins(value, enc_hook=encode))
+
+    def _checked(self, record: Any) -> dict[str, Any]:
+        """What could not be opened again must not replace what can."""
+        msgspec.convert(plain := self._plain(record), type(record), strict=False)
+        return dict(plain)
 
 
-def _number(known: dict[Any, int], item: Any) -> int:
-    return known.setdefault(item, len(known))
-
-
-def _as_arrow(values: Any) -> Any:
-    """Python objects of mixed kinds are kept as their text."""
-    if not isinstance(values, np.ndarray):
-        return values
-    try:
-        return pa.array(values)
-    except (pa.ArrowException, OverflowError):
-        return pa.array([str(value) for value in values])
+def _truth_record(truth: Truth) -> records.TruthRecord:
+    law = {}
+    if truth.reference is not None:
+        largest = truth.reference + truth.marks.largest
+        law = {"min_magnitude": truth.reference, "max_magnitude": largest}
+    return records.TruthRecord(truth.model.name, truth.values | law)

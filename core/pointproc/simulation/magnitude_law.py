@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from pointproc.catalog.catalog import Selection
 from pointproc.catalog.magnitudes import BValue, b_positive, b_value, bin_width
-from pointproc.catalog.selection import Selection
 from pointproc.checks import finite_number
 from pointproc.errors import ModelError
 from pointproc.numerics.arrays import Vector

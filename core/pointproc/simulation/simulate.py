@@ -8,9 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from pointproc.catalog.catalog import Catalog, as_selection
+from pointproc.catalog.catalog import Catalog, Selection, as_selection
 from pointproc.catalog.region import Region, region_through, to_region
-from pointproc.catalog.selection import Selection
 from pointproc.catalog.times import LAST_DAY, TimeLike, from_days, time_text, to_time
 from pointproc.checks import finite_number, whole_number
 from pointproc.errors import ModelError

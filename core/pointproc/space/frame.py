@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from pointproc.catalog import region as globe
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.errors import ModelError
 from pointproc.numerics.arrays import Mask, Matrix, Span, Vector
 

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import scipy
 
-from pointproc.catalog.selection import Selection
+from pointproc.catalog.catalog import Selection
 from pointproc.numerics.arrays import Indices, Matrix, Vector
 from pointproc.space.background import Background, Smoother, bandwidths
 from pointproc.space.frame import Frame

@@ -7,7 +7,9 @@ from PySide6.QtWidgets import QFrame, QGridLayout, QScrollArea, QToolButton, QWi
 
 from pointproc.catalog.audit import COLUMNS, DOUBT
 from pointproc.io.options import SORTED
-from pointproc_gui.state import State, watch
+from pointproc_gui.loading import mend
+from pointproc_gui.state import State
+from pointproc_gui.values import watch
 from pointproc_gui.widgets.buttons import small_button
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.labels import label
@@ -29,12 +31,12 @@ class Account(Card):
         self._area.setFrameShape(QFrame.Shape.NoFrame)
         self.body.addWidget(self._area)
         self.remedies: dict[str, QToolButton] = {}
-        watch(self._show, state.findings, state.theme)
+        watch(self._show, state.live.findings, state.theme)
 
     def _show(self) -> None:
-        state, catalog = self._state, self._state.inputs.value.catalog
+        state, catalog = self._state, self._state.catalog
         notes = [note for note in (catalog.notes if catalog else ()) if not note.startswith(DOUBT)]
-        findings = state.findings.value
+        findings = state.live.findings.value
         page = QWidget()
         page.setObjectName("page")
         grid = QGridLayout(page)
@@ -57,11 +59,11 @@ class Account(Card):
             add(note)
         for finding in findings or ():
             add(finding.text, warns=True)
-            mend = partial(state.remedy_requested.emit, finding)
+            remedy = partial(mend, state, finding)
             offer(
                 finding.kind,
                 finding.remedy,
-                state.import_requested.emit if finding.kind == COLUMNS else mend,
+                state.import_requested.emit if finding.kind == COLUMNS else remedy,
             )
         for note in notes[1:]:
             add(note)

@@ -2,13 +2,19 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
 
+from pointproc import Catalog, Selection
 from pointproc.catalog.columns import QUANTITIES
+from pointproc.numerics.arrays import Indices
 from pointproc.progress import checkpoint
-from pointproc_gui.state import EventRows, State, watch
+from pointproc_gui.state import State
+from pointproc_gui.supply import supplied
+from pointproc_gui.values import Value, watch
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.event_text import event_cell, event_headers
 from pointproc_gui.widgets.labels import ElidedLabel
@@ -18,6 +24,21 @@ Index = QModelIndex | QPersistentModelIndex
 
 _ROOT = QModelIndex()
 _DISPLAY = Qt.ItemDataRole.DisplayRole.value
+
+
+@dataclass(frozen=True)
+class EventRows:
+    catalog: Catalog
+    rows: Indices
+
+
+def _event_rows(data: Selection, order: tuple[str, bool]) -> EventRows:
+    rows, (name, descending) = data.indices[data.n_history :], order
+    if name in QUANTITIES and (values := getattr(data.catalog, QUANTITIES[name])) is not None:
+        rows = rows[np.argsort(-values[rows] if descending else values[rows], kind="stable")]
+    elif descending:
+        rows = rows[::-1]
+    return EventRows(data.catalog, rows)
 
 
 class _Events(QAbstractTableModel):
@@ -68,9 +89,10 @@ class _Table(Table):
 
 
 class EventTable(Card):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, marked: Value[tuple[float, float] | None]) -> None:
         super().__init__("Selected events", margin=2)
-        self._state = state
+        self._state, self._marked = state, marked
+        self._rows = supplied(state, "Catalog", _event_rows, state.live.selection, state.row_order)
         note = ElidedLabel("muted")
         note.setText("click a row to find it on the map, or a title to sort")
         self.header.addWidget(note, 1)
@@ -80,12 +102,12 @@ class EventTable(Card):
         self.table.horizontalHeader().sectionClicked.connect(self._sort_by)
         self.table.selectionModel().currentRowChanged.connect(self._mark)
         self.body.addWidget(self.table)
-        watch(self._show, state.rows)
+        watch(self._show, self._rows)
 
     def _show(self) -> None:
         before = self.events.found
-        self.events.show(found := self._state.rows.value)
-        self._state.marked_event.set(None)
+        self.events.show(found := self._rows.value)
+        self._marked.set(None)
         if found and not (before and before.catalog is found.catalog):
             rows = range(0, found.rows.size, max(found.rows.size // 8, 1))
             for column, title in enumerate(self.events.titles):
@@ -104,4 +126,4 @@ class EventTable(Card):
             lon, lat = (
                 math.nan if p is None else float(p[found.rows[index.row()]]) for p in places
             )
-            self._state.marked_event.set(None if math.isnan(lon + lat) else (lon, lat))
+            self._marked.set(None if math.isnan(lon + lat) else (lon, lat))

@@ -1,6 +1,7 @@
 """The epicentre map, on which the user draws a box, a circle or a polygon to select by."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -9,16 +10,19 @@ import pyqtgraph as pg
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt
 from PySide6.QtGui import QMouseEvent
 
-from pointproc import PointprocError
+from pointproc import Figure, PointprocError
 from pointproc.catalog import region as globe
-from pointproc.catalog.epicentres import MapScene
+from pointproc.catalog.epicentres import MapScene, map_scene
+from pointproc.catalog.figures import epicentre_figure
 from pointproc.missing.figures import zones
 from pointproc.numerics.arrays import Span
 from pointproc_gui.plots.axes import Scale
 from pointproc_gui.plots.cloud_item import CloudItem
 from pointproc_gui.plots.plot import Plot, curve
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import State
+from pointproc_gui.supply import supplied
 from pointproc_gui.theme import Theme, blend
+from pointproc_gui.values import Value, watch
 from pointproc_gui.widgets.buttons import small_button
 
 Point = tuple[float, float]
@@ -34,11 +38,15 @@ _SMALLEST_DRAG = 4  # Pixels.
 class MapPlot(Plot):
     def __init__(self, state: State) -> None:
         super().__init__(state, "Map")
+        self.scene = supplied(state, "Catalog", map_scene, state.live.selection, state.map_view)
+        self.marked = Value[Point | None](state, None)  # The event chosen in the table.
         self.tools = {
             name: small_button(name, partial(self._pick, name), tip)
             for name, tip in _ADVICE.items()
         }
-        self.clear = small_button("Clear", lambda: state.edit_selection(region=None, circle=None))
+        self.clear = small_button(
+            "Clear", lambda: state.edit("selection", region=None, circle=None)
+        )
         for tool in self.tools.values():
             tool.setCheckable(True)
         self.add_controls(*self.tools.values(), self.clear)
@@ -59,13 +67,17 @@ class MapPlot(Plot):
         self.canvas.viewport().installEventFilter(self)
         self.view.sigRangeChangedManually.connect(self._on_move)
         self.view.sigResized.connect(self._frame)
-        state.opened.connect(self.reset_view)
+        state.map_view.changed.connect(lambda: None if state.map_view.value else self.reset_view())
         state.stop_requested.connect(lambda: self._pick(None))
         self.watch_theme()
-        watch(self._draw, state.map_scene)
-        watch(self._draw_outline, state.inputs, state.map_scene)
-        watch(self._draw_zones, state.correction, state.map_scene, state.theme)
-        watch(self._mark, state.marked_event, state.map_scene)
+        watch(self._draw, self.scene)
+        watch(self._draw_outline, state.live.node, self.scene)
+        watch(self._draw_zones, state.live.picture, self.scene, state.theme)
+        watch(self._mark, self.marked, self.scene)
+
+    def for_paper(self) -> Callable[[], Figure]:
+        data: Any = self.state.live.selection.value
+        return partial(epicentre_figure, data, None if self._at_home else self.state.map_view.value)
 
     def paint_with(self, theme: Theme) -> None:
         self.coasts.setPen(pg.mkPen(theme.muted, width=1))
@@ -138,13 +150,13 @@ class MapPlot(Plot):
         if self._tool == "Circle":
             lon, lat, radius = self._circle(point)
             text = f"{(lon + 180) % 360 - 180:.{places}f},{lat:.{places}f},{radius:.4g}"
-            self.state.edit_selection(region=None, circle=text)
+            self.state.edit("selection", region=None, circle=text)
         else:
             corners = self._corners if self._tool == "Polygon" else self._polygon(point)
             text = " ".join(
                 f"{x:.{places}f},{y:.{places}f}" for x, y in globe.region_through(corners)
             )
-            self.state.edit_selection(region=text, circle=None)
+            self.state.edit("selection", region=text, circle=None)
         self._pick(None)
 
     def _on_move(self) -> None:
@@ -158,7 +170,7 @@ class MapPlot(Plot):
 
     def _frame(self) -> None:
         """A degree of longitude is drawn as much shorter as it is at the catalog's middle."""
-        if scene := self.state.map_scene.value:
+        if (scene := self.scene.value) and self.state.live.selection.value:
             if self._at_home:
                 self._framed = longitudes, latitudes = scene.extent
                 self.view.setAspectLocked(
@@ -168,7 +180,7 @@ class MapPlot(Plot):
             self._share_view()
 
     def _draw(self) -> None:
-        scene = self.state.map_scene.value
+        scene = self.scene.value
         self.set_hint("" if scene else "These events have no coordinates.")
         self.selected.show(scene.selected if scene else None)
         self.others.show(scene.others if scene else None)
@@ -180,7 +192,7 @@ class MapPlot(Plot):
             self._frame()
 
     def _draw_outline(self) -> None:
-        chosen, scene = self.state.inputs.value.selection, self.state.map_scene.value
+        chosen, scene = self.state.options("selection"), self.scene.value
         self.clear.setEnabled(bool(chosen.region or chosen.circle))
         if self._corners:
             return
@@ -199,7 +211,8 @@ class MapPlot(Plot):
 
     def _draw_zones(self) -> None:
         """The regions of a detection model, each with its completeness."""
-        scene, found = self.state.map_scene.value, self.state.correction.value
+        scene, picture = self.scene.value, self.state.live.picture.value
+        found = picture.correction if picture and picture.is_final else None
         colour, outlines = self.state.theme.value.good, [np.empty((2, 0))]
         while self._zone_labels:
             self.view.removeItem(self._zone_labels.pop())
@@ -213,7 +226,7 @@ class MapPlot(Plot):
         self.zones.setData(*np.hstack(outlines), pen=pg.mkPen(colour, width=1.5))
 
     def _mark(self) -> None:
-        scene, point = self.state.map_scene.value, self.state.marked_event.value
+        scene, point = self.scene.value, self.marked.value
         self.marker.setVisible(bool(scene and point))
         if scene and point:
             self.marker.setData(pos=[QPointF(*_onto(scene, np.array([point]).T)[:, 0])])

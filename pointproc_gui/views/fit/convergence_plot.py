@@ -1,13 +1,18 @@
 """log L and the gradient's norm, by iteration."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt
 
+from pointproc import Figure
+from pointproc.diagnostics.fit_figures import convergence_figure
 from pointproc.text import number_text
 from pointproc_gui.plots.axes import Scale
 from pointproc_gui.plots.plot import Plot, curve, on_click, padded
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import State
 from pointproc_gui.theme import Theme
 
 _SMALLEST_NORM = 1e-10
@@ -31,11 +36,15 @@ class ConvergencePlot(Plot):
         self._gradient, self._loglik = (self.add(curve(antialias=True)) for _ in range(2))
         self._norms = self.add(pg.ScatterPlotItem(pen=None, size=5, symbol="t"))
         self.dots = self.add(pg.ScatterPlotItem(pen=None, size=6))
-        on_click(self.dots, state.chosen_step.set)
+        on_click(self.dots, state.live.chosen_step.set)
         self._items = (self._gradient, self._loglik, self._norms, self.dots, self.marker)
         self.fade_when_outdated(*self._items)
         self.watch_theme()
-        watch(self.reset_view, state.run, state.chosen_step)
+        state.watch_calmly(self.reset_view, state.live.run, state.live.chosen_step)
+
+    def for_paper(self) -> Callable[[], Figure]:
+        assert self.state.live.run.value
+        return partial(convergence_figure, self.state.live.run.value.iterates)
 
     def paint_with(self, theme: Theme) -> None:
         self._loglik.setPen(pg.mkPen(theme.model, width=1))
@@ -46,7 +55,7 @@ class ConvergencePlot(Plot):
         self.set_legend(("●", theme.model, "log L"), ("▼", theme.good, "gradient"))
 
     def reset_view(self) -> None:
-        run = self.state.run.value
+        run = self.state.live.run.value
         self.set_hint("" if run else "Press Fit or Step to watch the search.")
         for item in self._items:
             item.setVisible(run is not None)
@@ -63,12 +72,12 @@ class ConvergencePlot(Plot):
         ):
             line.setData(steps, y)
             dots.setData(x=steps[np.isfinite(y)], y=y[np.isfinite(y)])
-        self.marker.setValue(self.state.shown_step)
+        self.marker.setValue(self.state.live.shown_step)
         self._right.setRange(least, most)
         self.view.setRange(xRange=padded(steps, np.array([4.0])), yRange=(low, high), padding=0)
 
     def read_out_at(self, x: float, y: float) -> str:
-        run = self.state.run.value
+        run = self.state.live.run.value
         if not run:
             return ""
         step = min(max(round(x), 0), len(run.iterates) - 1)

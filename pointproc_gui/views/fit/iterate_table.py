@@ -6,7 +6,8 @@ from PySide6.QtCore import QSignalBlocker
 
 from pointproc import Iterate
 from pointproc.text import number_text
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import State
+from pointproc_gui.values import watch
 from pointproc_gui.widgets.card import Card
 from pointproc_gui.widgets.labels import ElidedLabel
 from pointproc_gui.widgets.table import TextTable
@@ -33,16 +34,21 @@ class IterateTable(Card):
         self.table = TextTable("Iterates", optional_columns=len(_TRAILING))
         self.body.addWidget(self.table)
         self.table.selectionModel().selectionChanged.connect(self._on_row)
-        watch(self._show, state.run, state.chosen_step)
+        watch(self._mark_outdated, state.outdated)
+        state.watch_calmly(self._show, state.live.run, state.live.chosen_step)
+
+    def _mark_outdated(self) -> None:
+        self.setProperty("outdated", self._state.outdated.value)
+        self.table.setEnabled(not self._state.outdated.value)
 
     def _on_row(self) -> None:
         if not self.table.signalsBlocked() and (rows := self.table.selectionModel().selectedRows()):
             is_newest = rows[0].row() == self.table.n_rows - 1
-            self._state.chosen_step.set(None if is_newest else rows[0].row())
+            self._state.live.chosen_step.set(None if is_newest else rows[0].row())
 
     def _show(self) -> None:
-        run, step = self._state.run.value, self._state.shown_step
-        chosen = self._state.chosen_step.value is not None
+        run, step = self._state.live.run.value, self._state.live.shown_step
+        chosen = self._state.live.chosen_step.value is not None
         advice = f"the plots show step {step}" if chosen else "click a row to see that step"
         self.note.setText(advice if run else "none yet")
         parameters = run.problem.model.parameters if run else ()

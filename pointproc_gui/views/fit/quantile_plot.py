@@ -1,12 +1,17 @@
 """The Q-Q plot of the rescaled intervals."""
 
+from collections.abc import Callable
+from functools import partial
+
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtWidgets import QGraphicsPathItem
 
+from pointproc import Figure
+from pointproc.diagnostics.fit_figures import quantile_figure
 from pointproc_gui.plots.axes import Scale
 from pointproc_gui.plots.plot import Plot, curve, padded
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import State
 from pointproc_gui.theme import Theme, faded
 
 
@@ -25,7 +30,11 @@ class QuantilePlot(Plot):
         self.y_axis.describe("Rescaled interval", Scale.LINEAR)
         self.fade_when_outdated(self.dots)
         self.watch_theme()
-        watch(self.reset_view, state.model_curves)
+        state.watch_calmly(self.reset_view, state.live.model_curves)
+
+    def for_paper(self) -> Callable[[], Figure]:
+        assert self.state.live.model_curves.value
+        return partial(quantile_figure, self.state.live.model_curves.value)
 
     def paint_with(self, theme: Theme) -> None:
         self._band.setPen(pg.mkPen(None))
@@ -35,7 +44,7 @@ class QuantilePlot(Plot):
         self.set_legend(("■", f"#66{theme.model[1:]}", "95% band"))
 
     def reset_view(self) -> None:
-        curves = self.state.model_curves.value
+        curves = self.state.live.model_curves.value
         self.set_hint("" if curves else "Press Fit to check a model.")
         for item in (self._band, self._line, self.dots):
             item.setVisible(curves is not None)

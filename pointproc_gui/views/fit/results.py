@@ -9,14 +9,17 @@ from PySide6.QtWidgets import QFrame, QTextBrowser
 
 from pointproc import Fit
 from pointproc.inference.remark import Remark, gravest
-from pointproc.text import counted, number_text
-from pointproc_gui.state import Activity, Run, State, watch
+from pointproc.text import counted, number_text, plain_unit
+from pointproc_gui.live_fit import Activity, Run
+from pointproc_gui.state import State
+from pointproc_gui.values import watch
 from pointproc_gui.widgets.buttons import small_button
 from pointproc_gui.widgets.card import Card
-from pointproc_gui.widgets.labels import ElidedLabel, plain_unit
+from pointproc_gui.widgets.labels import ElidedLabel
 from pointproc_gui.widgets.table import TextTable
+from pointproc_gui.widgets.verdict_line import GLYPHS
 
-_GLYPHS = {"good": "✓", "note": "•", "warning": "▲", "bad": "✕"}
+_MOST_LINES = 10  # Of parameters, for which the card makes room.
 
 
 class Estimates(Card):
@@ -30,27 +33,32 @@ class Estimates(Card):
         self.table = TextTable("Estimates", optional_columns=1)
         self.table.setSelectionMode(self.table.SelectionMode.NoSelection)
         self.body.addWidget(self.table)
-        watch(self._show, state.run, state.chosen_step, state.picture)
-        watch(self._mark_outdated, state.run, state.inputs, state.dragging, state.error)
+        watch(self._show, state.live.run, state.live.chosen_step, state.live.picture)
+        watch(self._mark_outdated, state.outdated)
 
     def _mark_outdated(self) -> None:
-        self.table.setEnabled(not self._state.outdated)
+        self.table.setEnabled(not self._state.outdated.value)
+        self.setProperty("outdated", self._state.outdated.value)
 
     def _show(self) -> None:
-        run, step = self._state.run.value, self._state.shown_step
+        run, step = self._state.live.run.value, self._state.live.shown_step
         result = run.result if run and step == len(run.iterates) - 1 else None
+        lines = min(len(run.problem.model.parameters), _MOST_LINES) if run else 0
+        self.table.setMinimumHeight(
+            (lines + 1) * self.table.verticalHeader().defaultSectionSize() + 4
+        )
         self.title.setText("Estimates" if result or not run else f"Values at step {step}")
         self.correlations.setEnabled(result is not None)
         if result and self.correlations.isChecked():
             self._show_correlations(result)
             return
-        if result and (picture := self._state.picture.value) and picture.correction.detection:
+        if result and (picture := self._state.live.picture.value) and picture.correction.detection:
             found, titles = picture.correction, [("", ""), ("naive", ""), ("corrected", "")]
             self.table.show_rows(
                 titles, [[r[0], r[1].split()[0], r[2]] for r in found._rows(symbols=True)]
             )
             return
-        rows, truth = [], self._state.true_values
+        rows, truth = [], self._state.live.true_values
         for parameter in run.problem.model.parameters if run else ():
             assert run
             name, error = parameter.name, ""
@@ -89,17 +97,24 @@ class Verdict(Card):
         self.text.setFrameShape(QFrame.Shape.NoFrame)
         self.body.addWidget(self.text)
         self._html = ""
-        values = (state.run, state.activity, state.inputs, state.dragging, state.error, state.theme)
-        watch(self._show, *values, state.picture)
+        values = (
+            state.live.run,
+            state.live.activity,
+            state.live.node,
+            state.dragging,
+            state.error,
+            state.theme,
+        )
+        state.watch_calmly(self._show, *values, state.live.picture)
 
     def _show(self) -> None:
-        state, run = self._state, self._state.run.value
+        state, run = self._state, self._state.live.run.value
         result = run.result if run else None
         self.scores.setText(
             f"  log L {result.loglik:.2f}    AIC {result.aic:.2f}" if result else ""
         )
         remarks = self._remarks(run)
-        if state.outdated and state.activity.value is Activity.IDLE:
+        if state.outdated.value and state.live.activity.value is Activity.IDLE:
             text = "Outdated: the data or the model have changed since this fit."
             text += "" if state.error.value else " Press Fit."
             remarks.insert(0, Remark(text, "warning"))
@@ -113,11 +128,11 @@ class Verdict(Card):
             self.text.setHtml(f"<table cellspacing='1'>{rows}</table>")
 
     def _remarks(self, run: Run | None) -> list[Remark]:
-        activity = self._state.activity.value
+        activity = self._state.live.activity.value
         if run is None:
             idle = activity is Activity.IDLE
             return [Remark("Choose a model and press Fit (F5)." if idle else "Starting the fit…")]
-        if run.result and (picture := self._state.picture.value):
+        if run.result and (picture := self._state.live.picture.value):
             first, *others = picture.correction.notes
             level: Any = (
                 "good" if picture.correction.converged else "bad" if picture.is_final else "note"
@@ -135,13 +150,13 @@ class Verdict(Card):
         status = f"Paused after {done}. Press Step or Fit." if activity is Activity.PAUSED else ""
         remarks = [Remark(status or f"Fitting: {done} so far.")]
         if not math.isnan(run.iterates[-1].gain):
-            remarks.append(Remark(f"{gain}; the goal is under {run.inputs.tolerance:g}."))
+            remarks.append(Remark(f"{gain}; the goal is under {run.node.options.tolerance:g}."))
         return remarks
 
     def _row(self, remark: Remark, leads: bool) -> str:
         theme = self._state.theme.value
         colour = getattr(theme, remark.level, theme.muted)
-        run = self._state.run.value
+        run = self._state.live.run.value
         symbols = {p.name: p.symbol for p in run.problem.model.parameters} if run else {}
         text = re.sub(
             r"\w+",
@@ -150,5 +165,5 @@ class Verdict(Card):
         )
         text = html.escape(text).replace("log L", "log&nbsp;L")
         text = f"<span style='color:{colour}; font-weight:600'>{text}</span>" if leads else text
-        glyph = f"<td align='center' style='color:{colour}'>{_GLYPHS[remark.level]}&nbsp;</td>"
+        glyph = f"<td align='center' style='color:{colour}'>{GLYPHS[remark.level]}&nbsp;</td>"
         return f"<tr>{glyph}<td>{text}</td></tr>"

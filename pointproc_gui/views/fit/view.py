@@ -7,7 +7,8 @@ from pointproc_gui.plots.event_plot import EventPlot
 from pointproc_gui.plots.figure_plot import FigurePlot
 from pointproc_gui.plots.rate_plots import CumulativePlot, IntensityPlot
 from pointproc_gui.plots.surface_plot import SurfacePlot
-from pointproc_gui.state import State, watch
+from pointproc_gui.state import State
+from pointproc_gui.values import watch
 from pointproc_gui.views.fit.convergence_plot import ConvergencePlot
 from pointproc_gui.views.fit.iterate_table import IterateTable
 from pointproc_gui.views.fit.quantile_plot import QuantilePlot
@@ -39,14 +40,14 @@ class FitView(View):
         )
         tables = across((self.iterates, 47), (self.estimates, 22), (self.verdict, 31))
         super().__init__(down((self.events, 24), (plots, 52), (tables, 24)))
-        watch(self._show_background, state.background_map, state.run)
+        watch(self._show_background, state.live.background_map, state.live.run, state.outdated)
 
     def _show_background(self) -> None:
-        run, figure = self._state.run.value, self._state.background_map.value
+        run, figure = self._state.live.run.value, self._state.live.background_map.value
         is_spatial = bool(run and run.problem.model.spatial)
         if is_spatial and self.middle.count() == 1:
             self.middle.setCurrentIndex(self.middle.addTab(self.background, "Background"))
         elif not is_spatial:
             self.middle.removeTab(1)
-        if (figure := figure or _NO_MAP) is not self.background.figure:
-            self.background.show_figure(figure)
+        self.background.show_figure(figure or _NO_MAP)
+        self.background.setProperty("outdated", self._state.outdated.value)

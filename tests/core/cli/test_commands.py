@@ -90,7 +90,7 @@ def test_bad_input_gets_one_line_and_status_2(command, example, words, message):
 
 
 def test_signs_are_spelled_out_in_a_code_page_that_lacks_them():
-    from pointproc.cli.spelling import SPELL_OUT
+    from pointproc.terminal.spelling import SPELL_OUT
 
     text = "M ≥ 3, μ − λ, 10⁻⁸ km², log₁₀ Δ, Łódź"
     assert (

@@ -126,7 +126,7 @@ def test_one_name_in_two_models_need_not_be_one_thing(rivals):
     for name in ("omori", "hawkes"):
         assert set(result.differences[name]) - {"branching_ratio"} == {"mu", "b_value", "mean_rate"}
         assert all(math.isnan(error) for _, error in result.differences[name].values())
-    assert {"K of etas (day^(p−1))", "K of omori (day^(p−1))"} <= set(cells(result))
+    assert {"K of etas (dayᵖ⁻¹)", "K of omori (dayᵖ⁻¹)"} <= set(cells(result))
 
 
 @pytest.mark.parametrize(

@@ -4,7 +4,7 @@ import os
 import subprocess
 import sys
 import zipfile
-from dataclasses import astuple
+from dataclasses import astuple, replace
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +12,7 @@ import pytest
 
 import pointproc as pp
 from pointproc.models.registry import MODELS
+from pointproc.progress import finish
 from tests.samples import simulated
 
 FIRST_FORMAT = Path(__file__).parents[2] / "projects" / "version-1.pointproc"
@@ -75,7 +76,7 @@ def test_columns_of_any_kind_are_kept_without_a_pickle(tmp_path):
 
 def test_the_first_format_opens_whole():
     project = pp.read_project(FIRST_FORMAT)
-    fit, settings = project.fit, project._settings
+    fit, work = project.fit, project._work
     index = json.loads(zipfile.ZipFile(FIRST_FORMAT).read("project.json"))
     assert index["version"] == 1 and fit.params == index["fit"]["params"]
     assert (len(project.catalog), fit.model, fit.fixed) == (830, "etas-space", ("gamma",))
@@ -83,8 +84,52 @@ def test_the_first_format_opens_whole():
     assert pp.loglik(fit.data, fit.model, fit.params) == pytest.approx(fit.loglik, abs=0.01)
     assert pp.transformed_times(fit).size == fit.n_events and len(project.comparison) == 13
     assert (len(project.pattern), len(project.waveform)) == (110, 3000)
-    assert (settings.horizon, settings.runs["seed"], settings.view) == ("2 days", 7, "Forecast")
-    assert project._predictions.content.startswith(b"probability")
+    forecast, options = work.tree.options_of("forecast"), work.tree.options_of
+    assert (forecast.horizon, forecast.seed, work.viewing.view) == ("2 days", 7, "Forecast")
+    assert (options("picks").p_range, options("parents").seed) == ("18, 22", 4)
+    assert options("score").predictions.content.startswith(b"probability")
+    assert work.results.value_of(work.wanted("fit")) is fit
+
+
+def test_the_first_formats_studies_come_out_as_they_were_asked_for(tmp_path):
+    """And once more after a save in today's format."""
+    project = reopened(pp.read_project(FIRST_FORMAT.with_stem("version-1-studies")), tmp_path)
+    work, fit = project._work, project.fit
+
+    def value(name):
+        return finish(work.results.compute(work.wanted(name)))[1].value
+
+    studies = "comparison bootstrap scan backtest recovery bias return-periods sampler"
+    assert {node.kind for node in work.tree.held} == {*studies.split()}
+    assert work.wanted("catalog").options.truth.model.name == "etas"
+    assert value("bootstrap").intervals == pp.bootstrap(fit, 10, 2).intervals
+    assert np.array_equal(value("clusters").declustering.parents, pp.decluster(fit, 6).parents)
+    corrected = pp.correct(fit, pp.Detection(steps=[(20, 3.3)], width=0.1), seed=2)
+    same = corrected.forecast(3, runs=30, seed=5, max_magnitude=7.5, plug_in=True)
+    assert np.array_equal(value("forecast").forecast.counts, same.counts)
+    assert work.viewing.view == "Missing events"
+
+
+def test_kept_fits_and_catalogs_have_their_names(ridgecrest, tmp_path):
+    other = simulated("etas", 200)
+    fits = {"Omori": pp.fit(ridgecrest, "omori"), "other": pp.fit(other, "hawkes")}
+    again = reopened(pp.Project(fits=fits, catalogs={"spare": pp.Catalog([1, 2])}), tmp_path)
+    assert {name: facts(fit) for name, fit in again.fits.items()} == {
+        name: facts(fit) for name, fit in fits.items()
+    }
+    assert sorted(map(len, again.catalogs.values())) == [2, len(other), 830]
+    fewer = reopened(replace(again, fits={"renamed": again.fits["other"]}), tmp_path)
+    assert [*fewer.fits] == ["renamed"] and len(fewer.catalog) == 830
+    with pytest.raises(pp.ProjectError, match="names to Fits"):
+        pp.Project(fits=[fits["Omori"]])
+
+
+def test_the_second_format_opens_whole():
+    project = pp.read_project(FIRST_FORMAT.with_stem("version-2"))
+    work = project._work
+    assert [*project.fits] == ["first day", "Omori"] and len(project.catalogs) == 2
+    pages = {node.kind: work.results[node].page for node in work.listed() if node in work.results}
+    assert pages["forecast"].tables[0].rows and pages["bootstrap"].figures[0].series[0].x.size
 
 
 def rewritten(path, change):
@@ -103,7 +148,7 @@ def pickled(index, members):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda index, _: index.update(version=2, fit="anything"), "newer Pointproc"),
+        (lambda index, _: index.update(version=3, fit="anything"), "newer Pointproc"),
         (lambda index, _: index["fit"].update(loglik="high"), "$.fit.loglik"),
         (lambda index, _: index["fit"]["params"].pop("c"), "parameters of etas-space"),
         (lambda index, _: index["selections"][0].update(n_history=9999), "does not match"),
@@ -181,3 +226,30 @@ def test_a_full_disk_leaves_the_old_file(tmp_path):
 
 def test_commands_take_a_projects_catalog(command):
     assert json.loads(command("info", FIRST_FORMAT, "--json")[1])["n_events"] == 830
+
+
+def test_every_field_that_a_script_sets_comes_back(ridgecrest, tmp_path):
+    other, fit = simulated("etas", 100), pp.fit(ridgecrest, "hawkes")
+    rows = pp.compare(ridgecrest.catalog.select(min_magnitude=4), ["poisson"])
+    first = reopened(pp.Project(catalog=other, fit=fit, comparison=rows), tmp_path)
+    moved = reopened(replace(first, catalog=pp.Catalog([1, 2])), tmp_path)
+    refitted = reopened(replace(first, fit=pp.fit(other, "poisson")), tmp_path)
+    assert [len(each.catalog) for each in (first, moved, refitted)] == [len(other), 2, len(other)]
+    assert [each.fit.model for each in (first, moved, refitted)] == ["hawkes", "hawkes", "poisson"]
+    assert {repr(each.comparison) for each in (first, moved, refitted)} == {repr(rows)}
+    emptied = reopened(replace(first, fit=None, comparison=()), tmp_path)
+    assert (emptied.fit, emptied.comparison) == (None, ())
+    pp.write_report(first, tmp_path / "report.html")
+    assert "<h3>Compare</h3>" in (tmp_path / "report.html").read_text("utf-8")
+
+
+def test_fits_that_differ_only_in_their_search_keep_their_names(ridgecrest, tmp_path):
+    fits = {
+        name: pp.fit(ridgecrest, "hawkes", optimizer=name) for name in ("newton", "dfp", "bfgs")
+    }
+    again = reopened(pp.Project(fits=fits, catalogs={"dfp": ridgecrest.catalog}), tmp_path)
+    assert {k: v.iterations for k, v in again.fits.items()} == {
+        k: v.iterations for k, v in fits.items()
+    }
+    renamed = reopened(replace(again, catalogs={"new": again.catalog}), tmp_path)
+    assert ([*renamed.catalogs], [*renamed.fits]) == (["new"], [*fits])

@@ -27,8 +27,10 @@ def test_a_report_is_whole_and_keeps_text_as_text(file_of, tmp_path, command):
     text = page.text_content()
     assert status == 0 and page.findtext(".//h1") == path.name and "<img src=x" in text
     assert not page.xpath("//script | //link | //@href | //@onerror")
-    for expected in (f"{fit.loglik:.4f}", f"{fit.params['mu']:.5g}", *fit.notes, np.__version__):
+    for expected in (f"{fit.loglik:.4f}", f"{fit.params['mu']:.5g}", np.__version__):
         assert expected in text
+    assert all(note.split(". ")[0] in text for note in fit.notes)
+    assert page.findtext(".//h2") == "Findings"
     assert page.xpath("//p[@class='formula']/sup")
     sources = page.xpath("//img/@src")
     assert len(sources) >= 8

@@ -13,11 +13,10 @@ from dataclasses import replace
 import numpy as np
 import pyarrow as pa
 
-from pointproc.catalog.catalog import Catalog
+from pointproc.catalog.catalog import Catalog, select
 from pointproc.catalog.column_names import name_for
 from pointproc.catalog.columns import QUANTITIES
 from pointproc.catalog.criteria import Criteria
-from pointproc.catalog.selection import select
 from pointproc.catalog.times import from_days, to_time
 from pointproc.errors import CatalogError, DownloadError, SelectionError
 from pointproc.io.export import other_columns

@@ -1,0 +1,1 @@
+"""Every analysis, declared once for the window, projects, scripts and reports."""

@@ -1,0 +1,60 @@
+"""Every temporal model on one selection, ranked by AIC."""
+
+from dataclasses import replace
+
+from pointproc.analyses.contract import Analysis, Stream
+from pointproc.analyses.fit import model_choice
+from pointproc.analyses.page import Offer, Page, Table, as_remarks
+from pointproc.catalog.catalog import Selection
+from pointproc.diagnostics.comparison import COLUMNS, Ranked, row_texts, stream_comparison
+from pointproc.models.registry import MODELS
+from pointproc.options import NoOptions
+
+_MERE_CURVE = " Such a curve describes this window, but not why events come or what follows."
+
+Ranking = tuple[Ranked, ...]
+
+
+class Compare(Analysis[Selection, NoOptions, Ranking]):
+    name, title, step = "comparison", "Compare", "Model"
+    summary = "This fits every temporal model to the selection, each at its best order."
+    source, button = "selection", "Compare all models"
+    function, variable = "pp.compare", "ranking"
+
+    def run(self, source: Selection, options: NoOptions) -> Stream[Ranking]:
+        rows: Ranking = ()
+        for so_far in stream_comparison(source):
+            rows = so_far or rows
+            yield so_far
+        return rows
+
+    def show(self, result: Ranking, source: Selection, options: NoOptions) -> Page:
+        cells = [[*row_texts(row), _status(row)] for row in result]
+        offers = {}
+        for index, row in enumerate(result):
+            if fit := row.fit:
+                order = {} if fit.order is None else {"order": str(fit.order)}
+                choice = model_choice(fit.model) | {"options": order, "optimizer": "newton"}
+                offers[index] = Offer("Open", {"fit": choice}, "Fit")
+        ranked, finding = [row for row in result if row.fit and row.fit.converged], ""
+        if len(ranked) > 1:
+            best, second = (MODELS[row.model].title for row in ranked[:2])
+            finding = (
+                f"Of {len(ranked)} models, {best} has the lowest AIC, "
+                f"{ranked[1].delta_aic:.1f} below that of {second}."
+            )
+            finding += _MERE_CURVE * (ranked[0].model in ("trend", "periodic"))
+        return Page(
+            finding,
+            tables=(replace(Table.of("Models", COLUMNS | {"": ""}, cells), offers=offers),),
+            remarks=as_remarks(*(f"{row.model}: {row.remark}" for row in result if row.remark)),
+        )
+
+    def printout(self) -> str:
+        return "for row in ranking:\n    print(row.model, row.fit.aic if row.fit else row.remark)"
+
+
+def _status(row: Ranked) -> str:
+    if row.fit is None:
+        return "does not apply"
+    return "not converged" if not row.fit.converged else "see the notes" if row.remark else ""

@@ -1,0 +1,43 @@
+"""The analyses, in the order of their views."""
+
+from typing import Any
+
+from pointproc.analyses.aftershocks import Aftershocks
+from pointproc.analyses.backtest import BackTest, Scoring
+from pointproc.analyses.clusters import Clusters
+from pointproc.analyses.compare import Compare
+from pointproc.analyses.contract import DATA_KINDS, KEPT_FITS, Analysis
+from pointproc.analyses.fit import Diagnostics, Fitting
+from pointproc.analyses.forecast import Forecasting, LongRun
+from pointproc.analyses.intervals import Bootstrapping, PosteriorDraws, Profiles
+from pointproc.analyses.lesson import Experiment
+from pointproc.analyses.magnitudes import Magnitudes
+from pointproc.analyses.missing import Bias, MissingEvents
+from pointproc.analyses.patterns import ParentMap, PatternFitting, Sampler, Summaries
+from pointproc.analyses.race import Race
+from pointproc.analyses.scans import Scans
+from pointproc.analyses.selection import Selecting
+from pointproc.analyses.side_by_side import SettingSideBySide
+from pointproc.analyses.simulation import RecoveryStudy, Simulation
+from pointproc.analyses.waveforms import Arrivals, Detections, Extracting, Spectrum
+
+ANALYSES: dict[str, Analysis[Any, Any, Any]] = {
+    each.name: each()
+    for each in (
+        *(Selecting, Magnitudes),
+        *(Fitting, Compare, SettingSideBySide, Profiles, Bootstrapping, PosteriorDraws),
+        *(MissingEvents, Bias, Simulation, RecoveryStudy, Race),
+        *(Diagnostics, Scans),
+        Clusters,
+        *(Aftershocks, Forecasting, LongRun, BackTest, Scoring),
+        *(PatternFitting, Summaries, Sampler, ParentMap),
+        *(Arrivals, Spectrum, Extracting, Detections),
+        Experiment,
+    )
+}
+
+
+def lineage(name: str) -> list[str]:
+    """An analysis and what it rests on, down to the kind of data."""
+    source = None if name in (*DATA_KINDS, KEPT_FITS) else ANALYSES[name].source
+    return [name, *(lineage(source) if source else ())]

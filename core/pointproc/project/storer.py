@@ -1,0 +1,144 @@
+"""The data and the fits of a project, into their records."""
+
+import zipfile
+from dataclasses import fields
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from pointproc.catalog.catalog import Catalog, Selection
+from pointproc.catalog.columns import QUANTITIES
+from pointproc.catalog.region import to_circle
+from pointproc.catalog.times import to_time
+from pointproc.diagnostics.comparison import Ranked
+from pointproc.inference.fit import Fit
+from pointproc.models.registry import option_names
+from pointproc.patterns.pattern import Pattern
+from pointproc.progress import checkpoint
+from pointproc.project import records
+from pointproc.project.records import Member
+from pointproc.waveforms.waveform import Waveform
+
+_LIMITS: tuple[Any, ...] = ("min_magnitude", "max_magnitude", "min_depth", "max_depth")
+
+
+class Storer:
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        self._archive = archive
+        self._catalogs: dict[Catalog, int] = {}
+        self._selections: dict[Selection, int] = {}
+
+    def place_of(self, catalog: Catalog) -> int:
+        return _number(self._catalogs, catalog)
+
+    def lists(self) -> tuple[list[records.CatalogRecord], list[records.SelectionRecord]]:
+        """Of all that have been referred to."""
+        selections = [*map(self._selection, self._selections)]
+        return [*map(self._catalog, self._catalogs)], selections
+
+    def pattern(self, points: Pattern) -> records.PatternRecord:
+        both = self.array(np.array([points.x, points.y]))
+        return records.PatternRecord(points.name, points.notes, both, points.window)
+
+    def waveform(self, record: Waveform) -> records.WaveformRecord:
+        start, samples = (
+            None if record.start is None else str(record.start),
+            self.array(record.samples),
+        )
+        about = record.name, record.notes
+        return records.WaveformRecord(*about, samples, record.rate, start, record.components)
+
+    def _next(self, ending: str) -> Member:
+        checkpoint("Saving the project…")
+        return f"data/{len(self._archive.filelist)}.{ending}"
+
+    def member(self, content: bytes, ending: str) -> Member:
+        self._archive.writestr(name := self._next(ending), content)
+        return name
+
+    def array(self, values: Any) -> Member:
+        """Numbers, dates and numpy's text as .npy, and other text as Arrow. Neither is a pickle."""
+        is_plain = isinstance(values, np.ndarray) and not values.dtype.hasobject
+        name = self._next("npy" if is_plain else "arrow")
+        with self._archive.open(name, "w", force_zip64=True) as member:
+            if is_plain:
+                np.save(member, values, allow_pickle=False)
+            else:
+                table = pa.table({"values": _as_arrow(values)})
+                with pa.ipc.new_stream(member, table.schema) as stream:
+                    stream.write_table(table)
+        return name
+
+    def _catalog(self, catalog: Catalog) -> records.CatalogRecord:
+        arrays: dict[Any, Any] = {key: getattr(catalog, key) for key in QUANTITIES.values()}
+        return records.CatalogRecord(
+            name=str(catalog.name),
+            notes=catalog.notes,
+            times=self.array(catalog.times if catalog.dates is None else catalog.dates),
+            quantities={key: self.array(v) for key, v in arrays.items() if v is not None},
+            columns={str(key): self.array(values) for key, values in catalog._columns.items()},
+        )
+
+    def _selection(self, data: Selection) -> records.SelectionRecord:
+        criteria = data._criteria
+        return records.SelectionRecord(
+            catalog=_number(self._catalogs, data.catalog),
+            start=data.start,
+            end=data.end,
+            rows=self.array(data.indices),
+            n_history=data.n_history,
+            notes=data.notes,
+            reference_magnitude=data._reference,
+            stated_ends=(criteria.start is not None, criteria.end is not None),
+            limits={key: value for key in _LIMITS if (value := criteria.limit(key)) is not None},
+            region=data.region,
+            circle=None if criteria.circle is None else to_circle(criteria.circle),
+            event_types=None if criteria.event_types is None else tuple(criteria.type_names),
+        )
+
+    def fit(self, fit: Fit) -> records.FitRecord:
+        options = {key: getattr(fit._model, key) for key in option_names(fit.model)}
+        if (shock := options.pop("main_shock", None)) is not None:
+            options["main_shock"] = to_time(shock, fit.data.catalog.dated, "main shock")
+        u = getattr(fit._model, "_background", None)
+        names = [each.name for each in fields(records.IterateRecord)]
+        return records.FitRecord(
+            selection=_number(self._selections, fit.data),
+            model=fit.model,
+            options=options,
+            background=u
+            and records.BackgroundRecord(self.array(u.kernels), self.array(u.weights), u.inside),
+            params=fit.params,
+            stderr=fit.stderr,
+            correlation=fit.correlation.tolist(),
+            loglik=fit.loglik,
+            converged=fit.converged,
+            fixed=fit.fixed,
+            plugged=fit._plugged,
+            at_bound=fit.at_bound,
+            statuses=fit._statuses,
+            branching_ratio=fit.branching_ratio,
+            search_cost=fit._search_cost,
+            remarks=[(remark.text, remark.level) for remark in fit._remarks],
+            iterates=[records.IterateRecord(*(getattr(i, n) for n in names)) for i in fit.iterates],
+        )
+
+    def ranked(self, row: Ranked) -> records.RankedRecord:
+        fit, test = self.fit(row.fit) if row.fit else None, row.residual_test
+        pair = (test.statistic, test.p_value) if test else None
+        return records.RankedRecord(row.model, fit, row.delta_aic, row.weight, pair, row.remark)
+
+
+def _number(known: dict[Any, int], item: Any) -> int:
+    return known.setdefault(item, len(known))
+
+
+def _as_arrow(values: Any) -> Any:
+    """Python objects of mixed kinds are kept as their text."""
+    if not isinstance(values, np.ndarray):
+        return values
+    try:
+        return pa.array(values)
+    except (pa.ArrowException, OverflowError):
+        return pa.array([str(value) for value in values])

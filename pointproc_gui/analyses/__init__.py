@@ -1,1 +1,0 @@
-"""Jobs whose results follow values of the state, and what runs them."""

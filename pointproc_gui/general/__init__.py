@@ -1,0 +1,1 @@
+"""The form and the view that any analysis gets from its declaration."""

@@ -1,1 +1,0 @@
-"""Projects in the window: what goes into one, saving and opening, and autosave."""

@@ -1,0 +1,1 @@
+"""The live fit, which follows the panels and streams its iterates."""

@@ -1,0 +1,1 @@
+"""Projects in the window: saving and opening, the layout, and autosave."""

@@ -1,1 +1,0 @@
-"""The Magnitudes view."""

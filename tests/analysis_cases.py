@@ -1,0 +1,61 @@
+"""Small work on which every analysis can run, and a new analysis that is only a declaration."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+import pointproc as pp
+from pointproc.analyses.contract import Analysis, at_once
+from pointproc.analyses.page import Page, Table
+from pointproc.analyses.registry import ANALYSES
+from pointproc.options import Attachment, option
+
+BETS = Attachment("bets.csv", b"probability,reference,occurred\n0.5,0.2,1\n")
+QUICK = {
+    "selection": {"min_magnitude": 3.6},
+    "bootstrap": {"runs": 10},
+    "posterior": {"draws": 40, "priors": {"p": "uniform(1, 2)", "beta": "of another model"}},
+    "correction": {"steps": ["2019-07-06T04:00=3.9"]},
+    "bias": {"runs": 2},
+    "recovery": {"runs": 3},
+    "scan": {"kind": "window", "events": "120"},
+    "aftershocks": {"at": "2019-07-07", "runs": "100"},
+    "forecast": {"runs": "30", "horizon": "2 days", "largest_magnitude": "7.5"},
+    "return-periods": {"runs": "10", "period": "1 month"},
+    "backtest": {"runs": "20", "step": "2 days"},
+    "score": {"predictions": BETS},
+    "extraction": {"span": "14, 26", "component": "N"},
+}
+
+
+def made_quick(tree, name):
+    for key, changes in QUICK.items():
+        tree = tree.edit(key, **changes)
+    return tree.edit("correction", is_on=name in ("correction", "bias"))
+
+
+@dataclass(frozen=True)
+class WindowOptions:
+    window: int = option(60, "Events", "In each window.", limits=(50, 500))
+
+
+class CompletenessWindows(Analysis):
+    name, title, step = "completeness-windows", "Windows", "Data"
+    source, options = "selection", WindowOptions
+    function, variable = "pp.completeness_through_time", "windows"
+
+    def run(self, source, options):
+        return at_once(lambda: pp.completeness_through_time(source, options.window))
+
+    def show(self, result, source, options):
+        times, levels = result[0], result[1]["maximum-curvature"]
+        figure = pp.Figure("Mc", "", "Mc", (pp.Series("", times, levels),), x_axis="time")
+        table = Table("Levels", ["lowest"], [[f"{np.nanmin(levels):g}"]])
+        return Page(f"There are {times.size} windows.", figures=(figure,), tables=(table,))
+
+
+NAMES = [*ANALYSES, CompletenessWindows.name]
+
+
+def register(monkeypatch):
+    monkeypatch.setitem(ANALYSES, CompletenessWindows.name, CompletenessWindows())
