@@ -36,6 +36,7 @@ from pointproc.forecasting.backtest import Backtest, backtest
 from pointproc.forecasting.bets import score
 from pointproc.forecasting.forecast import Forecast, Outlook, forecast
 from pointproc.forecasting.gambling import Score
+from pointproc.forecasting.holdout import Holdout, holdout, intensity
 from pointproc.forecasting.returns import ReturnPeriods, return_periods
 from pointproc.inference.fit import Fit, loglik
 from pointproc.inference.intervals import Bootstrap, Profile, bootstrap, profile, wald_intervals
@@ -96,6 +97,7 @@ __all__ = [
     "Finding",
     "Fit",
     "Forecast",
+    "Holdout",
     "Iterate",
     "MagnitudeStatistics",
     "MainShock",
@@ -145,6 +147,8 @@ __all__ = [
     "fit",
     "fit_pattern",
     "forecast",
+    "holdout",
+    "intensity",
     "loglik",
     "magnitude_statistics",
     "nearest_neighbours",

@@ -34,6 +34,16 @@ def test_the_background_is_redrawn_round_by_round(user, ridgecrest):
     assert user.view.surface.isVisible() and not user.view.background.isVisible()
 
 
+def test_the_regional_model_serves_the_views_of_a_fit(user, ridgecrest):
+    user.choose(user.sidebar.model.choice, "etas-regional")
+    user.state.edit("forecast", runs="20", horizon="1 hour")
+    user.settle()
+    assert user.result.params == pp.fit(ridgecrest, "etas-regional").params
+    assert user.view.background.isVisible() and user.view.background.figure.raster is not None
+    assert all(user.show(name).now.is_final for name in ("diagnostics", "clusters", "forecast"))
+    assert not user.error
+
+
 def test_a_click_shows_parents_and_the_pages_have_their_figures(user):
     in_space(user)
     view = user.show("clusters")

@@ -13,6 +13,7 @@ from pointproc.cli.model_options import FitFlags, ModelName
 from pointproc.cli.options import File, Json, assignments
 from pointproc.cli.output import account, print_json, print_notes
 from pointproc.errors import ModelError
+from pointproc.forecasting.holdout import holdout
 from pointproc.inference.fit import Fit
 from pointproc.inference.intervals import bootstrap, profile, profiled_names, wald_intervals
 from pointproc.inference.posterior import DRAWS, Posterior, posterior
@@ -48,6 +49,9 @@ def fit(
     draws: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Save the posterior's, as .nc or .csv.")
     ] = None,
+    holdout_until: Annotated[
+        str | None, typer.Option(metavar="T", help="Score the fit on the events from --end to T.")
+    ] = None,
     as_json: Json = False,
 ) -> int:
     """Fit a model by maximum likelihood. The exit status is 1 if it does not converge."""
@@ -55,6 +59,8 @@ def fit(
     detection, catalog = missing.detection(), reading.read(file)
     if detection and intervals:
         raise ModelError("A corrected fit has standard errors, but no --intervals.")
+    if detection and holdout_until:
+        raise ModelError("A corrected fit has no likelihood of the recorded events to hold out.")
     if (prior or draws) and "posterior" not in (intervals or ""):
         raise ModelError(f"{'--prior' if prior else '--draws'} needs --intervals posterior.")
     if reconstruction and not detection:
@@ -79,15 +85,17 @@ def fit(
         if draws:
             drawn.write(draws)
     found = _intervals(result, kinds, replicates, drawn)
+    score = holdout(result, holdout_until) if holdout_until and result.converged else None
     print_notes(account(catalog))
     if as_json:
         summary = fit_summary(result) | ({"intervals": found} if intervals else {})
+        summary |= {"holdout": vars(score)} if score else {}
         keys = "priors", "effective_size", "r_hat", "converged", "notes"
         print_json(
             summary | ({"posterior": {key: getattr(drawn, key) for key in keys}} if drawn else {})
         )
     else:
-        print(result)
+        print(result, *[f"\n{score}"] * bool(score), sep="\n")
         for method, ranges in found.items():
             print(f"\n95% intervals, {method}")
             if method == "posterior":

@@ -71,7 +71,7 @@ def decluster(fit: Fit, seed: Seed = None) -> Declustering:
     (Zhuang, Ogata and Vere-Jones, 2002).
 
     Args:
-        fit: A `Fit` of etas, etas-space, omori or a Hawkes model.
+        fit: A `Fit` of an ETAS or Hawkes model, or of omori.
         seed: A whole number that makes the result repeatable. None draws afresh.
 
     Returns:

@@ -1,11 +1,12 @@
 """Everything that the family trees show, as figures."""
 
 from collections.abc import Generator, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 import scipy
 
+from pointproc.catalog.region import distances
 from pointproc.catalog.times import rough_time_text
 from pointproc.clustering.declustering import Declustering
 from pointproc.clustering.foreshocks import stream_foreshocks
@@ -17,7 +18,6 @@ from pointproc.numerics.arrays import Indices, Matrix
 from pointproc.numerics.figure import Figure, Series
 from pointproc.numerics.replicates import Seed, seed_sequence
 from pointproc.progress import finish
-from pointproc.space.frame import KM
 from pointproc.space.maps import Grid, map_figure, rate_figure
 from pointproc.text import chance_text, counted, number_text
 
@@ -35,8 +35,9 @@ def cluster_figures(fit: Fit, seed: Seed = None) -> dict[str, Figure]:
 
     Returns:
         The figures by key, where the model has them: "events", "background-count", "productivity",
-        "time-decay", "foreshocks" and "bath"; and for etas-space "epicentres", "background-rate",
-        "total-rate", "clustering-ratio", "map-residuals" and "distance-decay".
+        "time-decay", "foreshocks" and "bath"; for a space-time model "epicentres",
+        "background-rate", "total-rate" and "clustering-ratio"; and for etas-space "map-residuals"
+        and "distance-decay".
     """
     return finish(stream_figures(Parentage.of(fit), seed))[1]
 
@@ -118,7 +119,7 @@ def _maps(parentage: Parentage) -> dict[str, Figure]:
     background, data = process.scatter.background, parentage.data
     grid, shares = Grid(background.frame, 200), (1 - parentage.background) * (parentage.times >= 0)
     steady = parentage.params[0] * grid.smoothed(background)
-    total = steady + grid.smoothed(replace(background, weights=shares / data.duration))
+    total = steady + grid.smoothed(background.smoothing(shares / data.duration))
     ratio = np.where(total > 1e-7 * total.max(), 1 - steady / total.clip(1e-300), np.nan)
     style = data.catalog.dated, total[grid.inside].max(initial=0)
     raster = grid.raster(ratio, "share that is triggered", (0, 1))
@@ -159,13 +160,12 @@ def family(found: Declustering, row: int) -> Family:
         when = rough_time_text(
             parentage.events.times_with_history[other], data.catalog.dated, 1.01 * grain
         )
-        apart = (
-            np.ptp(parentage.scene.places[:, [event, other]], axis=1)
-            if parentage.scene
-            else [np.nan] * 2
-        )
+        apart = np.nan
+        if scene := parentage.scene:
+            east, north = scene.frame.to_map(scene.places[:, [event, other]])
+            apart = distances(east[0], north[0], east, north)[1]
         size = np.nan if sizes is None else sizes[other]
-        return [when, number_text(size, 3), number_text(KM * np.hypot(*apart), 3)]
+        return [when, number_text(size, 3), number_text(apart, 3)]
 
     rows = [
         [

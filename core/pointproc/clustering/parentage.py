@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +11,17 @@ from pointproc.clustering.family_kernel import find_parents, parent_weights, pic
 from pointproc.errors import ModelError
 from pointproc.inference.fit import Fit, require_converged
 from pointproc.models.contract import Likelihood, Model
+from pointproc.models.etas_regional import EtasRegional
 from pointproc.models.etas_space import SpaceLikelihood
 from pointproc.models.process import PowerLaw, Triggering
+from pointproc.models.regional_likelihood import RegionalLikelihood
 from pointproc.models.response import OmoriResponse, Response
 from pointproc.numerics.arrays import Indices, Matrix, Vector
 from pointproc.numerics.threads import map_chunks, split
 from pointproc.space import pairs
+from pointproc.sphere.pairs import Pairs
+
+_PARENT_SHARE = 0.005  # ε of the pairs that parents are drawn from.
 
 
 class Parentage:
@@ -35,8 +41,12 @@ class Parentage:
         self.marks = model.marks(self.events) if model.marked else np.zeros(self.times.size)
         self.process = model.process(params, data.start)
         self.response, self._log_strengths = self._triggering()
-        self.scene = likelihood.scene if isinstance(likelihood, SpaceLikelihood) else None
+        self.scene: Any = getattr(likelihood, "scene", None)
+        self._earlier = self.times.searchsorted(self.times)
+        self._prepare()
 
+    def _prepare(self) -> None:
+        likelihood, params = self._likelihood, self.params
         self._law, self._terms, gains = np.empty(0), np.empty((0, 0)), self._log_strengths
         if isinstance(response := self.response, OmoriResponse):
             self._law = np.array([response.c, response.p, 0])
@@ -51,13 +61,13 @@ class Parentage:
             self._sources = np.zeros((6, self.times.size))
             self._sources[0], self._sources[4] = self.times, gains
             self._steady = np.full(self.times.size, params[0])
-        self._earlier = self.times.searchsorted(self.times)
 
     @classmethod
     def of(cls, fit: Fit) -> "Parentage":
         require_converged(fit, "it cannot tell which events were triggered")
         model = fit._model.pinned(fit.data)
-        return cls(model, model.vector(fit.params), fit.data, model.bind(fit.data))
+        kind = RegionalParentage if isinstance(model, EtasRegional) else cls
+        return kind(model, model.vector(fit.params), fit.data, model.bind(fit.data))
 
     @cached_property
     def inside(self) -> Vector:
@@ -93,7 +103,7 @@ class Parentage:
             return OmoriResponse(log_k, process.offset, process.exponent, 0.0), only_main
         raise ModelError(
             f"In the {self.model.name} model no event triggers another, so there are no clusters. "
-            "Use etas, etas-space, omori or a Hawkes model."
+            "Use an ETAS or Hawkes model, or omori."
         )
 
     @cached_property
@@ -155,3 +165,50 @@ class Parentage:
         """Each event's expected number in the window, over the whole plane."""
         ends = self.expected_within(np.array([-self.times, self.data.duration - self.times]))
         return np.asarray(self.strengths * (ends[1] - ends[0]))
+
+
+class RegionalParentage(Parentage):
+    """Parents are drawn among the pairs that stand for each event's past."""
+
+    _likelihood: RegionalLikelihood
+
+    def _prepare(self) -> None:
+        self._law_at, self._steady = (
+            self._likelihood.law(self.params),
+            self.params[0] * self._likelihood.u,
+        )
+
+    @cached_property
+    def inside(self) -> Vector:
+        return self._law_at.shares_inside(self.scene).clip(0, 1)
+
+    @cached_property
+    def _triggered(self) -> Vector:
+        return self._likelihood.triggered_at(self.params, self.times, self.scene.sources.points)
+
+    def chances(self, row: int) -> Vector:
+        sources, own = self.scene.sources, slice(row, row + 1)
+        ((rates, _),) = self._law_at.draw(
+            self.scene, self.times[own], sources.points[own], np.zeros(1), 0, lambda *found: found
+        )
+        rates = rates * self.params[1]
+        return np.asarray(rates / max(self._steady[row] + rates.sum(), 1e-300))
+
+    def draw(self, count: int, rng: np.random.Generator) -> Indices:
+        shares = (np.arange(count) + rng.random((self.times.size, 1))) / count
+        levels = (shares - self.background[:, None]) / (1 - self.background[:, None]).clip(1e-300)
+
+        def parents(rates: Vector, pairs: Pairs) -> Indices:
+            counts, totals = np.diff(pairs.ends, prepend=0), pairs.summed(rates)
+            own = levels[pairs.first : pairs.first + counts.size]
+            running = np.append(0, np.cumsum(rates / np.repeat(totals.clip(1e-300), counts)))
+            low, high = (running[edge, None] for edge in (pairs.ends - counts, pairs.ends))
+            chosen = running.searchsorted(low + own.clip(0) * (high - low), "right") - 1
+            found = np.append(pairs.sources, -1)[np.minimum(chosen, pairs.ends[:, None] - 1)]
+            return np.where((own >= 0) & (totals[:, None] > 0), found, -1).astype(np.intp)
+
+        floors, share = self._steady / max(self.params[1], 1e-200), self.scene.share(_PARENT_SHARE)
+        found = self._law_at.draw(
+            self.scene, self.times, self.scene.sources.points, floors, share, parents
+        )
+        return rng.permuted(np.concatenate(found), axis=1).T

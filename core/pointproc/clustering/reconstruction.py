@@ -34,7 +34,8 @@ def reconstructions(
         yield "productivity", _productivity(parentage, parents, weight)
     lags = parentage.times[children] - parentage.times[parents]
     yield "time-decay", _time_decay(parentage, lags, weight)
-    if isinstance(process := parentage.process, Triggering) and process.scatter and parentage.scene:
+    process = parentage.process
+    if isinstance(process, Triggering) and process.scatter and parentage.scene.frame.is_flat:
         places, scatter = parentage.scene.places, process.scatter
         sown, steps, mass = _expected_offspring(parentage, scatter, rng)
         lands = parentage.scene.frame.holds(places[:, sown] + steps)

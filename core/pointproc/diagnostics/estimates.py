@@ -28,6 +28,7 @@ _TIME_UNIT = "a catalog without dates does not state its unit of time"
 _SHAPES = {
     "etas": ("etas", {"c", "alpha", "p"}),
     "etas-space": ("etas", {"c", "alpha", "p", "q", "gamma"}),
+    "etas-regional": ("etas-regional", {"c", "alpha", "p", "tau", "q", "gamma"}),
     "omori": ("omori", {"c", "p"}),
     "hawkes": ("hawkes", {"beta"}),
     "hawkes-marked": ("hawkes", {"beta", "gamma"}),

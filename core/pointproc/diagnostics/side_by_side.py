@@ -240,6 +240,8 @@ def _unlike(one: Fit, other: Fit) -> str:
     if one._model.spatial != other._model.spatial:
         return "one log L covers places too, and the other only times"
     if one._model.spatial:
+        if one.model != other.model:
+            return "one log L is cross-validated and in km², and the other neither"
         outlines = [(data.region, data._criteria.circle) for data in (a, b)]
         if outlines[0] != outlines[1]:
             return "their regions differ"

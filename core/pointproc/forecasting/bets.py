@@ -14,7 +14,7 @@ from pointproc.errors import CatalogError, ModelError
 from pointproc.forecasting.futures import Futures, Settings, require_fit, stream_futures
 from pointproc.forecasting.gambling import Score, settle
 from pointproc.inference.fit import Fit
-from pointproc.models.etas_space import EtasSpace
+from pointproc.models.space_time import SpaceTimeModel
 from pointproc.numerics.arrays import Indices, Mask, Span, Vector
 from pointproc.numerics.replicates import Seed, Workers
 from pointproc.progress import checkpoint, finish, quietly
@@ -120,7 +120,7 @@ def stream_score(
                     f"which has {futures.frame.description}. Fit a wider one."
                 )
             notes.append(f"{bets.place(rows[index])}: only the part in the fit's region counts.")
-        if part and isinstance(model := futures.model, EtasSpace):
+        if part and isinstance(model := futures.model, SpaceTimeModel):
             there = replace(own, model=model.within(part)).over(fit, window, own.cap)
             own = replace(own, direct=there.direct)
         references[index], cuts = yield from quietly(_chance(own, limits, part, settings.workers))

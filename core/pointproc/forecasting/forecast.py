@@ -17,7 +17,7 @@ from pointproc.forecasting import guard
 from pointproc.forecasting.chances import chances_of_one, rarity_factors
 from pointproc.forecasting.futures import Ensemble, Futures, Settings, require_fit, stream_futures
 from pointproc.inference.fit import Fit
-from pointproc.models.etas_space import EtasSpace
+from pointproc.models.space_time import SpaceTimeModel
 from pointproc.numerics.arrays import Indices, Matrix, Span, Vector, frozen
 from pointproc.numerics.figure import Figure
 from pointproc.numerics.replicates import Seed, Workers, seed_sequence
@@ -134,14 +134,14 @@ class Forecast:
             yield Catalog(from_days(times) if dated else times, name="Forecast", **columns)  # type: ignore[arg-type]
 
     def map(self) -> Figure:
-        """Map an etas-space forecast. Triggered events are smoothed by one cell.
+        """Map a space-time forecast. Triggered events are smoothed by one cell.
 
         Returns:
             A `Figure` of the expected number of events per area, up to `end`.
         """
         futures = self._futures
-        if not isinstance(model := futures.model, EtasSpace) or futures.frame is None:
-            raise ModelError("Only an etas-space forecast has a map.")
+        if not isinstance(model := futures.model, SpaceTimeModel) or futures.frame is None:
+            raise ModelError("Only a forecast of etas-regional or etas-space has a map.")
         grid, waiting = Grid(futures.frame, 90), [np.empty((2, 0))]
         counts = grid.counts(waiting[0])
         for index, events in enumerate(futures, 1):
@@ -150,7 +150,7 @@ class Forecast:
             waiting.append(events.places[:, events.parents != BACKGROUND])
             if index % 50 == 0 or index == futures.runs:
                 counts, waiting = counts + grid.counts(np.hstack(waiting)), waiting[:1]
-        density = scipy.ndimage.gaussian_filter(counts, 1.0) / futures.runs / grid.cell_area
+        density = scipy.ndimage.gaussian_filter(counts, 1.0) / futures.runs / grid.cell_areas
         density += (
             grid.smoothed(model.background) * futures.draws[:, 0].mean() * (self.end - self.start)
         )

@@ -181,8 +181,8 @@ def loglik(
 ) -> float:
     """Compute log L = Σ log λ(tᵢ) − ∫ λ of the event times, at given parameters.
 
-    For etas-space it is that of the times and places, with the background that agrees with these
-    parameters.
+    For a space-time model it is that of the times and places, with the background that agrees with
+    these parameters.
 
     Args:
         data: A `Selection` or a whole `Catalog`.
@@ -219,6 +219,7 @@ def pose(
     """
     usual = {name: v for name, v in model.usual_values.items() if name not in (freed or ())}
     data, held = model.framed(as_selection(data)), usual | model.checked(fixed)
+    held = {**model.too_fine_for(data), **held}
     free = len(model.parameters) - len(held)
     if data.n_events < free + (free > 1):
         raise SelectionError(

@@ -37,7 +37,7 @@ def fit(
     Args:
         data: A `Selection` or a whole `Catalog`.
         model: "poisson", "trend", "periodic", "hawkes", "hawkes-sum", "hawkes-laguerre",
-            "hawkes-marked", "omori", "etas", "etas-space", "self-correcting",
+            "hawkes-marked", "omori", "etas", "etas-regional", "etas-space", "self-correcting",
             "self-correcting-step", "stress-release" or "amr".
         optimizer: "newton" (in a trust region), "newton-plain", "dfp", "bfgs", "powell",
             "rosenbrock" or "nelder-mead".

@@ -113,7 +113,7 @@ def posterior(
     A tempered population finds the posterior, and ten Metropolis chains go on from it.
 
     Args:
-        fit: A converged `Fit` of any model but etas-space.
+        fit: A converged `Fit` of any temporal model.
         seed: A whole number that makes the result repeatable. None draws afresh.
         priors: By parameter name, and in that parameter's unit, a frozen SciPy distribution or text
             such as "normal(1.1, 0.2)". The forms are normal(mean, deviation), lognormal(median,

@@ -176,7 +176,7 @@ def _on_triggering(
     marks = model.marks(data)[data.n_history :] if model.marked else np.zeros(1)
     with np.errstate(all="ignore"):
         growth = np.exp((response.gamma * marks).clip(max=700)).mean()
-        within = response.area(data.duration) * growth
+        within = response.area(data.duration) * growth * problem.likelihood.share_inside(params)
     background = params[0] / model.in_own_terms({"mu": 1.0})["mu"] * data.duration
     text = (
         f"Triggering explains {max(1 - background / data.n_events, 0):.0%} of the events. Over the "

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from pointproc.catalog.catalog import Selection
 from pointproc.models.contract import Parameter
 from pointproc.models.response import Response
-from pointproc.numerics.arrays import Vector
+from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.figure import Figure
 from pointproc.numerics.quadratic import Quadratic
 
@@ -75,6 +75,14 @@ class Alternating(Protocol):
         self, params: Vector, free: Collection[str] = ..., precision: float = ..., exact: bool = ...
     ) -> tuple[Any, Vector]:
         """With that part agreeing with the parameters, of which the `free` may follow it."""
+
+
+@runtime_checkable
+class Placed(Protocol):
+    """A likelihood of places too."""
+
+    def rates_at(self, params: Vector, times: Vector, places: Matrix) -> Vector:
+        """λ per unit of time and km², at places on its frame's plane."""
 
 
 @runtime_checkable

@@ -71,6 +71,7 @@ class Model(ABC):
     formula: ClassVar[str]  # With ^{...} and _{...} for superscripts and subscripts.
     marked: ClassVar[bool] = False  # Whether λ depends on the magnitudes.
     spatial: ClassVar[bool] = False  # Whether it is a density in space too.
+    stages: ClassVar[tuple[str, ...]] = ("fit",)  # Of the kernels that it needs.
     example: ClassVar[Mapping[str, float]]  # Parameters that show its character from time 0 to 100.
 
     @property
@@ -104,6 +105,10 @@ class Model(ABC):
     def sources(self, data: Selection) -> Selection:
         """The events that act on λ, which may be more than the selection's."""
         return data
+
+    def too_fine_for(self, data: Selection) -> Mapping[str, float]:
+        """Values to hold for the parameters that so few events cannot show."""
+        return {}
 
     def floors(self, data: Selection) -> Mapping[str, float]:
         """Lower ends above 0 of `positive` parameters."""
@@ -200,6 +205,10 @@ class Likelihood(ABC):
     def remarks(self, params: Vector, fixed: Mapping[str, float]) -> Iterator[str]:
         """Warnings about an estimate that only this model can give."""
         yield from ()
+
+    def share_inside(self, params: Vector) -> float:
+        """Of the offspring that the model's response counts, those that stay in the region."""
+        return 1.0
 
     def plugged_in(self, fixed: Mapping[str, float]) -> dict[str, float]:
         """Parameters that are estimated by a formula instead of a search."""

@@ -18,6 +18,7 @@ from pointproc.models.etas import GROWTH
 from pointproc.models.omori import DECAY, DELAY, omori_limits
 from pointproc.models.process import Process, Scatter, Triggering
 from pointproc.models.response import OmoriResponse, Response
+from pointproc.models.space_time import SpaceTimeModel, background_share
 from pointproc.models.triggered import BACKGROUND, NO_TRIGGERING, TriggeredLikelihood
 from pointproc.models.triggered_kernel import sums_of_rows
 from pointproc.numerics.arrays import Matrix, Vector
@@ -25,7 +26,7 @@ from pointproc.numerics.exponential_sums import power_law_sum, sweep
 from pointproc.progress import checkpoint
 from pointproc.space import pairs
 from pointproc.space.background import Background
-from pointproc.space.frame import KM, Frame, boxed, frame_of
+from pointproc.space.frame import KM, Frame, frame_of
 from pointproc.space.scene import Scene
 from pointproc.text import counted
 
@@ -38,7 +39,7 @@ _SCENES: WeakKeyDictionary[Selection, Scene] = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
-class EtasSpace(Model):
+class EtasSpace(SpaceTimeModel[Background]):
     """λ = μ u(x,y) + Σ A e^(αmᵢ) (p−1)/c (1 + (t−tᵢ)/c)^(−p) (q−1)/(πσᵢ) (1 + r²/σᵢ)^(−q).
 
     Here σᵢ = D e^(γmᵢ). With a background, u is given. Without, a fit estimates it.
@@ -97,7 +98,7 @@ class EtasSpace(Model):
             at_infinity="the largest event spreads its offspring over the whole region",
         ),
     )
-    marked = spatial = True
+    is_flat, stages = True, ("fit", "space")
 
     def __post_init__(self) -> None:
         least = finite_number(self.min_bandwidth, "min_bandwidth")
@@ -105,48 +106,30 @@ class EtasSpace(Model):
             raise ModelError(f"min_bandwidth is in degrees, from 0.00001 to 90, not {least:g}.")
         object.__setattr__(self, "min_bandwidth", least)
 
-    def framed(self, data: Selection) -> Selection:
-        return boxed(data)
-
-    def afresh(self) -> Model:
-        return replace(self, _background=None)
-
-    def sources(self, data: Selection) -> Selection:
-        return data._anywhere
-
     def scene(self, data: Selection) -> Scene:
         """A selection's own is kept, as every analysis of a fit binds the model anew."""
         known, given = _SCENES.get(data), self._background and self._background.frame
         if known and known.least_bandwidth == self.min_bandwidth and given in (None, known.frame):
             return known
-        sources = self.sources(data)
-        self.marks(data)
-        if np.isnan(sources.magnitudes_with_history).any():  # type: ignore[arg-type]
-            raise ModelError(
-                "Events outside the region excite too, and some have no magnitude. A magnitude "
-                "threshold leaves them out."
-            )
-        scene = Scene(
-            data, sources, self.marks(sources), given or frame_of(data), self.min_bandwidth
-        )
+        sources, marks = self.marked_sources(data)
+        scene = Scene(data, sources, marks, given or frame_of(data), self.min_bandwidth)
         if not given:
             _SCENES[data] = scene
         return scene
-
-    @property
-    def background(self) -> Background:
-        assert self._background is not None
-        return self._background
 
     def reweighted(self, scene: Scene, counts: Vector) -> Model:
         """With a background in which the scene's events count so many times."""
         return replace(self, _background=scene.background(counts))
 
-    def within(self, part: Frame) -> Model:
-        return replace(self, _background=self.background.within(part))
-
-    def evenly_over(self, frame: Frame) -> Model:
+    def evenly_over(self, frame: Frame, reference: float) -> Model:
         return replace(self, _background=Background.even(frame))
+
+    def restored(
+        self, data: Selection, kernels: Matrix, weights: Vector, numbers: Sequence[float]
+    ) -> Model:
+        if kernels.shape != (weights.size, 3):
+            raise ValueError("a background does not match its weights")
+        return replace(self, _background=Background(frame_of(data), kernels, weights, numbers[0]))
 
     def in_own_terms(self, values: Mapping[str, float]) -> dict[str, float]:
         """Parameters for an even background, with the μ that gives this one as many events."""
@@ -308,6 +291,14 @@ class SpaceLikelihood(TriggeredLikelihood):
         """That part of λ, at every source."""
         return self._pairs.at_all(params)
 
+    def rates_at(self, params: Vector, times: Vector, places: Matrix) -> Vector:
+        """Per km² of the globe, which the flat map's degrees misjudge away from its middle."""
+        scene, shape = self.scene, params[2:]
+        sums = pairs.triggering_at(scene, shape, times - self.data.start, places)
+        rates = params[0] * self.background.at(places)
+        rates += sums * params[1] * math.exp(min(pairs.log_factor(scene, shape), 600))
+        return np.asarray(rates / (KM**2 * scene.frame.widths(places[1])))
+
     def roughened(self) -> "SpaceLikelihood":
         if self.scene.pairs < _ROUGH_FROM:
             return self
@@ -339,7 +330,7 @@ class SpaceLikelihood(TriggeredLikelihood):
             offspring = params[1] and math.exp(
                 math.log(params[1]) + self.log_exposure(params).value
             )
-            shares, growth = _share(params[0] * u, triggered), 1.0
+            shares, growth = background_share(params[0] * u, triggered), 1.0
             for _ in range(_MOST_SWEEPS):
                 checkpoint()
                 background = self.scene.background(shares)
@@ -351,7 +342,7 @@ class SpaceLikelihood(TriggeredLikelihood):
                     params[0] = count / self.data.duration / max(background.inside, 1e-200)
                 if "A" in free and offspring:
                     growth = max(targets.size - count, 1e-6) / offspring
-                before, shares = shares, _share(params[0] * u, growth * triggered)
+                before, shares = shares, background_share(params[0] * u, growth * triggered)
                 if abs(shares - before).max() < precision or count < 1e-6:
                     break
             params[1] *= growth
@@ -387,10 +378,3 @@ class SpaceLikelihood(TriggeredLikelihood):
         terms = power_law_sum(log_k, c, p, 0.0, longest)
         strengths = np.exp(alpha * (scene.marks - scene.top)) * pairs.shares(scene, shape)[1][0]
         return sweep(scene.times, strengths.clip(0), terms.rates, terms.weights[0], since)
-
-
-def _share(background: Vector, triggered: Vector) -> Vector:
-    """An event that nothing can have triggered is background."""
-    return np.divide(
-        background, background + triggered, out=np.ones(triggered.size), where=triggered > 0
-    )

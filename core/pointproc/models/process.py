@@ -7,13 +7,17 @@ import numpy as np
 from pointproc.models.response import OmoriResponse, Response
 from pointproc.numerics.arrays import Vector
 from pointproc.space.background import Background
+from pointproc.sphere.background import MixedBackground
 
 
 @dataclass(frozen=True)
 class Scatter:
-    """Immigrants fall by the background. Offspring have P(r² > z) = (1 + z/(d e^(γm)))^(1−q)."""
+    """Immigrants fall by the background. Offspring have P(r² > z) = (1 + z/(d e^(γm)))^(1−q).
 
-    background: Background
+    With a `MixedBackground`, that is the law of the area of their contour on the globe, in km².
+    """
+
+    background: Background | MixedBackground
     d: float
     q: float
     gamma: float

@@ -8,6 +8,7 @@ from pointproc.errors import ModelError
 from pointproc.models.amr import Amr
 from pointproc.models.contract import Model, Ordered
 from pointproc.models.etas import Etas
+from pointproc.models.etas_regional import EtasRegional
 from pointproc.models.etas_space import EtasSpace
 from pointproc.models.hawkes import Hawkes
 from pointproc.models.hawkes_laguerre import HawkesLaguerre
@@ -31,6 +32,7 @@ _ALL = (
     HawkesMarked,
     Omori,
     Etas,
+    EtasRegional,
     EtasSpace,
     SelfCorrectingStep,
     SelfCorrecting,

@@ -46,21 +46,25 @@ class Response:
 
 @dataclass(frozen=True)
 class OmoriResponse:
-    """g(u) = e^log_k (u + c)^(−p), times e^(γm)."""
+    """g(u) = e^log_k (u + c)^(−p) e^(−u/τ), times e^(γm)."""
 
     log_k: float
     c: float
     p: float
     gamma: float
+    tau: float = math.inf
 
     def at(self, lags: Vector) -> Vector:
-        return np.exp(self.log_k - self.p * np.log(lags + self.c))
+        return np.exp(self.log_k - self.p * np.log(lags + self.c) - lags / self.tau)
 
     def area(self, horizon: float) -> float:
         """∫g up to the horizon."""
+        if self.tau < math.inf:
+            horizon = min(horizon, 40 * self.tau)
+            return self.as_exponentials(horizon).area(horizon) if horizon else 0.0
         return float(self.at(np.zeros(1))[0] * power_law_integral(self.c, horizon, self.p))
 
     def as_exponentials(self, horizon: float) -> Response:
         """To a relative error of about 10⁻⁸, for lags up to the horizon."""
         terms = power_law_sum(self.log_k, self.c, self.p, 0.0, horizon)
-        return Response(terms.weights[:1], terms.rates, self.gamma)
+        return Response(terms.weights[:1], terms.rates + 1 / self.tau, self.gamma)

@@ -10,6 +10,9 @@ Matrix = NDArray[np.float64]
 Buffer = NDArray[np.float64]  # A vector that a kernel writes to.
 Sheet = NDArray[np.float64]  # And such a matrix.
 Indices = NDArray[np.intp]
+Rows = NDArray[np.int32]  # Indices at half the size, and likewise two kinds of floats.
+Singles = NDArray[np.float32]
+SingleMatrix = NDArray[np.float32]
 Mask = NDArray[np.bool_]
 Span = tuple[float, float]
 

@@ -15,6 +15,10 @@ _OPTIONS = {"fastmath": True, "error_model": "numpy"}
 _TYPES = {
     "Vector": numba.types.Array(numba.float64, 1, "C", readonly=True),
     "Matrix": numba.types.Array(numba.float64, 2, "C", readonly=True),
+    "Indices": numba.types.Array(numba.intp, 1, "C", readonly=True),
+    "Rows": numba.types.Array(numba.int32, 1, "C", readonly=True),
+    "Singles": numba.types.Array(numba.float32, 1, "C", readonly=True),
+    "SingleMatrix": numba.types.Array(numba.float32, 2, "C", readonly=True),
     "Buffer": numba.float64[::1],
     "Sheet": numba.float64[:, ::1],
     "Generator": numba.types.npy_rng,

@@ -24,7 +24,15 @@ P = ParamSpec("P")
 R = TypeVar("R")
 
 # Folders whose kernels a first fit need not wait for.
-_LATER_STAGES = ("simulation", "space", "clustering", "aftershocks", "patterns", "waveforms")
+_LATER_STAGES = (
+    "simulation",
+    "space",
+    "sphere",
+    "clustering",
+    "aftershocks",
+    "patterns",
+    "waveforms",
+)
 
 COMPILE_FLAG = "--compile-kernels"  # A bundle has no interpreter to call, so it calls itself.
 KERNELS: list["Kernel[..., Any]"] = []

@@ -59,6 +59,12 @@ def log(x: float) -> float:
 
 
 @helper
+def rough_log(x: float) -> float:
+    """ln x to within 0.03, for positive, normal x. A float's bits are nearly its logarithm."""
+    return float(_bits_of(x) - _ONE) * (_LN2 / (1 << 52)) + 0.03
+
+
+@helper
 def log1p(x: float) -> float:
     """ln(1+x) for x ≥ 0, accurate near 0."""
     small, large = _twice_atanh(x / (2 + x)), log(1 + x)

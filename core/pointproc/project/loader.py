@@ -1,7 +1,6 @@
 """The data and the fits of a project, out of their records."""
 
 import zipfile
-from dataclasses import replace
 from io import BytesIO
 from typing import Any
 
@@ -16,15 +15,13 @@ from pointproc.diagnostics.comparison import Ranked
 from pointproc.diagnostics.residuals import ResidualTest
 from pointproc.inference.fit import Fit
 from pointproc.inference.remark import Remark
-from pointproc.models.etas_space import EtasSpace
 from pointproc.models.registry import get_model
+from pointproc.models.space_time import SpaceTimeModel
 from pointproc.numerics.arrays import frozen
 from pointproc.optimize.problem import Iterate
 from pointproc.patterns.pattern import Pattern
 from pointproc.progress import checkpoint
 from pointproc.project import records
-from pointproc.space.background import Background
-from pointproc.space.frame import frame_of
 from pointproc.waveforms.waveform import Waveform
 
 
@@ -84,13 +81,9 @@ class Loader:
         data = self._selections[record.selection]
         options = {k: OnAxis(v) if k == "main_shock" else v for k, v in record.options.items()}
         model = get_model(record.model, **options)
-        if (u := record.background) and isinstance(model, EtasSpace):
-            kernels, weights = self.array(u.kernels), self.array(u.weights)
-            if kernels.shape != (weights.size, 3):
-                raise ValueError("a background does not match its weights")
-            model = replace(
-                model, _background=Background(frame_of(data), kernels, weights, u.inside)
-            )
+        if (u := record.background) and isinstance(model, SpaceTimeModel):
+            arrays = self.array(u.kernels), self.array(u.weights)
+            model = model.restored(data, *arrays, (u.inside, *u.further))
         every = [record.params, record.stderr, *(each.params for each in record.iterates)]
         if not record.iterates or any(set(values) != set(model.names) for values in every):
             raise ValueError(f"a fit does not have the parameters of {model.name}")

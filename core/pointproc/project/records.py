@@ -47,6 +47,7 @@ class BackgroundRecord:
     kernels: Member
     weights: Member
     inside: float
+    further: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True)

@@ -116,4 +116,4 @@ def is_dated(node: Node) -> bool:
 def stages_of(node: Node) -> list[str]:
     """Of the kernels that the fits among a node and its sources need."""
     models = [each.options.model for each in node.with_ancestors() if each.kind == "fit"]
-    return ["fit"] * bool(models) + ["space"] * any(MODELS[model].spatial for model in models)
+    return [*dict.fromkeys(stage for model in models for stage in MODELS[model].stages)]

@@ -108,7 +108,9 @@ class Storer:
             model=fit.model,
             options=options,
             background=u
-            and records.BackgroundRecord(self.array(u.kernels), self.array(u.weights), u.inside),
+            and records.BackgroundRecord(
+                self.array(u.kernels), self.array(u.weights), u.inside, u.numbers[1:]
+            ),
             params=fit.params,
             stderr=fit.stderr,
             correlation=fit.correlation.tolist(),

@@ -16,6 +16,7 @@ from pointproc.numerics.jit import helper, kernel
 from pointproc.simulation.common_kernel import CEILING, EFFORT, capped_exp, draw_mark
 
 _NEVER = 1e300
+_TAPERS = 25.0  # After so many, an event has no more offspring.
 
 
 @helper
@@ -25,6 +26,8 @@ def _next_birth(
     """When a term's mean count from `now` reaches `area`, and its rate in y then."""
     q = numbers[1]
     if -q * area >= rate or rate < 1e-290:
+        return _NEVER, 0.0
+    if numbers[0] and numbers.size > 3 and (now - born) * numbers[3] > _TAPERS * scale:
         return _NEVER, 0.0
     share = area / rate
     span = math.log1p(q * share) / q if abs(q) > 1e-100 else share
@@ -37,6 +40,8 @@ def _next_birth(
 def _is_kept(rng: Generator, numbers: Vector, y: float) -> bool:
     if numbers.size == 3:
         return True
+    if numbers[0]:
+        return bool(rng.random() < math.exp(-y * numbers[3]))
     chance = 0.0
     for k in range(numbers.size - 1, 2, -1):
         chance = chance * 2 * y + numbers[k]

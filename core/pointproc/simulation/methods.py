@@ -10,6 +10,7 @@ from pointproc.models.response import OmoriResponse
 from pointproc.numerics.arrays import Span
 from pointproc.simulation.branching import BranchingRuns
 from pointproc.simulation.events import Events
+from pointproc.simulation.globe import GlobeRuns
 from pointproc.simulation.marks import Marks
 from pointproc.simulation.perfect import PerfectRuns
 from pointproc.simulation.places import ScatteredRuns
@@ -50,7 +51,8 @@ def prepare(process: Process, past: Events, window: Span, method: str | None = N
     if process.scatter:
         if method != "branching":
             raise ModelError("A space-time model is simulated by branching only.")
-        return ScatteredRuns(process, process.scatter, past, window)
+        runs = ScatteredRuns if process.scatter.background.frame.is_flat else GlobeRuns
+        return runs(process, process.scatter, past, window)
     if method == "branching":
         return BranchingRuns(process, past, window)
     if method == "perfect":

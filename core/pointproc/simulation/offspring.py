@@ -18,7 +18,8 @@ class Offspring:
 
     For Omori's law y = ln(1 + u/c) and q = 1 − p. For an exponential y = u/scale and q = −1. A
     polynomial response is an exponential of half its rate, whose offspring are kept with
-    probability `keep`(2y) e^(−y).
+    probability `keep`(2y) e^(−y). Under a tapered Omori law they are kept with probability
+    e^(−u/τ), and `keep` holds c/τ.
     """
 
     is_omori: bool
@@ -34,6 +35,7 @@ class Offspring:
         if isinstance(response, OmoriResponse):
             q = 1 - response.p
             log_size = response.log_k + q * math.log(response.c)
+            keep = np.array([response.c / response.tau]) if response.tau < math.inf else keep
             return cls(True, q, response.gamma, np.array([log_size]), np.array([response.c]), keep)
         heights, scales = response.weights[0], 1 / response.rates
         if len(response.weights) > 1 and (shape := response.weights[:, 0]).any():

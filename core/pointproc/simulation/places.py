@@ -41,23 +41,39 @@ class ScatteredRuns:
     """
 
     def __init__(self, process: Triggering, scatter: Scatter, past: Events, window: Span) -> None:
-        self._scatter, self._past, self._share = scatter, past, 1.0
-        if scatter.background.weights.size:
-            smallest = scatter.d * math.exp(scatter.gamma * past.marks.min(initial=0))
-            width = float(np.sum(np.diff(scatter.background.box) ** 2))
-            self._share = -math.expm1((1 - scatter.q) * math.log1p(width / smallest))
+        self._scatter, self._past = scatter, past
+        smallest = scatter.d * math.exp(scatter.gamma * past.marks.min(initial=0))
+        self._share = -math.expm1((1 - scatter.q) * math.log1p(self._furthest / smallest))
         assert isinstance(process.response, OmoriResponse)
         near = replace(process.response, log_k=process.response.log_k + math.log(self._share))
         self._runs = BranchingRuns(replace(process, response=near), past, window)
 
     def __call__(self, rng: np.random.Generator, marks: Marks, limit: int) -> Events:
-        scatter, past = self._scatter, self._past
+        scatter = self._scatter
         events = self._runs(
             rng, marks, _SPARE * limit + 30 if scatter.background.weights.size else limit
         )
         parents = events.parents
         assert parents is not None
-        places = np.empty((2, parents.size))
+        places, is_lost = self._placed(events, parents, rng)
+        strays = np.array([is_lost | ~is_covered(scatter, places)], float)
+        _add_ancestors(strays, parents.copy())
+        kept = np.flatnonzero(strays[0] == 0)
+        is_cut, kept = events.cut or kept.size > limit, kept[:limit]
+        renumbered = np.where(parents[kept] >= 0, kept.searchsorted(parents[kept]), parents[kept])
+        return Events(events.times[kept], events.marks[kept], renumbered, is_cut, places[:, kept])
+
+    @property
+    def _furthest(self) -> float:
+        """The largest offset that can matter, in the unit of d."""
+        background = self._scatter.background
+        return float(np.sum(np.diff(background.box) ** 2)) if background.weights.size else math.inf
+
+    def _placed(
+        self, events: Events, parents: Indices, rng: np.random.Generator
+    ) -> tuple[Matrix, Mask]:
+        """The places, and which events have none."""
+        scatter, past, places = self._scatter, self._past, np.empty((2, parents.size))
         free, own, old = parents == BACKGROUND, parents >= 0, parents <= EARLIER
         places[:, free] = scatter.background.draw(int(free.sum()), rng)
         places[:, own] = offsets(scatter, events.marks[parents[own]], rng, self._share)
@@ -67,12 +83,7 @@ class ScatteredRuns:
                 scatter, past.marks[rows], rng, self._share
             )
         _add_ancestors(places, parents.copy())
-        strays = np.array([~is_covered(scatter, places)], float)
-        _add_ancestors(strays, parents.copy())
-        kept = np.flatnonzero(strays[0] == 0)
-        is_cut, kept = events.cut or kept.size > limit, kept[:limit]
-        renumbered = np.where(parents[kept] >= 0, kept.searchsorted(parents[kept]), parents[kept])
-        return Events(events.times[kept], events.marks[kept], renumbered, is_cut, places[:, kept])
+        return places, np.zeros(parents.size, bool)
 
 
 def _add_ancestors(values: Matrix, above: Indices) -> None:

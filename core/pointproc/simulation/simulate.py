@@ -13,10 +13,11 @@ from pointproc.catalog.region import Region, region_through, to_region
 from pointproc.catalog.times import LAST_DAY, TimeLike, from_days, time_text, to_time
 from pointproc.checks import finite_number, whole_number
 from pointproc.errors import ModelError
+from pointproc.models.abilities import Alternating
 from pointproc.models.contract import Model
-from pointproc.models.etas_space import EtasSpace, SpaceLikelihood
 from pointproc.models.process import PowerLaw, Process, Triggering
 from pointproc.models.registry import model_for
+from pointproc.models.space_time import SpaceTimeModel
 from pointproc.numerics.arrays import Matrix, Span, Vector
 from pointproc.numerics.replicates import Seed, seed_sequence
 from pointproc.simulation.events import EARLIER, FOREVER, NO_EVENTS, Events
@@ -57,7 +58,10 @@ class Truth:
             params = {key: value for key, value in params.items() if key not in MAGNITUDE_LAW}
         model = model_for(name, params, order=order)
         vector, inherited = model.vector(params), history.reference_magnitude if history else None
-        model = _placed(model.pinned(history) if history else model, vector, history, region)
+        lowest = finite_number((MAGNITUDE_LAW | law)["min_magnitude"], "min_magnitude")
+        model = _placed(
+            model.pinned(history) if history else model, vector, history, region, lowest
+        )
         if not (model.marked or law or inherited is not None):
             return cls(model, vector, Marks(), None)
         law = MAGNITUDE_LAW | ({} if inherited is None else {"min_magnitude": inherited}) | law
@@ -95,21 +99,27 @@ class Truth:
         )
 
 
-def _placed(model: Model, params: Vector, history: Selection | None, region: Any) -> Model:
+def _placed(
+    model: Model, params: Vector, history: Selection | None, region: Any, reference: float
+) -> Model:
     """A space-time model with a background: the history's, or else an even one."""
     if region is not None and (history or not model.spatial):
-        raise ModelError("A region is for etas-space from an empty past. A history has its own.")
-    if not isinstance(model, EtasSpace):
+        raise ModelError(
+            "A region is for a space-time model from an empty past. A history has its own."
+        )
+    if not isinstance(model, SpaceTimeModel):
         return model
     if history is None:
-        return model.evenly_over(Frame.of(to_region(USUAL_REGION if region is None else region)))
+        corners = to_region(USUAL_REGION if region is None else region)
+        return model.evenly_over(Frame.of(corners, is_flat=model.is_flat), reference)
     likelihood = model.bind(model.framed(history))
-    assert isinstance(likelihood, SpaceLikelihood)
-    return likelihood.settled(params)[0].model
+    assert isinstance(likelihood, Alternating)
+    settled: Model = likelihood.settled(params)[0].model
+    return settled
 
 
 def frame_in(model: Model) -> Frame | None:
-    return model.background.frame if isinstance(model, EtasSpace) else None
+    return model.background.frame if isinstance(model, SpaceTimeModel) else None
 
 
 def past_of(model: Model, data: Selection, until: float = math.inf) -> Events:
@@ -161,9 +171,9 @@ def simulate(
         start: The time at which to begin, likewise. By default 0, or the history's end.
         count: The number of events after which to stop. Give this, `end` or both.
         history: A `Selection` or `Catalog` to continue. By default the past is empty.
-        region: For etas-space from an empty past, a polygon of (longitude, latitude) corners in
-            degrees, by default 0 to 5° in both. μ events per unit of time fall evenly on it. Their
-            offspring outside it are in the result too.
+        region: For a space-time model from an empty past, a polygon of (longitude, latitude)
+            corners in degrees, by default 0 to 5° in both. μ events per unit of time fall evenly on
+            it. Their offspring outside it are in the result too.
         seed: A whole number that makes the result repeatable. None draws afresh.
         method: "thinning", "inversion", "branching" or "perfect", by default the fastest. The last
             two need a Hawkes or ETAS model, and "perfect" starts in its stationary state. They add
@@ -283,5 +293,7 @@ def cluster_length(
     truth = Truth.of(model, params)
     if not isinstance(process := truth.model.process(truth.params, 0.0), Triggering):
         raise ModelError(f"The {model} model has no clusters. The Hawkes models and etas do.")
+    if getattr(process.response, "tau", math.inf) < math.inf:
+        raise ModelError("The bounds are not worked out for a tapered Omori law.")
     steps = whole_number(iterations, "iterations", 0, 10_000)
     return ClusterLength(*squeeze(process, truth.marks, steps))

@@ -83,6 +83,15 @@ class Background:
         shares = gaussian_shares(radial(part, self.kernels[:, :2].T), self.kernels[:, 2])
         return replace(self, frame=part, inside=float(np.sum(self.weights * shares)))
 
+    @property
+    def numbers(self) -> tuple[float, ...]:
+        """What a project stores besides the arrays."""
+        return (self.inside,)
+
+    def smoothing(self, rates: Vector) -> "Background":
+        """The same kernels with these weights, in events per unit of time."""
+        return replace(self, weights=rates)
+
     def at(self, places: Matrix) -> Vector:
         if not self.weights.size:
             return self.frame.holds(places) / self.frame.area

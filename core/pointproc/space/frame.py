@@ -20,33 +20,50 @@ _NOTED_STRETCH = 1.2
 
 @dataclass(frozen=True, eq=False)
 class Frame:
-    """`shape` is a shapely polygon, or several, in longitude and latitude."""
+    """`shape` is a shapely polygon, or several, in longitude and latitude.
+
+    Unless it `is_flat`, distances are taken on the globe. Its plane then only names the places.
+    """
 
     shape: Any
     longitude: float
     latitude: float
+    is_flat: bool = True
 
     @classmethod
-    def of(cls, region: globe.Region | None, circle: globe.Circle | None = None) -> "Frame":
+    def of(
+        cls, region: globe.Region | None, circle: globe.Circle | None = None, is_flat: bool = True
+    ) -> "Frame":
         import shapely
 
         shapes = [globe.polygon(region)] if region else []
-        if circle and circle[2] / KM >= 90 - abs(circle[1]):
+        has_pole = circle and circle[2] / KM >= 90 - abs(circle[1])
+        if has_pole and is_flat:
             raise ModelError("The circle is too large for a flat map: it holds a pole.")
+        if circle and circle[2] / KM >= 90 + abs(circle[1]):
+            raise ModelError("The circle holds both poles. Give a polygon, or no region at all.")
         if circle:
-            lon, lat = (values[:-1:3] for values in globe.circle_outline(circle))
+            lon, lat = globe.circle_outline(circle)
+            if has_pole:  # Its outline goes once round the globe, and is closed over the pole.
+                around, pole = circle[0] + np.linspace(-180, 180, 721), math.copysign(90, circle[1])
+                lat = np.append(np.interp(around, lon, lat, period=360), [pole, pole])
+                lon = np.append(around, around[[-1, 0]])
+            else:
+                lon, lat = lon[: -1 : 3 if is_flat else 1], lat[: -1 : 3 if is_flat else 1]
             turns = round((shapes[0].centroid.x - circle[0]) / 360) if shapes else 0
             shapes.append(shapely.make_valid(shapely.Polygon(np.c_[lon + 360 * turns, lat])))
         shape = shapely.intersection_all(shapes)
         if not shape.area > 1e-12:
             raise ModelError("The region has no area.")
-        frame = cls(shape, shape.centroid.x, shape.centroid.y)
+        frame = cls(shape, shape.centroid.x, shape.centroid.y, is_flat)
+        if not is_flat:  # Places are named within 180° of the middle.
+            return replace(frame, longitude=sum(frame.extent[0]) / 2)
         (west, east), _ = frame.extent
         if east - west > 180 or frame.stretch > _MOST_STRETCH:
             raise ModelError(
                 f"The region is too large for a flat map: it spans {east - west:.0f}° of "
                 "longitude, and distances would be wrong by a factor of up to "
-                f"{min(frame.stretch, 99):.2g}. Choose a smaller one, away from the poles."
+                f"{min(frame.stretch, 99):.2g}. Choose a smaller one, or use etas-regional."
             )
         return frame
 
@@ -63,6 +80,10 @@ class Frame:
     def area(self) -> float:
         return float(self.shape.area * self.squeeze)
 
+    def widths(self, y: Vector) -> Vector:
+        """How long a unit of x truly is at these y, in degrees of a great circle."""
+        return np.asarray(np.cos(np.radians(y + self.latitude)).clip(1e-9) / self.squeeze)
+
     @property
     def stretch(self) -> float:
         """The largest factor by which the map misjudges a distance from east to west."""
@@ -77,7 +98,7 @@ class Frame:
 
     @property
     def warning(self) -> str:
-        if self.stretch < _NOTED_STRETCH:
+        if self.stretch < _NOTED_STRETCH or not self.is_flat:
             return ""
         return (
             f"The region is large for a flat map: at its edge, distances from east to west are "
@@ -110,8 +131,11 @@ class Frame:
         """With the history's."""
         longitudes, latitudes = data.catalog.longitudes, data.catalog.latitudes
         assert longitudes is not None and latitudes is not None
-        near = globe.wrapped(longitudes[data.indices], self.longitude - 180)
-        return self._flattened(np.array([near, latitudes[data.indices]]))
+        return self.places_at(longitudes[data.indices], latitudes[data.indices])
+
+    def places_at(self, longitudes: Vector, latitudes: Vector) -> Matrix:
+        near = globe.wrapped(longitudes, self.longitude - 180)
+        return self._flattened(np.array([near, latitudes]))
 
     def to_map(self, places: Matrix) -> Matrix:
         """Longitudes, which run on past the date line, and latitudes."""
@@ -162,12 +186,12 @@ class Frame:
         return near
 
 
-def frame_of(data: Selection) -> Frame:
+def frame_of(data: Selection, is_flat: bool = True) -> Frame:
     circle = data._criteria.circle
-    return Frame.of(data.region, None if circle is None else globe.to_circle(circle))
+    return Frame.of(data.region, None if circle is None else globe.to_circle(circle), is_flat)
 
 
-def boxed(data: Selection, user: str = "The etas-space model") -> Selection:
+def boxed(data: Selection, user: str = "The etas-space model", is_flat: bool = True) -> Selection:
     """With a box around its events as the region, unless it has one. The margin is 1% a side."""
     if data._criteria.region is not None or data._criteria.circle is not None:
         return data
@@ -183,6 +207,9 @@ def boxed(data: Selection, user: str = "The etas-space model") -> Selection:
     south, height = latitudes[located].min(), np.ptp(latitudes[located])
     across, up = max(width / 100, 1e-3), max(height / 100, 1e-3)
     sides = west - across, west + min(width + across, 359 - across), south - up, south + height + up
+    if not is_flat and width + 2 * across > 340:
+        sides = -180, 180, *sides[2:]
     region = globe.box_region(*map(float, sides))
-    Frame.of(region)  # A box that is too large should say so, and not that it leaves events out.
+    # A box that is too large should say so, and not that it leaves events out.
+    Frame.of(region, is_flat=is_flat)
     return data._changed(region=region)

@@ -3,14 +3,24 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
 from pointproc.catalog.outlines import outlines
 from pointproc.numerics.arrays import Mask, Matrix, Span, Vector
 from pointproc.numerics.figure import Figure, Raster, Series
-from pointproc.space.background import Background
 from pointproc.space.frame import KM, Frame
+
+
+class Density(Protocol):
+    """Per square degree."""
+
+    @property
+    def frame(self) -> Frame: ...
+
+    def at(self, places: Matrix) -> Vector: ...
+
 
 _DECADES = 3.5
 _TILE = 1e4 / KM**2  # 10,000 km², in square degrees.
@@ -34,6 +44,11 @@ class Grid:
     def cell_area(self) -> float:
         return math.prod(float(edges[1] - edges[0]) for edges in self.edges)
 
+    @property
+    def cell_areas(self) -> Matrix | float:
+        """As the frame counts them: on the globe, cells narrow towards the poles."""
+        return self.cell_area * (1 if self.frame.is_flat else self.frame.widths(self.centres[1]))
+
     @cached_property
     def centres(self) -> Matrix:
         """Rows of x and y, each as a grid."""
@@ -47,7 +62,7 @@ class Grid:
         spans, cells = [edges[[0, -1]] for edges in self.edges], self.centres.shape[1:]
         return np.histogram2d(places[0], places[1], cells, spans)[0]
 
-    def smoothed(self, background: Background) -> Matrix:
+    def smoothed(self, background: Density) -> Matrix:
         return background.at(self.centres.reshape(2, -1)).reshape(self.centres.shape[1:])
 
     def raster(self, values: Matrix, label: str, limits: Span, scale: str = "linear") -> Raster:
@@ -93,7 +108,7 @@ def rate_figure(
     return map_figure(grid.frame, title, raster=raster, note=note)
 
 
-def background_figure(background: Background, mu: float, dated: bool) -> Figure:
+def background_figure(background: Density, mu: float, dated: bool) -> Figure:
     if not mu:
         return Figure("Background rate", note="With μ = 0 there is no background.")
     grid = Grid(background.frame, 150)

@@ -39,14 +39,24 @@ def sources(scene: Scene, shape: Vector) -> Matrix:
 
 def triggering(scene: Scene, shape: Vector, events: Indices, full: bool, rough: bool) -> Matrix:
     """At these events the value, or if `full` all rows. If `rough`, distant tiles are grouped."""
+    return _sums(scene, shape, scene.times[events], scene.places[:, events], full, rough)
+
+
+def triggering_at(scene: Scene, shape: Vector, times: Vector, places: Matrix) -> Vector:
+    return np.asarray(_sums(scene, shape, times, places, False, False)[0])
+
+
+def _sums(
+    scene: Scene, shape: Vector, times: Vector, places: Matrix, full: bool, rough: bool
+) -> Matrix:
     every, law = sources(scene, shape), shape[[_C, _P, _Q]]
     tiles = _grouped(scene, shape, every) if rough else (_NONE, _NONE)
-    earlier = scene.times.searchsorted(scene.times[events])
-    queries, work = np.array([*every[:3, events], earlier]), np.cumsum(earlier + 100)
-    if not events.size:
+    earlier = scene.times.searchsorted(times)
+    queries, work = np.array([times, *places, earlier]), np.cumsum(earlier + 100)
+    if not times.size:
         return np.empty((len(_ROWS) if full else 1, 0))
     count = 2 * math.ceil(work[-1] / _PAIRS_IN_A_CHUNK / 2) if work[-1] > 2e5 else 1
-    edges = np.unique([0, *work.searchsorted(work[-1] * np.arange(1, count) / count), events.size])
+    edges = np.unique([0, *work.searchsorted(work[-1] * np.arange(1, count) / count), times.size])
 
     def part(chunk: tuple[int, int]) -> Matrix:
         return pair_sums(every, queries[:, slice(*chunk)].copy(), law, full, *tiles)

@@ -21,7 +21,7 @@ STENCIL = 8
 
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _PANEL = 1.2  # In v.
-_LAGRANGE = np.array(
+LAGRANGE = np.array(
     [1 / math.prod(k - j for j in range(STENCIL) if j != k) for k in range(STENCIL)]
 )
 
@@ -50,7 +50,7 @@ def radial_weights(x: Vector, y: Vector, edges: Matrix, lowest: float, size: int
                 start = math.floor(place) - (STENCIL // 2 - 1)
                 if 0 <= start <= size - STENCIL:
                     for j in range(STENCIL):
-                        share = weight * _LAGRANGE[j]
+                        share = weight * LAGRANGE[j]
                         for other in range(STENCIL):
                             share *= place - start - other if other != j else 1.0
                         weights[i, start + j] += share

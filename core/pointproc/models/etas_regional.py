@@ -1,0 +1,121 @@
+"""ETAS on the globe, with a tapered Omori law, ruptures and a cross-validated background."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from types import MappingProxyType
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from pointproc.catalog.catalog import Selection
+from pointproc.catalog.magnitudes import mean_productivity
+from pointproc.models.contract import Likelihood, Model, Parameter
+from pointproc.models.etas import Etas
+from pointproc.models.etas_space import EtasSpace
+from pointproc.models.process import Process, Scatter, Triggering
+from pointproc.models.regional_likelihood import FEW_EVENTS, RegionalLikelihood, require_tail
+from pointproc.models.response import OmoriResponse, Response
+from pointproc.models.space_time import SpaceTimeModel
+from pointproc.numerics.arrays import Matrix, Vector
+from pointproc.space.frame import Frame, frame_of
+from pointproc.sphere.background import SCALES, MixedBackground
+from pointproc.sphere.scene import Scene
+
+_SCENES: WeakKeyDictionary[Selection, Scene] = WeakKeyDictionary()
+_SPATIAL = {parameter.name: parameter for parameter in EtasSpace.parameters}
+
+
+@dataclass(frozen=True)
+class EtasRegional(SpaceTimeModel[MixedBackground]):
+    """λ = μ u(x) + Σ K e^(αmᵢ) (Δt + c)^(−p) e^(−Δt/τ) (q−1)/σᵢ (1 + A/σᵢ)^(−q).
+
+    Here σᵢ = D e^(γmᵢ), and A is the area in km² that lies nearer to the event's rupture than x.
+    """
+
+    _background: MixedBackground | None = field(default=None, repr=False)
+
+    name = "etas-regional"
+    title = "ETAS, regional"
+    summary = "g is a tapered Omori law, f follows the rupture, and u(x,y) is cross-validated."
+    formula = "λ = μu + Σ K e^{αmᵢ} g(Δt) f_{i}(r)"
+    example = MappingProxyType(
+        {
+            "mu": 2.0,
+            "K": 0.025,
+            "c": 0.005,
+            "alpha": 1.4,
+            "p": 1.0,
+            "tau": 10.0,
+            "D": 5.0,
+            "q": 1.7,
+            "gamma": 1.2,
+        }
+    )
+    parameters = (
+        *Etas().parameters,
+        Parameter(
+            "tau",
+            "τ",
+            "{time}",
+            "Time after which the Omori law tapers off",
+            positive=True,
+            at_zero="the decay is exponential",
+            at_infinity="the Omori law holds for as long as the catalog can show",
+        ),
+        replace(
+            _SPATIAL["D"],
+            unit="km^{{2}}",
+            meaning="Area of the aftershock zone's core, at the reference magnitude",
+        ),
+        _SPATIAL["q"],
+        _SPATIAL["gamma"],
+    )
+    is_flat, stages = False, ("fit", "sphere")
+
+    def scene(self, data: Selection) -> Scene:
+        """A selection's own is kept, as every analysis of a fit binds the model anew."""
+        known, given = _SCENES.get(data), self._background and self._background.frame
+        if known and (not given or given.shape.equals_exact(known.frame.shape, 0)):
+            return known
+        scene = Scene(data, *self.marked_sources(data), given or frame_of(data, is_flat=False))
+        return scene if given and self.background.inside != 1 else _SCENES.setdefault(data, scene)
+
+    def evenly_over(self, frame: Frame, reference: float) -> Model:
+        return replace(self, _background=MixedBackground.even(frame, reference))
+
+    def restored(
+        self, data: Selection, kernels: Matrix, weights: Vector, numbers: Sequence[float]
+    ) -> Model:
+        if kernels.shape != (weights.size, 5) or len(numbers) != 4 + SCALES.size:
+            raise ValueError("a background does not match its weights")
+        arrays = kernels, weights, np.array(numbers[3:])
+        return replace(
+            self,
+            _background=MixedBackground(frame_of(data, False), *arrays, numbers[1], numbers[2]),
+        )
+
+    def bind(self, data: Selection) -> Likelihood:
+        return RegionalLikelihood.of(data, self, self.scene(data))
+
+    def too_fine_for(self, data: Selection) -> Mapping[str, float]:
+        return {"tau": 10 * data.duration, "gamma": 1.0} if data.n_events < FEW_EVENTS else {}
+
+    def floors(self, data: Selection) -> Mapping[str, float]:
+        return {"q": 1.0}
+
+    def process(self, params: Vector, origin: float) -> Process:
+        require_tail(params[2:])
+        return Triggering(params[0], _omori(params), Scatter(self.background, *params[6:].tolist()))
+
+    def response(self, params: Vector, horizon: float) -> Response:
+        return _omori(params).as_exponentials(horizon)
+
+    def branching_ratio(self, params: Vector, data: Selection) -> tuple[float, str]:
+        offspring = _omori(params).area(math.inf) * self.bind(data).share_inside(params)
+        return mean_productivity(offspring, params[3], "α", data)
+
+
+def _omori(params: Vector) -> OmoriResponse:
+    _, k, c, alpha, p, tau = params[:6].tolist()
+    return OmoriResponse(math.log(k) if k else -1e6, c, p, alpha, tau)

@@ -1,0 +1,1 @@
+"""Triggering on the globe: distances, ruptures, sums over pairs and integrals over a region."""

@@ -1,0 +1,75 @@
+"""etas-regional by plain sums and spherical trigonometry, and simulations of it."""
+
+import numpy as np
+
+import pointproc as pp
+from pointproc.catalog.region import EARTH_RADIUS, distances
+from pointproc.models.registry import get_model
+from pointproc.simulation.marks import Marks
+from pointproc.simulation.simulate import Truth, draw_catalog
+from pointproc.space.frame import Frame
+from pointproc.sphere.background import MixedBackground
+from pointproc.sphere.points import area_of, places_at
+
+TRUTH = dict(get_model("etas-regional").example)
+REGION = ((10, 40), (13, 40), (13, 43), (10, 43))
+
+
+def simulated(end, seed=1, region=REGION, **changes):
+    """On an even background."""
+    law = {"min_magnitude": 3, "max_magnitude": 7}
+    return pp.simulate("etas-regional", TRUTH | changes, end=end, seed=seed, region=region, **law)
+
+
+def on_faults(end, seed):
+    """Nine tenths of the background lie along two faults and in a spot."""
+    frame, along = Frame.of(REGION, is_flat=False), np.linspace(-1, 1, 150)
+    x, y = np.hstack(
+        [
+            [along, 0.9 * along],
+            [0.5 + 0.1 * along, -0.5 + 0.7 * along],
+            [-0.6 + 0 * along[:60], 0.7 + 0.1 * along[:60]],
+        ]
+    )
+    kernels, weights = np.zeros((x.size + 2, 5)), np.append(np.ones(x.size), [0, 0])
+    kernels[:, 0], kernels[:, 1], kernels[:, 2] = [*x, -30, 30], [*y, -30, 30], 40
+    factors = np.array([0.1 / area_of(frame), 0.9 / x.size, 0, 0])
+    model = get_model("etas-regional").with_background(
+        MixedBackground(frame, kernels, weights, factors, 1e-5, 3)
+    )
+    truth = Truth(model, model.vector(TRUTH), Marks(np.log(10), 0, 4), 3)
+    return draw_catalog(truth, 0, end, None, None, seed, None, 5_000_000)[0]
+
+
+def polar(lon, lat, longitudes, latitudes):
+    """Chords in km, and azimuths."""
+    arcs = distances(lon, lat, longitudes, latitudes) / EARTH_RADIUS
+    east, here, there = np.radians(longitudes - lon), np.radians(lat), np.radians(latitudes)
+    north = np.cos(here) * np.sin(there) - np.sin(here) * np.cos(there) * np.cos(east)
+    return 2 * EARTH_RADIUS * np.sin(arcs / 2), np.arctan2(np.sin(east) * np.cos(there), north)
+
+
+def triggered(fit, time, longitudes, latitudes):
+    """That part of λ at one time, from the ruptures that the fit has learnt."""
+    scene, v = fit._model.scene(fit.data), fit.params
+    frame, ruptures, total = scene.frame, scene.sources.ruptures, 0
+    for i in np.flatnonzero((lags := time - fit.data.start - scene.times) > 0):
+        centre, strike, length = frame.to_map(scene.places[:, i]), 0, 0
+        for row in ruptures[(ruptures[:, 0] == i) & (ruptures[:, 1] < time - fit.data.start)][-1:]:
+            centre, ahead = frame.to_map(
+                places_at(frame, np.array([row[2:5], row[2:5] + row[5:8]]))
+            ).T
+            strike, length = polar(*centre, *ahead)[1], row[8]
+        chords, azimuths = polar(*centre, longitudes, latitudes)
+        x, y = chords * np.cos(azimuths - strike), chords * np.sin(azimuths - strike)
+        r = np.hypot((abs(x) - length / 2).clip(0), y)
+        sigma = v["D"] * np.exp(v["gamma"] * scene.marks[i]) + fit._model.background.grain
+        rate = (
+            v["K"]
+            * np.exp(v["alpha"] * scene.marks[i] - lags[i] / v["tau"])
+            * (lags[i] + v["c"]) ** -v["p"]
+        )
+        total += (
+            rate * (v["q"] - 1) / sigma * (1 + (np.pi * r * r + 2 * length * r) / sigma) ** -v["q"]
+        )
+    return total
