@@ -32,6 +32,7 @@ SLOW = [
     "guard",
     "posteriors",
     "regional_coverage",
+    "regional_scale",
     "missing_bias",
     "missing_drift",
     "bundle",

@@ -65,8 +65,7 @@ class Simulation(Analysis[None, SimulationOptions, Preview]):
     )
 
     def run(self, source: None, options: SimulationOptions) -> Stream[Preview]:
-        if MODELS[options.scenario.model].spatial:
-            yield from prepare_kernels("space")
+        yield from prepare_kernels(*MODELS[options.scenario.model].stages)
         return preview(options.scenario)
 
     def show(self, result: Preview, source: None, options: SimulationOptions) -> Page:

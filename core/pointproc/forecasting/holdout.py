@@ -92,7 +92,7 @@ def holdout(fit: Fit, end: TimeLike | None = None) -> Holdout:
             spatial = float(
                 np.sum(np.log(likelihood.rates_at(params, times, places)) - logs) / count
             )
-    notes = [hint for hint in window_hints(longer) if "counts as quiet" in hint]
+    notes = window_hints(longer)
     if not times.size:
         notes.append(f"With no events there is no score for each. log L is {-areas[-1]:.4g}.")
     temporal = float((logs.sum() - areas[-1]) / count)

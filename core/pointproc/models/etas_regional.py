@@ -75,11 +75,13 @@ class EtasRegional(SpaceTimeModel[MixedBackground]):
 
     def scene(self, data: Selection) -> Scene:
         """A selection's own is kept, as every analysis of a fit binds the model anew."""
-        known, given = _SCENES.get(data), self._background and self._background.frame
-        if known and (not given or given.shape.equals_exact(known.frame.shape, 0)):
-            return known
-        scene = Scene(data, *self.marked_sources(data), given or frame_of(data, is_flat=False))
-        return scene if given and self.background.inside != 1 else _SCENES.setdefault(data, scene)
+        given, limits = self._background and self._background.frame, data._criteria
+        is_framed = limits.region is not None or limits.circle is not None
+        if given and not (is_framed and given.shape.equals_exact(frame_of(data, False).shape, 0)):
+            return Scene(data, *self.marked_sources(data), given)
+        if data not in _SCENES:
+            _SCENES[data] = Scene(data, *self.marked_sources(data), frame_of(data, is_flat=False))
+        return _SCENES[data]
 
     def evenly_over(self, frame: Frame, reference: float) -> Model:
         return replace(self, _background=MixedBackground.even(frame, reference))
