@@ -32,10 +32,6 @@ class Runner(QObject):
         state.run_requested.connect(self._run)
         state.stop_requested.connect(self._stop)
 
-    @property
-    def is_idle(self) -> bool:
-        return not self._jobs
-
     def _run(self, name: str) -> None:
         state = self._state
         if node := state.work.wanted(name):

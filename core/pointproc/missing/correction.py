@@ -59,10 +59,6 @@ def correct(
     return finish(stream_correction(fit, detection, seed, max_missing, max_rounds), keep=False)[1]
 
 
-def is_correctable(fit: Fit) -> bool:
-    return fit.converged and fit.model in MODELS
-
-
 def stream_correction(
     fit: Fit, detection: Detection | str, seed: Seed, max_missing: int | None, max_rounds: int
 ) -> Generator[Correction | None, None, Correction]:

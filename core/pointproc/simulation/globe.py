@@ -7,7 +7,7 @@ import numpy as np
 
 from pointproc.numerics.arrays import Indices, Mask, Matrix
 from pointproc.simulation.events import BACKGROUND, EARLIER, Events
-from pointproc.simulation.places import ScatteredRuns
+from pointproc.simulation.places import ScatteredRuns, draw_areas
 from pointproc.space.frame import KM
 from pointproc.sphere.background import MixedBackground
 from pointproc.sphere.points import GLOBE, places_at, points_at
@@ -39,10 +39,7 @@ class GlobeRuns(ScatteredRuns):
         points, marks = np.zeros((parents.size, 3)), np.zeros(parents.size)
         points[free] = points_at(frame, background.draw(int(free.sum()), rng))
         marks[own], marks[old] = events.marks[parents[own]], past.marks[EARLIER - parents[old]]
-        falls = (-np.log1p(-self._share * rng.random(marks.size)) / (scatter.q - 1)).clip(max=60)
-        areas = (
-            scatter.d * np.exp((scatter.gamma * marks).clip(max=60)) + background.grain
-        ) * np.expm1(falls)
+        areas = draw_areas(scatter, marks, rng, self._share, background.grain)
         radii = search_radii(events.marks, background.reference)
         rows = np.column_stack([events.times, parents, areas, radii])
         place_offspring(rng, rows, points, _segments(past, background), RULE)

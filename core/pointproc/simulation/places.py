@@ -15,12 +15,20 @@ from pointproc.simulation.marks import Marks
 _SPARE = 3  # Events drawn at most, for each one that may be kept.
 
 
+def draw_areas(
+    scatter: Scatter, marks: Vector, rng: np.random.Generator, share: float, floor: float = 0.0
+) -> Vector:
+    """How far one offspring of each mark lands, in the unit of d. `floor` is added to every σ."""
+    falls = (-np.log1p(-share * rng.random(marks.size)) / (scatter.q - 1)).clip(max=60)
+    spreads = scatter.d * np.exp((scatter.gamma * marks).clip(max=60)) + floor
+    return np.asarray(spreads * np.expm1(falls))
+
+
 def offsets(
     scatter: Scatter, marks: Vector, rng: np.random.Generator, share: float = 1.0
 ) -> Matrix:
     """From parents with these marks to one offspring each, among the nearest `share` of them."""
-    falls = (-np.log1p(-share * rng.random(marks.size)) / (scatter.q - 1)).clip(max=60)
-    distances = np.sqrt(scatter.d * np.exp((scatter.gamma * marks).clip(max=60)) * np.expm1(falls))
+    distances = np.sqrt(draw_areas(scatter, marks, rng, share))
     angles = rng.uniform(0, 2 * np.pi, marks.size)
     return np.array([distances * np.cos(angles), distances * np.sin(angles)])
 
