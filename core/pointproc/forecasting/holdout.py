@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from pointproc.catalog.times import TimeLike, time_text, to_time
+from pointproc.catalog.catalog import Selection
+from pointproc.catalog.times import DATE_TYPE, TimeLike, time_text, to_date, to_days, to_time
 from pointproc.errors import ModelError
-from pointproc.forecasting.forecast import window_hints
 from pointproc.inference.fit import Fit, require_converged
 from pointproc.models.abilities import Placed
 from pointproc.models.contract import Likelihood
@@ -81,22 +81,67 @@ def holdout(fit: Fit, end: TimeLike | None = None) -> Holdout:
             f"Nothing is held out: the fit's window ends at {time_text(data.end, dated)}, and the "
             f"held-out one at {time_text(until, dated)}. End the fit's window earlier."
         )
-    likelihood, params = _extended(fit, until)
-    longer, spatial = likelihood.data, None
-    times = longer.times[longer.times > data.end]
-    rates, areas = likelihood.curves(params, np.concatenate([[data.end], times, [until]]))
+    return score_terms(fit, np.array([data.end, until])).holdout()
+
+
+@dataclass(frozen=True, eq=False)
+class ScoreTerms:
+    """What a held-out score is the sum of. `data` runs from the fit's start to the held-out end."""
+
+    data: Selection
+    times: Vector  # Of the held-out events.
+    log_rates: Vector  # ln λ* at each.
+    log_densities: Vector | None  # ln(λ/λ*) at each, per km².
+    knots: Vector  # Those times and a grid, ascending.
+    areas: Vector  # ∫λ* from the fit's end to each knot.
+
+    def running(self, part: str) -> Vector:
+        """The "temporal", "spatial" or "total" log L up to each knot, with the events at it."""
+        logs = np.zeros(self.times.size) if part == "spatial" else self.log_rates
+        if part != "temporal":
+            assert self.log_densities is not None
+            logs = logs + self.log_densities
+        sums = np.append(0, logs.cumsum())[self.times.searchsorted(self.knots, "right")]
+        return sums if part == "spatial" else sums - self.areas
+
+    def holdout(self) -> Holdout:
+        count, expected = self.times.size, float(self.areas[-1])
+        notes = end_notes(self.data, float(self.knots[0]))
+        if not count:
+            notes.append(f"With no events there is no score for each. log L is {-expected:.4g}.")
+        if zeros := int(np.isneginf(self.log_rates).sum()):
+            notes.append(f"λ is 0, or too small to compute, at {counted(zeros, 'event')}.")
+
+        def score(part: str) -> float:
+            return float(self.running(part)[-1]) / count if count else math.nan
+
+        scores = score("temporal"), None if self.log_densities is None else score("spatial")
+        start, end = self.knots[[0, -1]].tolist()
+        return Holdout(start, end, count, expected, *scores, tuple(notes))
+
+
+def end_notes(data: Selection, start: float) -> list[str]:
+    """Time past the catalog's end would pass for a quiet spell. `start` is the held-out part's."""
+    last, gap = data.catalog.times[-1], data.duration / data.n_events
+    if data.end - last <= max(3 * gap, (data.end - start) / 20):
+        return []
+    when = time_text(last, data.catalog.dated)
+    return [f"The catalog's last event is at {when}, and the time after it is scored as quiet."]
+
+
+def score_terms(fit: Fit, grid: Vector) -> ScoreTerms:
+    """`grid` ascends from the end of the fit's window to that of the held-out one."""
+    likelihood, params = _extended(fit, float(grid[-1]))
+    longer, log_densities = likelihood.data, None
+    times = longer.times[longer.times > fit.data.end]
+    knots = np.union1d(grid, times)
+    rates, areas = likelihood.curves(params, knots)
     with np.errstate(divide="ignore", invalid="ignore"):
-        logs, count = np.log(rates[1:-1]), times.size or math.nan
+        log_rates = np.log(rates[knots.searchsorted(times)])
         if (frame := frame_in(fit._model)) and isinstance(likelihood, Placed):
             places = frame.places_of(longer)[:, longer.indices.size - times.size :]
-            spatial = float(
-                np.sum(np.log(likelihood.rates_at(params, times, places)) - logs) / count
-            )
-    notes = window_hints(longer)
-    if not times.size:
-        notes.append(f"With no events there is no score for each. log L is {-areas[-1]:.4g}.")
-    temporal = float((logs.sum() - areas[-1]) / count)
-    return Holdout(data.end, until, times.size, float(areas[-1]), temporal, spatial, tuple(notes))
+            log_densities = np.log(likelihood.rates_at(params, times, places)) - log_rates
+    return ScoreTerms(longer, times, log_rates, log_densities, knots, areas)
 
 
 def intensity(
@@ -109,11 +154,12 @@ def intensity(
     """Compute λ at any times from the start of a fit's window on, given the events before each.
 
     Those are all the events of the fit's catalog that meet its selection's other conditions, also
-    after its window.
+    after its window. An event at the very same time does not count, and none is taken to follow
+    the catalog's last.
 
     Args:
         fit: A `Fit`.
-        times: In any order, on the catalog's time axis: days from 1970 if it is dated.
+        times: In any order, on the catalog's time axis. If it is dated, days from 1970 or dates.
         longitudes: For a space-time model, the places in degrees, one for each time or for all.
         latitudes: Likewise.
 
@@ -131,11 +177,13 @@ def intensity(
             f"The {fit.model} model has no places. Use etas-regional, or give only times."
         )
     try:
-        if np.asarray(times).dtype.kind == "M":
-            times = (np.asarray(times) - np.datetime64(0, "D")) / np.timedelta64(1, "D")
+        times = _on_axis(times, fit.data.catalog.dated)
         arrays = np.broadcast_arrays(*(np.asarray(each, float) for each in (times, *given)))
     except (TypeError, ValueError):
-        raise ModelError("Times and places must be numbers, as many of each or just one.") from None
+        raise ModelError(
+            "Times must be numbers, or dates if the catalog is dated. Places must be numbers, as "
+            "many as the times or just one."
+        ) from None
     when, *where = (each.ravel() for each in arrays)
     if not np.isfinite(arrays).all() or (where and (abs(where[1]) > 90).any()):
         raise ModelError("Times and places must be finite, and latitudes within ±90°.")
@@ -152,6 +200,18 @@ def intensity(
         else:
             rates[order] = likelihood.curves(params, when[order])[0]
     return frozen(rates.reshape(arrays[0].shape))
+
+
+def _on_axis(times: ArrayLike, dated: bool) -> Vector:
+    """Dates are rounded as the catalog's were, or an event could fall before its own date."""
+    given = np.asarray(times)
+    if dated and given.dtype.kind in "OU":
+        given = np.array([*map(to_date, given.ravel().tolist())], DATE_TYPE).reshape(given.shape)
+    if given.dtype.kind == "m" or (given.dtype.kind == "M" and not dated):
+        raise ValueError("not on the catalog's axis")
+    if given.dtype.kind == "M":
+        return np.where(np.isnat(given), np.nan, to_days(given))
+    return given.astype(float)
 
 
 def _extended(fit: Fit, until: float) -> tuple[Likelihood, Vector]:
