@@ -106,7 +106,7 @@ class State(QObject):
         return self.tree.value.options_of(name)
 
     def edit(self, name: str, **changes: Any) -> None:
-        self.tree.set(self.tree.value.edit(name, **changes))
+        self.tree.set(self.work.edit(name, **changes))
 
     def show_view(self, title: str) -> None:
         if title != self.view:

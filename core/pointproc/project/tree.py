@@ -155,6 +155,11 @@ class Tree:
         held = (*(each for each in self.held if each.kind not in fleeting), *nodes)
         return replace(self, held=tuple(dict.fromkeys(held)), deleted=self.deleted - {*nodes})
 
+    def hold_instead(self, old: Node, new: Node) -> "Tree":
+        """The old result is let go, unless it is kept."""
+        others = (each for each in self.held if each != old or self.is_kept(each))
+        return replace(self, held=tuple(others)).hold(new)
+
     def delete(self, node: Node) -> "Tree":
         """With all that rests on it."""
         names = {each: name for each, name in self.names.items() if not each.rests_on(node)}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from pointproc.analyses.contract import DATA_KINDS, KEPT_FITS
 from pointproc.analyses.registry import ANALYSES, lineage
@@ -105,6 +106,15 @@ class Work:
                     if node and node not in self.tree.deleted:
                         found |= dict.fromkeys(node.with_ancestors())
         return [*found]
+
+    def edit(self, name: str, **changes: Any) -> Tree:
+        """A study that is only shown in another way stays the one that is saved and reported."""
+        tree = self.tree.edit(name, **changes)
+        if name in ANALYSES and ANALYSES[name].button and tree.held:
+            old, new = self.wanted(name), replace(self, tree=tree).wanted(name)
+            if old and new and old != new and old.computation == new.computation:
+                return tree.hold_instead(old, new) if old in tree.held else tree
+        return tree
 
     def keep(self, node: Node) -> Tree:
         """Name a fit or another result, and hold what has been made from it."""
