@@ -104,6 +104,11 @@ def model(tour: Tour) -> None:
     tour.photograph("window")
 
 
+def held_out(tour: Tour) -> None:
+    tour.run("holdout")
+    tour.photograph("held-out")
+
+
 def check(tour: Tour) -> None:
     tour.show("diagnostics")
     tour.photograph("diagnostics")
@@ -164,7 +169,7 @@ def main() -> None:
     parser.add_argument("scenes", nargs="*", metavar="SCENE", help="by default all")
     parser.add_argument("--italy", type=Path, default=ITALY, help="the catalog for L'Aquila")
     arguments = parser.parse_args()
-    on_the_example = data, model, check, clusters, forecast, side_by_side, workspaces
+    on_the_example = data, model, held_out, check, clusters, forecast, side_by_side, workspaces
     scenes: dict[str, Callable[[Tour], None]] = {each.__name__: each for each in on_the_example}
     scenes["laquila"] = partial(laquila, arguments.italy)
     if unknown := set(arguments.scenes) - set(scenes):

@@ -13,6 +13,7 @@ from pointproc_gui.views.aftershocks import AftershocksPage
 from pointproc_gui.views.catalog.view import CatalogView
 from pointproc_gui.views.clusters import FamiliesPage
 from pointproc_gui.views.fit.view import FitView
+from pointproc_gui.views.holdout import HoldoutPage
 from pointproc_gui.views.intervals import IntervalsPage
 from pointproc_gui.views.lesson import LessonView
 from pointproc_gui.views.magnitudes import MagnitudesPage
@@ -30,6 +31,7 @@ _VIEWS: dict[str, Callable[[State], QWidget]] = {
 _PAGES: dict[str, type[AnalysisPage]] = {
     **dict.fromkeys(["profiles", "bootstrap", "posterior"], IntervalsPage),
     "magnitudes": MagnitudesPage,
+    "holdout": HoldoutPage,
     "race": RacePage,
     "clusters": FamiliesPage,
     "aftershocks": AftershocksPage,

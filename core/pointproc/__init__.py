@@ -37,6 +37,8 @@ from pointproc.forecasting.bets import score
 from pointproc.forecasting.forecast import Forecast, Outlook, forecast
 from pointproc.forecasting.gambling import Score
 from pointproc.forecasting.holdout import Holdout, holdout, intensity
+from pointproc.forecasting.holdout_comparison import compare_holdout
+from pointproc.forecasting.holdout_result import HoldoutComparison, HoldoutRow
 from pointproc.forecasting.returns import ReturnPeriods, return_periods
 from pointproc.inference.fit import Fit, loglik
 from pointproc.inference.intervals import Bootstrap, Profile, bootstrap, profile, wald_intervals
@@ -98,6 +100,8 @@ __all__ = [
     "Fit",
     "Forecast",
     "Holdout",
+    "HoldoutComparison",
+    "HoldoutRow",
     "Iterate",
     "MagnitudeStatistics",
     "MainShock",
@@ -135,6 +139,7 @@ __all__ = [
     "cluster_figures",
     "cluster_length",
     "compare",
+    "compare_holdout",
     "completeness_through_time",
     "correct",
     "decluster",

@@ -107,6 +107,12 @@ class FigurePlot(Plot):
             entries += [
                 (_GLYPHS[series.style], shade, html.escape(series.name).replace(" ", "&nbsp;"))
             ] * bool(series.name)
+        for x, y, text in self.figure.labels:
+            item = pg.TextItem(text, theme.text, anchor=(0.5, 0.5), fill=faded(theme.card, 0.7))
+            item.setFont(self.small_font())
+            at = self._placed(Series("", np.array([x]), np.array([y])))
+            item.setPos(at[0][0], at[1][0])
+            self._items.append(self.add(item))
         self.set_legend(*entries)
         self.legend.setVisible(bool(self.figure.series or raster))
         self._group_dots()

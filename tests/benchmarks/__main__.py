@@ -30,6 +30,7 @@ SLOW = [
     "forecasts",
     "sequences",
     "guard",
+    "holdout_errors",
     "posteriors",
     "regional_coverage",
     "regional_scale",

@@ -1,12 +1,14 @@
 """Every temporal model on one selection, ranked by AIC."""
 
 from dataclasses import replace
+from typing import Any
 
 from pointproc.analyses.contract import Analysis, Stream
 from pointproc.analyses.fit import model_choice
 from pointproc.analyses.page import Offer, Page, Table, as_remarks
 from pointproc.catalog.catalog import Selection
 from pointproc.diagnostics.comparison import COLUMNS, Ranked, row_texts, stream_comparison
+from pointproc.inference.fit import Fit
 from pointproc.models.registry import MODELS
 from pointproc.options import NoOptions
 
@@ -30,12 +32,11 @@ class Compare(Analysis[Selection, NoOptions, Ranking]):
 
     def show(self, result: Ranking, source: Selection, options: NoOptions) -> Page:
         cells = [[*row_texts(row), _status(row)] for row in result]
-        offers = {}
-        for index, row in enumerate(result):
-            if fit := row.fit:
-                order = {} if fit.order is None else {"order": str(fit.order)}
-                choice = model_choice(fit.model) | {"options": order, "optimizer": "newton"}
-                offers[index] = Offer("Open", {"fit": choice}, "Fit")
+        offers = {
+            index: Offer("Open", {"fit": fit_choice(row.fit)}, "Fit")
+            for index, row in enumerate(result)
+            if row.fit
+        }
         ranked, finding = [row for row in result if row.fit and row.fit.converged], ""
         if len(ranked) > 1:
             best, second = (MODELS[row.model].title for row in ranked[:2])
@@ -52,6 +53,12 @@ class Compare(Analysis[Selection, NoOptions, Ranking]):
 
     def printout(self) -> str:
         return "for row in ranking:\n    print(row.model, row.fit.aic if row.fit else row.remark)"
+
+
+def fit_choice(fit: Fit) -> dict[str, Any]:
+    """The changes to `FitOptions` for a compared model, at the order that it had."""
+    order = {} if fit.order is None else {"order": str(fit.order)}
+    return model_choice(fit.model) | {"options": order, "optimizer": "newton"}
 
 
 def _status(row: Ranked) -> str:

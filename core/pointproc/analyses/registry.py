@@ -9,6 +9,7 @@ from pointproc.analyses.compare import Compare
 from pointproc.analyses.contract import DATA_KINDS, KEPT_FITS, Analysis
 from pointproc.analyses.fit import Diagnostics, Fitting
 from pointproc.analyses.forecast import Forecasting, LongRun
+from pointproc.analyses.holdout import HoldingOut
 from pointproc.analyses.intervals import Bootstrapping, PosteriorDraws, Profiles
 from pointproc.analyses.lesson import Experiment
 from pointproc.analyses.magnitudes import Magnitudes
@@ -25,7 +26,8 @@ ANALYSES: dict[str, Analysis[Any, Any, Any]] = {
     each.name: each()
     for each in (
         *(Selecting, Magnitudes),
-        *(Fitting, Compare, SettingSideBySide, Profiles, Bootstrapping, PosteriorDraws),
+        *(Fitting, Compare, HoldingOut, SettingSideBySide),
+        *(Profiles, Bootstrapping, PosteriorDraws),
         *(MissingEvents, Bias, Simulation, RecoveryStudy, Race),
         *(Diagnostics, Scans),
         Clusters,

@@ -1,12 +1,12 @@
 """Every model on one selection, ranked by AIC."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, replace
 
 from pointproc.catalog.catalog import Catalog, Selection, as_selection
 from pointproc.diagnostics.residuals import ResidualTest, residual_test
-from pointproc.errors import ModelError, PointprocError
+from pointproc.errors import PointprocError
 from pointproc.inference.fit import Fit
 from pointproc.inference.orders import stream_model
 from pointproc.inference.remark import Remark
@@ -44,8 +44,8 @@ def compare(data: Selection | Catalog, models: Sequence[str] | None = None) -> t
 
     Args:
         data: A `Selection` or a whole `Catalog`.
-        models: Names as for `fit`, by default of all temporal models. etas-space is not ranked,
-            because its log L covers places too.
+        models: Names as for `fit`, by default of all temporal models. Space-time models are not
+            ranked, because their log L covers places too. `compare_holdout` ranks them.
 
     Returns:
         A `Ranked` row for each model, best first. Those without a converged fit come last.
@@ -58,28 +58,35 @@ def stream_comparison(
     data: Selection, models: Sequence[str] | None = None
 ) -> Iterator[tuple[Ranked, ...] | None]:
     """Yields the table each time it grows."""
-    asked = [models] if isinstance(models, str) else [] if models is None else list(models)
-    names = list(dict.fromkeys(get_model(name).name for name in asked or TEMPORAL))
+    names = model_names(models) or [*TEMPORAL]
     rows: list[Ranked] = []
     for index, name in enumerate(names):
         checkpoint(f"Comparing: {MODELS[name].title}", index / len(names))
-        options = {"order": "auto"} if "order" in option_names(name) else {}
-        try:
-            if MODELS[name].spatial:
-                raise ModelError(
-                    "Its log L covers places too, so it is not ranked with the others."
-                )
-            steps = quietly(stream_model(data, name, options))
-            fit = _charged((yield from relayed(steps, lambda _: [None])))
-            warnings = [
-                remark.text for remark in fit._remarks if remark.level in ("bad", "warning")
-            ]
-            rows.append(
-                Ranked(name, fit, residual_test=residual_test(fit), remark=" ".join(warnings))
-            )
-        except PointprocError as error:
-            rows.append(Ranked(name, None, remark=str(error)))
-        yield _ranked(rows)
+        if MODELS[name].spatial:
+            reason = "Its log L covers places too, so it is not ranked with the others."
+            rows.append(Ranked(name, None, remark=reason))
+        else:
+            row = yield from stream_row(data, name)
+            rows.append(replace(row, residual_test=residual_test(row.fit)) if row.fit else row)
+        yield ranked_by_aic(rows)
+
+
+def model_names(models: Sequence[str] | None) -> list[str]:
+    """Checked, and each only once."""
+    asked = [models] if isinstance(models, str) else [] if models is None else list(models)
+    return list(dict.fromkeys(get_model(name).name for name in asked))
+
+
+def stream_row(data: Selection, name: str) -> Generator[None, None, Ranked]:
+    """A model's fit at its best order, or why it has none."""
+    options = {"order": "auto"} if "order" in option_names(name) else {}
+    try:
+        steps = quietly(stream_model(data, name, options))
+        fit = _charged((yield from relayed(steps, lambda _: [None])))
+    except PointprocError as error:
+        return Ranked(name, None, remark=str(error))
+    warnings = [remark.text for remark in fit._remarks if remark.level in ("bad", "warning")]
+    return Ranked(name, fit, remark=" ".join(warnings))
 
 
 def _charged(fit: Fit) -> Fit:
@@ -91,7 +98,7 @@ def _charged(fit: Fit) -> Fit:
     return replace(fit, _search_cost=cost, _remarks=(*fit._remarks, remark))
 
 
-def _ranked(rows: list[Ranked]) -> tuple[Ranked, ...]:
+def ranked_by_aic(rows: list[Ranked]) -> tuple[Ranked, ...]:
     scores = {row.model: row.fit.aic for row in rows if row.fit and row.fit.converged}
     best = min(scores.values(), default=math.nan)
     odds = {name: math.exp((best - aic) / 2) for name, aic in scores.items()}
@@ -121,15 +128,18 @@ COLUMNS = {
 }
 
 
+def name_with_order(fit: Fit) -> str:
+    return fit.model + ("" if fit.order is None else f" ({fit.order})")
+
+
 def row_texts(row: Ranked) -> list[str]:
     """The cells under `COLUMNS`."""
     if (fit := row.fit) is None or row.residual_test is None:
         return [row.model, *["–"] * (len(COLUMNS) - 1)]
-    name = row.model + ("" if fit.order is None else f" ({fit.order})")
     scores = [f"{value:.2f}" for value in (fit.loglik, fit.aic, row.delta_aic)]
     weight = "–" if math.isnan(row.weight) else f"{row.weight:.3f}"
     return [
-        name,
+        name_with_order(fit),
         str(fit.n_params),
         *scores,
         weight,
