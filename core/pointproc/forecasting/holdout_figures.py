@@ -68,7 +68,8 @@ def gain_map(pair: dict[str, ScoreTerms]) -> Figure:
     raster = grid.raster(sums, f"{name} over {other_name}, nats", (-limit, limit), "diverging")
     raster = replace(raster, values=np.where(filled, sums, np.nan))
     x, y = frame.to_map(places)
-    large = _largest(terms, [x / np.ptp(frame.extent[0]), y / np.ptp(frame.extent[1])])[:3]
+    # Labels would hide the cells, so a map has fewer, and twice as far apart.
+    large = _largest(terms, [*places / (2 * np.ptp(frame.box, axis=1).max())])[:3]
     series = [Series("held-out events", x, y, "dots", "guide", sizes=np.full(count, 2.0))]
     series += [Series("large ones", x[large], y[large], "rings", "1")] * bool(large.size)
     note = (
