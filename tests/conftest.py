@@ -1,5 +1,6 @@
 import json
 import os
+import warnings
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -32,6 +33,12 @@ def reference(shared):
 @pytest.fixture(scope="session")
 def ridgecrest():
     return pp.example_catalog().select(min_magnitude=3)
+
+
+@pytest.fixture(scope="session")
+def csep():
+    with warnings.catch_warnings(action="ignore"):
+        return pytest.importorskip("csep")
 
 
 @pytest.fixture

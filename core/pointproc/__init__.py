@@ -36,6 +36,7 @@ from pointproc.forecasting.backtest import Backtest, backtest
 from pointproc.forecasting.bets import score
 from pointproc.forecasting.forecast import Forecast, Outlook, forecast
 from pointproc.forecasting.gambling import Score
+from pointproc.forecasting.gridded import write_gridded_forecast
 from pointproc.forecasting.holdout import Holdout, holdout, intensity
 from pointproc.forecasting.returns import ReturnPeriods, return_periods
 from pointproc.inference.fit import Fit, loglik
@@ -179,5 +180,6 @@ __all__ = [
     "wald_intervals",
     "window_scan",
     "write_catalog",
+    "write_gridded_forecast",
     "write_report",
 ]

@@ -2,12 +2,13 @@
 
 import html
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
 from PySide6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QTextBrowser, QWidget
 
-from pointproc import Figure
+from pointproc import Figure, PointprocError
 from pointproc.analyses.contract import Export, Product
 from pointproc.analyses.page import Page, Table
 from pointproc.analyses.registry import ANALYSES
@@ -107,7 +108,13 @@ class AnalysisPage(View):
         return self._heading
 
     def _export(self, export: Export) -> None:
-        self.state.write_requested.emit(export, self.value)
+        try:
+            keywords = export.keywords(self.value, self.state.options(self.analysis.name))
+        except PointprocError as error:
+            self.state.error.set(str(error))
+            return
+        write = partial(export.write, **keywords)
+        self.state.write_requested.emit(replace(export, write=write), self.value)
 
     def _derive(self, product: Product) -> None:
         assert self.now.node
@@ -132,6 +139,8 @@ class AnalysisPage(View):
         self.content.setProperty("outdated", bool(now.outcome and not is_usable))
         for each in self.buttons.values():
             each.setEnabled(is_usable and self.value is not None)
+        for export in self.analysis.exports if self.value is not None else ():
+            self.buttons[f"{export.label}…"].setVisible(export.applies(self.value))
         advice = "" if now.outcome else now.message
         drawn = (self.page, self.sheet, advice, self.tables(), self.value is None)
         if drawn != self._drawn:

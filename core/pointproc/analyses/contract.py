@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Generator, Iterator, Mapping
 from dataclasses import dataclass
-from pathlib import Path
 from typing import Any, ClassVar, Generic, TypeVar
 
 from pointproc.analyses.code import Code, call, typed
@@ -38,12 +37,18 @@ class NotApplicable(ModelError):
 
 @dataclass(frozen=True)
 class Export:
-    """A file to write from a result. `write` may return notes on what the file leaves out."""
+    """A file to write from a result. `write` may return notes on what the file leaves out.
+
+    `keywords` makes its further arguments from the result and the analysis's options. It may raise
+    an error to refuse, before the user has chosen a file.
+    """
 
     label: str
     kinds: str  # As "CSV (*.csv);;JSON (*.json)".
-    write: Callable[[Any, Path], Any]
+    write: Callable[..., Any]  # Of the result and a Path.
     help: str = ""
+    applies: Callable[[Any], bool] = lambda _: True  # To this result. Otherwise it is not offered.
+    keywords: Callable[[Any, Any], dict[str, Any]] = lambda *_: {}
 
 
 @dataclass(frozen=True)

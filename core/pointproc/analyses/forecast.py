@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 from pointproc.analyses.code import call, typed
 from pointproc.analyses.contract import (
@@ -19,7 +20,8 @@ from pointproc.analyses.page import Offer, Page, Table, as_remarks
 from pointproc.analyses.runs import SeededFutureOptions
 from pointproc.catalog.times import duration_text
 from pointproc.errors import PointprocError
-from pointproc.forecasting import returns
+from pointproc.forecasting import gridded, returns
+from pointproc.forecasting.bins import CELL_SIZE
 from pointproc.forecasting.figures import fan, return_figure
 from pointproc.forecasting.forecast import (
     COLUMNS,
@@ -56,6 +58,14 @@ class _Horizon:
         "The chances of large events, even from a forecast that is not to be relied on.",
         is_display=True,
     )
+    cell_size: str | None = option(
+        None,
+        "Grid cells",
+        "Their side, in the file that Save the grid writes for a space-time model.",
+        unit="°",
+        hint=f"{CELL_SIZE:g}",
+        is_display=True,
+    )
 
 
 @dataclass(frozen=True)
@@ -74,12 +84,31 @@ def _save_runs(found: Forecasts, path: Path) -> list[str]:
     return [*found.forecast._export_notes]
 
 
+def _grid_keywords(found: Forecasts, options: ForecastOptions) -> dict[str, Any]:
+    cells = gridded.checked_cells(found.forecast, options.cell_size or CELL_SIZE)
+    advice = "Tick Show what is withheld to save it."
+    gridded.require_reliable(found.forecast, options.show_withheld, advice)
+    return {"cell_size": cells.size, "show_unreliable": options.show_withheld}
+
+
+def _save_grid(found: Forecasts, path: Path, **keywords: Any) -> tuple[str, ...]:
+    return gridded.write_gridded_forecast(found.forecast, path, **keywords)
+
+
 class Forecasting(Analysis[FitOrCorrection, ForecastOptions, Forecasts]):
     name, title, step = "forecast", "Forecast", "Forecast"
     rather_from, options, stages = "correction", ForecastOptions, ("fit", "simulation")
     variable = "forecast"
     exports = (
         Export("Save for pyCSEP", "pyCSEP CSV (*.csv)", _save_runs, "The simulated catalogs"),
+        Export(
+            "Save the grid",
+            "CSEP gridded forecast (*.dat)",
+            _save_grid,
+            "The expected events by cell and magnitude, as a gridded forecast for pyCSEP",
+            applies=lambda found: found.forecast._futures.frame is not None,
+            keywords=_grid_keywords,
+        ),
     )
 
     def prepare(self, source: FitOrCorrection, options: ForecastOptions) -> Hints:

@@ -16,7 +16,8 @@ from pointproc.cli.model_options import FitFlags, ModelName
 from pointproc.cli.options import File, Json
 from pointproc.cli.output import account, json_time, print_json, print_notes
 from pointproc.errors import ModelError
-from pointproc.forecasting import returns
+from pointproc.forecasting import gridded, returns
+from pointproc.forecasting.bins import CELL_SIZE
 from pointproc.forecasting.forecast import stream_forecast, window_hints
 from pointproc.forecasting.futures import Settings
 from pointproc.progress import finish
@@ -40,9 +41,14 @@ def forecast(
     output: Annotated[
         Path | None, typer.Option(metavar="OUT", help="Save the runs in pyCSEP's format.")
     ] = None,
+    grid: Annotated[
+        Path | None,
+        typer.Option(metavar="OUT.dat", help="Save the map as a gridded forecast for pyCSEP."),
+    ] = None,
+    cell_size: Annotated[float, typer.Option(metavar="DEG", help="Of that grid.")] = CELL_SIZE,
     show_unreliable: Annotated[
         bool,
-        typer.Option("--show-unreliable", help="Print the chances of large events in any case."),
+        typer.Option("--show-unreliable", help="Give the chances of large events in any case."),
     ] = False,
     as_json: Json = False,
 ) -> int:
@@ -88,6 +94,12 @@ def forecast(
     text = [result._text(show_unreliable)]
     if not (result.reliable or show_unreliable):
         text.append("The chances of large events are withheld. --show-unreliable prints them.")
+    if grid:
+        gridded.checked_cells(result, cell_size)
+        gridded.require_reliable(result, show_unreliable, "--show-unreliable saves it.")
+        notes += gridded.write_gridded_forecast(
+            result, grid, cell_size=cell_size, show_unreliable=True
+        )
     if output:
         result.write(output)
         notes += result._export_notes

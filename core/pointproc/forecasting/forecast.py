@@ -105,14 +105,18 @@ class Forecast:
     notes: tuple[str, ...]
     reliable: bool
     _means: Vector = field(repr=False)
-    _data: Selection = field(repr=False)
     _futures: Futures = field(repr=False)
+    _fit: Fit = field(repr=False)
 
     def __repr__(self) -> str:
         return f"<Forecast of {self.expected:.4g} events, {self.low} to {self.high}>"
 
     def __str__(self) -> str:
         return self._text()
+
+    @property
+    def _data(self) -> Selection:
+        return self._fit.data
 
     def _text(self, show_unreliable: bool = False) -> str:
         start, end = (time_text(time, self._data.catalog.dated) for time in (self.start, self.end))
@@ -349,8 +353,8 @@ def stream_forecast(
         notes=(warning, *notes) if warning else (*notes, *guard.hints(fit, runs)),
         reliable=warning is None,
         _means=fan.mean(axis=0),
-        _data=data,
         _futures=futures,
+        _fit=fit,
     )
 
 

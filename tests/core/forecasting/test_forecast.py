@@ -1,5 +1,4 @@
 import json
-import warnings
 from datetime import UTC, datetime
 
 import numpy as np
@@ -114,9 +113,7 @@ def test_return_periods_have_their_closed_form():
         pp.return_periods(explosive, runs=5)
 
 
-def test_pycsep_reads_the_export_and_runs_its_number_test(command, tmp_path):
-    with warnings.catch_warnings(action="ignore"):
-        csep = pytest.importorskip("csep")
+def test_pycsep_reads_the_export_and_runs_its_number_test(csep, command, tmp_path):
     pp.write_catalog(pp.example_catalog(), source := tmp_path / "ridgecrest.csv")
     flags = [
         "--model",
