@@ -28,6 +28,7 @@ NAMES = [
 SLOW = [
     "intervals",
     "forecasts",
+    "consistency",
     "sequences",
     "guard",
     "posteriors",

@@ -5,6 +5,7 @@ import pytest
 from PySide6.QtWidgets import QFileDialog
 
 import pointproc as pp
+from pointproc.analyses.fit import model_choice
 from pointproc.models.registry import TEMPORAL
 from tests.gui.conftest import titles
 
@@ -81,6 +82,7 @@ def test_the_forecast_is_pythons_and_can_be_saved(user, tmp_path):
     user.settle()
     same = pp.forecast(user.result, 2, runs=60, seed=1, plug_in=True, max_magnitude=6.5)
     assert page.card.table.rows == same._rows()
+    assert page.buttons["Save the grid…"].isHidden()
     user.will_save_as(tmp_path / "runs")
     user.click(page.buttons["Save for pyCSEP…"])
     user.settle()
@@ -93,6 +95,24 @@ def test_the_forecast_is_pythons_and_can_be_saved(user, tmp_path):
     user.type(fields["horizon"], "soon")
     user.settle()
     assert "'soon' is not a length of time" in user.error and page.veil.isVisible()
+
+
+def test_the_grid_of_an_unreliable_forecast_is_saved_only_when_asked_for(user, tmp_path):
+    user.state.edit("selection", min_magnitude=3.5, end="2019-07-06 06:20")
+    user.state.edit("fit", **model_choice("etas-space"))
+    user.state.edit("forecast", runs="10", max_events="300", plug_in=True, cell_size="0.5")
+    page = user.show("forecast")
+    user.will_save_as(tmp_path / "grid")
+    user.click(page.buttons["Save the grid…"])
+    user.settle()
+    assert "Tick Show what is withheld" in user.error and not (tmp_path / "grid.dat").exists()
+    user.click(user.form("forecast").widgets["show_withheld"])
+    user.settle()
+    user.click(page.buttons["Save the grid…"])
+    user.settle()
+    rows = np.loadtxt(tmp_path / "grid.dat")
+    assert rows[:, 8].sum() == pytest.approx(page.value.forecast.expected, rel=1e-5)
+    assert rows[0, 1] - rows[0, 0] == 0.5 and "Do not rely" in user.state.notice.value
 
 
 def test_a_return_period_is_read_off_without_running_again(user):
@@ -114,11 +134,17 @@ def test_the_cluster_setting_reaches_the_simulations(user, monkeypatch):
     assert user.error == "asked tcp://127.0.0.1:1"
 
 
-def test_a_backtest_shows_its_four_checks(user):
+def test_a_backtest_shows_its_checks(user):
     user.choose(user.form("backtest").widgets["against"], "omori")
     user.state.edit("backtest", step="1 day", runs="40")
     page = user.run("backtest")
-    assert titles(page) == ["Information gain", "Number test", "Reliability", "Gambling score"]
+    assert titles(page) == [
+        "Information gain",
+        "Number test",
+        "Magnitude test",
+        "Reliability",
+        "Gambling score",
+    ]
     same = pp.backtest(user.result, "omori", step=1, runs=40, seed=1)
     assert np.array_equal(page.value.gains, same.gains)
 

@@ -13,7 +13,17 @@ from pointproc.forecasting.backtest import RUNS, stream_backtest
 from pointproc.progress import finish
 from pointproc.project.importing import ImportOptions
 
-_BY_STEP = "observed", "expected", "low", "high", "at_least", "at_most", "gains"
+_BY_STEP = (
+    "observed",
+    "expected",
+    "low",
+    "high",
+    "at_least",
+    "at_most",
+    "gains",
+    "spatial_p_values",
+    "magnitude_p_values",
+)
 _WHOLE = (
     "model",
     "against",

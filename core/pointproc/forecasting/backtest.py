@@ -14,6 +14,7 @@ from pointproc.catalog.magnitudes import SLACK
 from pointproc.catalog.times import OnAxis, TimeLike, duration_text, time_text, to_duration, to_time
 from pointproc.checks import finite_number
 from pointproc.errors import ModelError, PointprocError
+from pointproc.forecasting import consistency
 from pointproc.forecasting.bets import by_succession
 from pointproc.forecasting.futures import Settings, require_fit, stream_futures
 from pointproc.forecasting.gambling import Score, settle
@@ -24,6 +25,7 @@ from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
 from pointproc.numerics.replicates import Seed, Workers, replicate
 from pointproc.optimize.problem import Stopping
 from pointproc.progress import finish
+from pointproc.simulation.simulate import frame_in
 from pointproc.text import counted, number_text
 
 RUNS = 400
@@ -57,6 +59,12 @@ class Backtest:
         score: The `Score` of the model's probabilities of that event, against the reference's.
         capped: The number of runs, of both models, that reached the cap on events.
         notes: The steps' length, and any steps that were left out.
+        spatial_p_values: For CSEP's spatial test, the chance that a run's events lie in cells as
+            unlikely as the observed ones. A step fails at 5% or below. It is NaN where no event
+            came or no run had one, and all are for a temporal model.
+        magnitude_p_values: For the magnitude test, the chance that as many magnitudes as came stray
+            as far from the forecast's law. A step fails at 5% or below. It is NaN where no event
+            with a magnitude came.
     """
 
     model: str
@@ -76,12 +84,26 @@ class Backtest:
     score: Score
     capped: int
     notes: tuple[str, ...]
+    spatial_p_values: Vector
+    magnitude_p_values: Vector
 
     def __repr__(self) -> str:
         return f"<Backtest of {self.model} against {self.against}>"
 
     def __str__(self) -> str:
-        return "\n".join([*self._findings, *self.notes])
+        gain, number, bets = self._findings
+        tests = [finding for _, finding in self._consistency.values()]
+        return "\n".join([gain, number, *tests, bets, *self.notes])
+
+    @property
+    def _consistency(self) -> dict[str, tuple[Vector, str]]:
+        """The p-values and the finding of each test that some step could take, by its name."""
+        tests = {"spatial": self.spatial_p_values, "magnitude": self.magnitude_p_values}
+        return {
+            name: (p_values, consistency.finding(name, p_values))
+            for name, p_values in tests.items()
+            if np.isfinite(p_values).any()
+        }
 
     @property
     def _findings(self) -> tuple[str, str, str]:
@@ -113,6 +135,8 @@ class _Outlook(NamedTuple):
     counts: Indices
     chance: float
     capped: int
+    spatial_p_value: float = math.nan
+    magnitude_p_value: float = math.nan
 
 
 def backtest(
@@ -157,7 +181,8 @@ def backtest(
         scheduler: The address of a Dask scheduler that you trust, to run there instead.
 
     Returns:
-        The `Backtest`, with the information gain, the number test and the gambling score.
+        The `Backtest`, with the information gain, CSEP's number, spatial and magnitude tests, and
+        the gambling score.
     """
     workers = Workers(threads, scheduler)
     settings = Settings(runs, seed, plug_in, b_value, max_magnitude, max_events, workers)
@@ -183,8 +208,9 @@ def stream_backtest(
 
     def work(index: int, seed: np.random.SeedSequence) -> list[_Outlook] | str:
         try:
+            own = replace(local, seed=seed)
             return [
-                _look_ahead(data, *rival, windows[index], target, replace(local, seed=seed))
+                _look_ahead(data, *rival, windows[index], target, own, is_tested=rival is rivals[0])
                 for rival in rivals
             ]
         except PointprocError as error:
@@ -213,6 +239,8 @@ def stream_backtest(
     low, high = np.quantile(counts, [0.025, 0.975], axis=1, method="inverted_cdf")
     length = duration_text(windows[0][1] - windows[0][0], dated, rough=True)
     notes = [f"Steps of {length} from {time_text(windows[0][0], dated)}."]
+    if frame := frame_in(fit._model):
+        notes.append(f"The spatial test has cells of {consistency.cells_to_test(frame).size:g}°.")
     if failed:
         where = time_text(failed[0][0][0], dated)
         notes.append(
@@ -242,6 +270,8 @@ def stream_backtest(
         score=settle(next(chances), next(chances), _counts(large, spans) >= target.least),
         capped=capped,
         notes=tuple(notes),
+        spatial_p_values=np.array([outlook.spatial_p_value for outlook in ours]),
+        magnitude_p_values=np.array([outlook.magnitude_p_value for outlook in ours]),
     )
 
 
@@ -252,6 +282,7 @@ def _look_ahead(
     window: Span,
     target: _Target,
     settings: Settings,
+    is_tested: bool,
 ) -> _Outlook:
     past = data._changed(start=OnAxis(data.start), end=OnAxis(window[0]))
     fit = finish(stream_fit(pose(past, model, fixed, model.names), stopping=_STOPPING))[1]
@@ -269,7 +300,10 @@ def _look_ahead(
     queries = np.concatenate([[window[0]], longer.times[past.n_events :], [window[1]]])
     rates, areas = futures.model.bind(longer).curves(model.vector(fit.params), queries)
     loglik = float(np.log(rates[1:-1].clip(1e-300)).sum() - areas[-1])
-    return _Outlook(loglik, counts, by_succession(large >= target.least), int(cuts.sum()))
+    outlook = loglik, counts, by_succession(large >= target.least), int(cuts.sum())
+    if not is_tested:
+        return _Outlook(*outlook)
+    return _Outlook(*outlook, *consistency.p_values(fit, futures, longer))
 
 
 def _windows(data: Selection, start: TimeLike | None, step: float | str | None) -> list[Span]:

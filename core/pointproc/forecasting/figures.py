@@ -7,6 +7,7 @@ import numpy as np
 import scipy
 
 from pointproc.forecasting.backtest import Backtest
+from pointproc.forecasting.consistency import LEVEL
 from pointproc.forecasting.forecast import Forecast, window_hints
 from pointproc.forecasting.gambling import Score
 from pointproc.forecasting.returns import ReturnPeriods
@@ -108,11 +109,29 @@ def backtest_figures(test: Backtest) -> list[Figure]:
             "time",
             axis,
         ),
+        *(
+            _p_value_figure(f"{name.capitalize()} test", middles, edges, *found)
+            for name, found in test._consistency.items()
+        ),
         reliability(test.score, f"Of {test.target} in a step."),
         Figure(
             "Gambling score", "", "Running total", _winnings(test.score, edges), on_bets, "time"
         ),
     ]
+
+
+def _p_value_figure(
+    title: str, times: Vector, edges: Vector, p_values: Vector, note: str
+) -> Figure:
+    """On a log scale, which gives the failures room."""
+    passes, fails = p_values > LEVEL, p_values <= LEVEL
+    series = (
+        Series("", edges[[0, -1]], np.full(2, LEVEL), "dashes", "guide"),
+        Series("passes", times[passes], p_values[passes], "dots"),
+        Series("fails", times[fails], p_values[fails], "dots", "model"),
+    )
+    extent = (edges[0], edges[-1]), (min(np.nanmin(p_values), LEVEL) / 2, 1.5)
+    return Figure(title, "", "p-value", series, note, "time", "log", extent=extent)
 
 
 def running_score(score: Score) -> Figure:
