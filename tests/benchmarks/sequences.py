@@ -41,15 +41,14 @@ def trial(case, age, horizon=7):
 
 
 def map_gains(found, case, age, horizon):
-    """For each event that came, ln of its cell's share over that of an even map."""
+    """For each event that came, ln of the map's density in its cell over that of an even map."""
     (grid, shares), catalog = found._map, case.catalog
     rows = case.events(age, age + horizon)
     rows = rows[catalog.magnitudes[rows] >= case.counted_from - 1e-6]
-    east = (catalog.longitudes[rows] - grid.frame.longitude) * grid.frame.squeeze
-    counts = grid.counts(np.array([east, catalog.latitudes[rows] - grid.frame.latitude]))
-    return np.repeat(
-        np.log(shares[grid.inside] * grid.inside.sum()), counts[grid.inside].astype(int)
-    )
+    counts = grid.counts(grid.frame.places_at(catalog.longitudes[rows], catalog.latitudes[rows]))
+    areas = grid.cell_areas[grid.inside]
+    gains = np.log(shares[grid.inside] / areas * areas.sum())
+    return np.repeat(gains, counts[grid.inside].astype(int))
 
 
 def mean(trials, key):

@@ -19,7 +19,7 @@ SOONEST = 1e-3  # Days after the main shock at which the sequence's axis starts.
 
 _LATEST = 1000.0
 _MOST_ON_MAP = 1000  # More dots would hide the forecast that lies under them.
-_DECADES = 2.5
+_DECADES = 3.0
 
 
 def fan(found: ForecastResult, hindsight: bool = True) -> Figure:
@@ -53,7 +53,7 @@ def zone_map(found: ForecastResult, hindsight: bool = True) -> Figure:
     density = (
         shares
         * max(float(np.median(found._tallies.fan[:, -1])), 1)
-        / (grid.cell_area * KM**2 / 100)
+        / (grid.cell_areas * KM**2 / 100)
     )
     label = f"events of M ≥ {magnitude:g} per 100 km²"
     if np.median(found._tallies.fan[:, -1]) < 1:

@@ -51,7 +51,7 @@ class SequenceOptions:
 
 class Aftershocks(Analysis[Selection, SequenceOptions, AftershockForecast]):
     name, title, step = "aftershocks", "Aftershocks", "Forecast"
-    source, options, stages = "selection", SequenceOptions, ("fit", "aftershocks")
+    source, options, stages = "selection", SequenceOptions, ("fit", "aftershocks", "sphere")
     ignores = ("start", "min_magnitude", "max_magnitude")  # It needs all sizes and all the past.
     follows = True
     function, variable = "pp.aftershock_forecast", "outlook"
