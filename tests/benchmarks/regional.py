@@ -12,17 +12,10 @@ import pointproc as pp
 from pointproc.inference.orders import stream_model
 from pointproc.progress import finish
 from tests.benchmarks.measure import report, seconds
-from tests.benchmarks.space import plain_pass
+from tests.benchmarks.space import FOLDER, plain_pass, training
 from tests.direct_regional import simulated
-from tests.samples import SHARED_DATA
 
-FOLDER = SHARED_DATA / "benchmark"
 SAMPLE = 12_000  # Events of the plain pass that is timed. Its cost goes with the number of pairs.
-
-
-def training(known):
-    limits = (known[key] for key in ("start", "end", "min_magnitude", "region"))
-    return pp.read_catalog(FOLDER / known["catalog"]).select(*limits)
 
 
 def timed_fit(data):

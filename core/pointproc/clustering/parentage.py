@@ -1,7 +1,7 @@
 """Each event's chance of being background, and of being each earlier event's offspring."""
 
 import math
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -16,12 +16,28 @@ from pointproc.models.etas_space import SpaceLikelihood
 from pointproc.models.process import PowerLaw, Triggering
 from pointproc.models.regional_likelihood import RegionalLikelihood
 from pointproc.models.response import OmoriResponse, Response
+from pointproc.models.space_sums import is_large, map_terms
 from pointproc.numerics.arrays import Indices, Matrix, Vector
 from pointproc.numerics.threads import map_chunks, split
 from pointproc.space import pairs
 from pointproc.sphere.pairs import Pairs
 
 _PARENT_SHARE = 0.005  # ε of the pairs that parents are drawn from.
+
+
+def _parents_among(shares: Matrix, background: Vector, rates: Vector, drawn: Pairs) -> Indices:
+    """For a chunk of drawn pairs: the source at which each query's λ passes each of its `shares`.
+
+    The first φ of λ is the background's, which gives −1. `rates` are the pairs', in any unit.
+    """
+    counts, totals = np.diff(drawn.ends, prepend=0), drawn.summed(rates)
+    rows = slice(drawn.first, drawn.first + counts.size)
+    levels = (shares[rows] - background[rows, None]) / (1 - background[rows, None]).clip(1e-300)
+    running = np.append(0, np.cumsum(rates / np.repeat(totals.clip(1e-300), counts)))
+    low, high = (running[edge, None] for edge in (drawn.ends - counts, drawn.ends))
+    chosen = running.searchsorted(low + levels.clip(0) * (high - low), "right") - 1
+    found = np.append(drawn.sources, -1)[np.minimum(chosen, drawn.ends[:, None] - 1)]
+    return np.where((levels >= 0) & (totals[:, None] > 0), found, -1).astype(np.intp)
 
 
 class Parentage:
@@ -134,6 +150,11 @@ class Parentage:
             steady = math.exp(min(math.log(self.params[0]) - top, 600)) if self.params[0] else 0.0
             return pick_parents(rng, self.times, running, steady, self._law).astype(np.intp)[None]
         shares = (np.arange(count) + rng.random((self.times.size, 1))) / count
+        if isinstance(likelihood := self._likelihood, SpaceLikelihood) and is_large(self.scene):
+            floors = likelihood.as_floors(self.params, likelihood.u)
+            choose = partial(_parents_among, shares, self.background)
+            chunks = map_terms(self.scene, self.params[2:], floors, choose)
+            return rng.permuted(np.concatenate(chunks), axis=1).T
         levels = np.where(
             shares < self.background[:, None],
             -1,

@@ -18,6 +18,7 @@ from pointproc.models.etas import GROWTH
 from pointproc.models.omori import DECAY, DELAY, omori_limits
 from pointproc.models.process import Process, Scatter, Triggering
 from pointproc.models.response import OmoriResponse, Response
+from pointproc.models.space_sums import Sums, is_large, sums_at
 from pointproc.models.space_time import SpaceTimeModel, background_share
 from pointproc.models.triggered import BACKGROUND, NO_TRIGGERING, TriggeredLikelihood
 from pointproc.models.triggered_kernel import sums_of_rows
@@ -32,7 +33,7 @@ from pointproc.text import counted
 
 _NEAREST_TO_ONE = 0.01  # For p and q. At 1, A is infinite.
 _START_BUDGET = 2_500_000  # Pairs times starts.
-_ROUGH_FROM = 100_000_000  # Pairs.
+_LEAST_TRIGGERED = 0.1  # Pairs are drawn as if this share were triggered, since A may yet grow.
 _MOST_SWEEPS = 2000
 _SETTLED = 1e-7  # In any probability.
 _SCENES: WeakKeyDictionary[Selection, Scene] = WeakKeyDictionary()
@@ -98,7 +99,7 @@ class EtasSpace(SpaceTimeModel[Background]):
             at_infinity="the largest event spreads its offspring over the whole region",
         ),
     )
-    is_flat, stages = True, ("fit", "space")
+    is_flat, stages = True, ("fit", "space", "sphere")
 
     def __post_init__(self) -> None:
         least = finite_number(self.min_bandwidth, "min_bandwidth")
@@ -136,7 +137,7 @@ class EtasSpace(SpaceTimeModel[Background]):
         return {**values, "mu": values["mu"] / (self._background.inside if self._background else 1)}
 
     def bind(self, data: Selection) -> Likelihood:
-        return SpaceLikelihood(data, self, _Sums(self.scene(data)))
+        return SpaceLikelihood(data, self, Sums.of(self.scene(data)))
 
     def floors(self, data: Selection) -> Mapping[str, float]:
         return {"p": 1.0, "q": 1.0}
@@ -165,31 +166,6 @@ def _require_above_one(shape: Vector) -> None:
             raise ModelError(f"{name} = {value:g} is impossible: in etas-space it must be above 1.")
 
 
-class _Sums:
-    """The pairs' sums do not depend on the background, so all rounds of a fit share the last."""
-
-    def __init__(self, scene: Scene, rough: bool = False) -> None:
-        self.scene, self.rough = scene, rough
-        self._last: tuple[bytes, Matrix] | None = None
-
-    def at_targets(self, shape: Vector, full: bool) -> Matrix:
-        last = self._last
-        if last is None or last[0] != shape.tobytes() or (full and len(last[1]) == 1):
-            rows = pairs.triggering(self.scene, shape, self.scene.targets, full, self.rough)
-            last = self._last = (shape.tobytes(), rows)
-        return last[1] if full else last[1][:1]
-
-    def at_all(self, params: Vector) -> Vector:
-        """The triggered part of λ."""
-        scene, shape, sums = self.scene, params[2:], np.zeros(self.scene.times.size)
-        if not params[1]:
-            return sums
-        others = np.setdiff1d(np.arange(sums.size), scene.targets, assume_unique=True)
-        sums[scene.targets] = self.at_targets(shape, False)[0]
-        sums[others] = pairs.triggering(scene, shape, others, False, self.rough)[0]
-        return sums * math.exp(min(math.log(params[1]) + pairs.log_factor(scene, shape), 600))
-
-
 class SpaceLikelihood(TriggeredLikelihood):
     """At a fixed u, λ/u has the form μ + A f, and the background's exposure is T ∫u.
 
@@ -197,7 +173,7 @@ class SpaceLikelihood(TriggeredLikelihood):
     """
 
     def __init__(
-        self, data: Selection, model: EtasSpace, sums: _Sums, u: Vector | None = None
+        self, data: Selection, model: EtasSpace, sums: Sums, u: Vector | None = None
     ) -> None:
         super().__init__(data)
         self.model, self.scene, self._pairs = model, sums.scene, sums
@@ -216,7 +192,8 @@ class SpaceLikelihood(TriggeredLikelihood):
 
     @property
     def cost(self) -> int:
-        return self.scene.times.size + self.scene.pairs // 80
+        count = self.scene.times.size
+        return 100 * count if is_large(self.scene) else count + self.scene.pairs // 80
 
     @property
     def floors(self) -> Mapping[str, float]:
@@ -287,26 +264,40 @@ class SpaceLikelihood(TriggeredLikelihood):
             alpha, gamma = min(alpha, largest["alpha"][1]), min(gamma, largest["gamma"][1])
             yield self._start([c, alpha, p, d, q, gamma], 0.5)
 
-    def triggered(self, params: Vector) -> Vector:
+    def _factor(self, params: Vector) -> float:
+        """That the sums leave out."""
+        log_factor = pairs.log_factor(self.scene, params[2:])
+        return math.exp(min(math.log(params[1]) + log_factor, 600)) if params[1] else 0.0
+
+    def as_floors(self, params: Vector, u: Vector) -> Vector:
+        """μu in the unit of the sums."""
+        least = _LEAST_TRIGGERED * self.scale(params)[1]
+        factor = self._factor(np.array([0, max(params[1], least), *params[2:]]))
+        return np.asarray(params[0] * u / max(factor, 1e-100))
+
+    def triggered(self, params: Vector, sums: Sums | None = None) -> Vector:
         """That part of λ, at every source."""
-        return self._pairs.at_all(params)
+        if not params[1]:
+            return np.zeros(self.scene.times.size)
+        floors = self.as_floors(params, self.u)
+        return self._factor(params) * (sums or self._pairs).at_all(params[2:], floors)
 
     def rates_at(self, params: Vector, times: Vector, places: Matrix) -> Vector:
         """Per km² of the globe, which the flat map's degrees misjudge away from its middle."""
-        scene, shape = self.scene, params[2:]
-        sums = pairs.triggering_at(scene, shape, times - self.data.start, places)
-        rates = params[0] * self.background.at(places)
-        rates += sums * params[1] * math.exp(min(pairs.log_factor(scene, shape), 600))
+        scene, u = self.scene, self.background.at(places)
+        floors = self.as_floors(params, u)
+        sums = sums_at(scene, params[2:], times - self.data.start, places, floors)
+        rates = params[0] * u + self._factor(params) * sums
         return np.asarray(rates / (KM**2 * scene.frame.widths(places[1])))
 
     def roughened(self) -> "SpaceLikelihood":
-        if self.scene.pairs < _ROUGH_FROM:
+        if not is_large(self.scene):
             return self
-        return SpaceLikelihood(self.data, self.model, _Sums(self.scene, rough=True), self.u)
+        return SpaceLikelihood(self.data, self.model, Sums.of(self.scene, rough=True), self.u)
 
     @property
     def is_rough(self) -> bool:
-        return self._pairs.rough
+        return self._pairs.is_rough
 
     def settled(
         self,
@@ -321,12 +312,10 @@ class SpaceLikelihood(TriggeredLikelihood):
         their maximum does. Otherwise μ and the size of u would chase each other from round to
         round.
         """
-        sums = _Sums(self.scene) if exact and self.is_rough else self._pairs
-        if sums is not self._pairs:
-            sums.at_targets(params[2:], full=True)  # The round will start by asking for them.
+        sums = self._pairs.for_next_round(exact)
         background, u, params, targets = self.background, self.u, params.copy(), self.scene.targets
         if params[0]:
-            triggered = sums.at_all(params)
+            triggered = self.triggered(params, sums)
             offspring = params[1] and math.exp(
                 math.log(params[1]) + self.log_exposure(params).value
             )
@@ -334,10 +323,7 @@ class SpaceLikelihood(TriggeredLikelihood):
             for _ in range(_MOST_SWEEPS):
                 checkpoint()
                 background = self.scene.background(shares)
-                u, count = (
-                    self.scene.smoother(background.kernels, background.weights),
-                    shares[targets].sum(),
-                )
+                u, count = self.scene.smoother(background.weights), shares[targets].sum()
                 if "mu" in free:
                     params[0] = count / self.data.duration / max(background.inside, 1e-200)
                 if "A" in free and offspring:
@@ -361,7 +347,9 @@ class SpaceLikelihood(TriggeredLikelihood):
     def _sums(self, shape: Vector, log_gain: float, a: float, b: float, full: bool) -> Vector:
         u = self.u[self.scene.targets]
         gain = math.exp(min(log_gain + pairs.log_factor(self.scene, shape), 300))
-        sums = sums_of_rows(self._pairs.at_targets(shape, full) / u, 6, gain, a, b, full)
+        floors = a * self.u / max(max(b, _LEAST_TRIGGERED) * gain, 1e-100)
+        rows = self._pairs.for_likelihood(shape, floors, full)
+        sums = sums_of_rows(rows / u, 6, gain, a, b, full)
         sums[0] += np.log(u).sum()
         return sums
 

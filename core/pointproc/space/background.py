@@ -1,6 +1,5 @@
 """The shape u(x, y) of the background: a sum of Gaussians, or else even over the region."""
 
-import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -8,10 +7,9 @@ import numpy as np
 import scipy
 
 from pointproc.numerics.arrays import Matrix, Vector
-from pointproc.numerics.threads import map_chunks, split
 from pointproc.space.frame import Frame
 from pointproc.space.radial import gaussian_shares, radial
-from pointproc.space.smoothing_kernel import gaussian_sums
+from pointproc.space.smoothing import Smoother
 
 NEIGHBOURS = 5
 
@@ -21,32 +19,6 @@ def bandwidths(places: Matrix, least: float) -> Vector:
     rank = min(NEIGHBOURS + 1, places.shape[1])
     distances = scipy.spatial.KDTree(places.T).query(places.T, [rank])[0][:, 0]
     return np.asarray(distances.clip(least))
-
-
-class Smoother:
-    """Sums Gaussians at fixed points, and skips the points beyond each one's reach."""
-
-    def __init__(self, points: Matrix) -> None:
-        count = points.shape[1]
-        size, by_x = max(4 * math.isqrt(count), 1), np.argsort(points[0], kind="stable")
-        self._order = by_x[np.lexsort([points[1, by_x], np.arange(count) // size])]
-        self._x, self._y = points[0, self._order], points[1, self._order]
-        firsts = np.arange(0, count, size)
-        ends = np.minimum(firsts + size, count)
-        self._strips = np.array([firsts, ends, points[0, by_x[firsts]], points[0, by_x[ends - 1]]])
-
-    def __call__(self, kernels: Matrix, weights: Vector) -> Vector:
-        """`kernels` has a row of x, y and bandwidth for each weight."""
-
-        def part(chunk: tuple[int, int]) -> Vector:
-            rows = slice(*chunk)
-            return gaussian_sums(kernels[rows], weights[rows], self._x, self._y, self._strips)
-
-        sums = np.empty(self._order.size)
-        sums[self._order] = sum(
-            map_chunks(part, split(0, weights.size, max(weights.size // 16, 3000)))
-        )
-        return sums
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,7 +67,7 @@ class Background:
     def at(self, places: Matrix) -> Vector:
         if not self.weights.size:
             return self.frame.holds(places) / self.frame.area
-        return Smoother(places)(self.kernels, self.weights)
+        return Smoother(self.kernels, places)(self.weights)
 
     def draw(self, count: int, rng: np.random.Generator) -> Matrix:
         if self.weights.size:

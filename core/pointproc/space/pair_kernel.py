@@ -3,69 +3,92 @@
 Every derivative of w by a parameter is w times a quadratic in seven features: 1, τ = Δt/(c + Δt),
 m, ln(1 + Δt/c), ρ = r²/(σ + r²), ln(1 + r²/σ) and mρ. So the pair loop gathers only Σ w fₐ f_b.
 `sources` has rows for time, x, y, m, gain and 1/σ, and `queries` for time, x, y and the number of
-earlier sources. No array over the pairs is ever held.
+earlier sources. `law` is c, p and q.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from pointproc.numerics.arrays import Matrix, Sheet, Vector
+from pointproc.numerics.arrays import Indices, Matrix, Rows, Singles, Vector
 from pointproc.numerics.jit import helper, kernel
 from pointproc.numerics.vector_math import exp, log
 
 FEATURES = 7
 PRODUCTS = FEATURES * (FEATURES + 1) // 2
-TILE = 32
-EPOCH = 64 * TILE
+_LANES = 8
 
 
 @kernel
-def pair_sums(
-    sources: Matrix, queries: Matrix, law: Vector, full: bool, tiled: Matrix, groups: Matrix
-) -> Matrix:
-    """For each query Σ w, or if `full` the products' upper triangle. `law` is c, p and q.
-
-    With `groups`, a tile of an earlier epoch stands in as one source if it is far enough. They have
-    a source's rows, and then the square of that distance. `tiled` has the sources tile by tile.
-    """
+def pair_sums(sources: Matrix, queries: Matrix, law: Vector, full: bool) -> Matrix:
+    """For each query Σ w over all earlier sources, or if `full` the products' upper triangle."""
     sums = np.empty((queries.shape[1], PRODUCTS if full else 1))
-    chosen = np.empty((6, sources.shape[1] if groups.size else 0))
     for j in range(queries.shape[1]):
         t, x, y, count = queries[0, j], queries[1, j], queries[2, j], int(queries[3, j])
-        if groups.size:
-            count = _choose(sources, tiled, groups, x, y, count, chosen)
-        present = chosen if groups.size else sources
         if full:
-            _products(present, count, t, x, y, law, sums[j])
+            _products(sources, count, t, x, y, law, sums[j])
         else:
-            sums[j, 0] = _total(present, count, t, x, y, law)
+            sums[j, 0] = _total(sources, count, t, x, y, law)
     return sums
 
 
-@helper
-def _choose(
-    sources: Matrix, tiled: Matrix, groups: Matrix, x: float, y: float, count: int, chosen: Sheet
-) -> int:
-    size, whole = 0, count // EPOCH * EPOCH
-    for tile in range(whole // TILE):
-        if (groups[1, tile] - x) ** 2 + (groups[2, tile] - y) ** 2 > groups[6, tile]:
+@kernel
+def drawn_sums(
+    by_source: Matrix,
+    queries: Matrix,
+    ends: Indices,
+    drawn: Rows,
+    log_factors: Singles,
+    law: Vector,
+    full: bool,
+) -> Matrix:
+    """As `pair_sums`, over the `drawn` sources, of which each query's run up to its end.
+
+    Each counts by a factor. `by_source` is `sources` transposed, so that a source is one fetch.
+    """
+    most = ends[0]
+    for j in range(1, ends.size):
+        most = max(most, ends[j] - ends[j - 1])
+    sums, chosen = np.empty((ends.size, PRODUCTS if full else 1)), np.zeros((6, most + _LANES))
+    for j in range(ends.size):
+        t, x, y, first = queries[0, j], queries[1, j], queries[2, j], ends[j - 1] if j else 0
+        count = ends[j] - first
+        for i in range(count):
+            source = np.uint64(drawn[first + i])
             for row in range(6):
-                chosen[row, size] = groups[row, tile]
-            size += 1
+                chosen[row, i] = by_source[source, row]
+            chosen[4, i] += log_factors[first + i]
+        while count % _LANES:  # Sources without weight fill the last vector.
+            chosen[0, count], chosen[4, count] = t, -1e4
+            count += 1
+        if full:
+            _products(chosen, count, t, x, y, law, sums[j])
         else:
-            for row in range(6):
-                _copy(tiled[row, tile * TILE : (tile + 1) * TILE], chosen[row, size : size + TILE])
-            size += TILE
-    for row in range(6):
-        _copy(sources[row, whole:count], chosen[row, size : size + count - whole])
-    return size + count - whole
+            sums[j, 0] = _total(chosen, count, t, x, y, law)
+    return sums
 
 
-@helper
-def _copy(values: Vector, out: Vector) -> None:
-    for i in range(values.size):
-        out[i] = values[i]
+@kernel
+def drawn_terms(
+    by_source: Matrix,
+    queries: Matrix,
+    ends: Indices,
+    drawn: Rows,
+    log_factors: Singles,
+    law: Vector,
+) -> Vector:
+    """What each pair adds to the value of `drawn_sums`."""
+    terms, late, far, j = np.empty(drawn.size), np.empty(drawn.size), np.empty(drawn.size), 0
+    for i in range(drawn.size):
+        while ends[j] <= i:
+            j += 1
+        own = by_source[drawn[i]]
+        late[i], terms[i] = 1 + (queries[0, j] - own[0]) / law[0], own[4] + log_factors[i]
+        far[i] = 1 + ((queries[1, j] - own[1]) ** 2 + (queries[2, j] - own[2]) ** 2) * own[5]
+    p, q = law[1], law[2]
+    for i in range(drawn.size):
+        terms[i] = exp(terms[i] - p * log(late[i]) - q * log(far[i]))
+    return terms
 
 
 @helper

@@ -9,19 +9,16 @@ import math
 from itertools import combinations_with_replacement, pairwise
 
 import numpy as np
-import scipy
 
-from pointproc.numerics.arrays import Indices, Matrix, Vector
+from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.threads import map_chunks, split
-from pointproc.space.pair_kernel import FEATURES, TILE, pair_sums
+from pointproc.space.pair_kernel import FEATURES, pair_sums
 from pointproc.space.radial_kernel import lomax_sums
 from pointproc.space.scene import Scene
 
 _C, _ALPHA, _P, _D, _Q, _GAMMA = range(6)
 _ROWS = [(), *((k,) for k in range(6)), *combinations_with_replacement(range(6), 2)]
 _PAIRS_IN_A_CHUNK = 3_000_000
-_OPENING = 3.0  # A tile counts as one source from this many of its radii away.
-_NONE = np.empty((0, 0))
 
 
 def log_factor(scene: Scene, shape: Vector) -> float:
@@ -37,21 +34,14 @@ def sources(scene: Scene, shape: Vector) -> Matrix:
     return np.array([scene.times, *scene.places, marks, gains, np.exp(-gamma * marks) / shape[_D]])
 
 
-def triggering(scene: Scene, shape: Vector, events: Indices, full: bool, rough: bool) -> Matrix:
-    """At these events the value, or if `full` all rows. If `rough`, distant tiles are grouped."""
-    return _sums(scene, shape, scene.times[events], scene.places[:, events], full, rough)
+def law(shape: Vector) -> Vector:
+    """As the kernels take it."""
+    return shape[[_C, _P, _Q]]
 
 
-def triggering_at(scene: Scene, shape: Vector, times: Vector, places: Matrix) -> Vector:
-    return np.asarray(_sums(scene, shape, times, places, False, False)[0])
-
-
-def _sums(
-    scene: Scene, shape: Vector, times: Vector, places: Matrix, full: bool, rough: bool
-) -> Matrix:
-    every, law = sources(scene, shape), shape[[_C, _P, _Q]]
-    tiles = _grouped(scene, shape, every) if rough else (_NONE, _NONE)
-    earlier = scene.times.searchsorted(times)
+def triggering(scene: Scene, shape: Vector, times: Vector, places: Matrix, full: bool) -> Matrix:
+    """Over every pair: the value at these times and places, or if `full` all rows."""
+    every, earlier = sources(scene, shape), scene.times.searchsorted(times)
     queries, work = np.array([times, *places, earlier]), np.cumsum(earlier + 100)
     if not times.size:
         return np.empty((len(_ROWS) if full else 1, 0))
@@ -59,24 +49,16 @@ def _sums(
     edges = np.unique([0, *work.searchsorted(work[-1] * np.arange(1, count) / count), times.size])
 
     def part(chunk: tuple[int, int]) -> Matrix:
-        return pair_sums(every, queries[:, slice(*chunk)].copy(), law, full, *tiles)
+        return pair_sums(every, queries[:, slice(*chunk)].copy(), law(shape), full)
 
-    sums = np.concatenate(map_chunks(part, list(pairwise(edges))))
-    return np.asarray(np.einsum("rk,jk->rj", _to_rows(shape), sums, order="C") if full else sums.T)
+    return as_rows(np.concatenate(map_chunks(part, list(pairwise(edges)))), shape)
 
 
-def _grouped(scene: Scene, shape: Vector, every: Matrix) -> tuple[Matrix, Matrix]:
-    """From afar an event counts as e^(βm), for β = α + γ(q − 1). A group keeps the sum of that."""
-    tiled = every.take(scene.tiles, axis=1)
-    members = tiled.reshape(6, -1, TILE)
-    logs = members[4] - shape[_Q] * np.log(members[5])
-    marks = np.sum(scipy.special.softmax(logs, axis=1) * members[3], axis=1)
-    sharpness, centres = np.exp(-shape[_GAMMA] * marks) / shape[_D], members[:3].mean(axis=2)
-    gains = scipy.special.logsumexp(logs, axis=1) + shape[_Q] * np.log(sharpness)
-    squares = np.sum((members[1:3] - centres[1:, :, None]) ** 2, axis=0)
-    spreads = scene.bandwidths[scene.tiles].reshape(-1, TILE).min(axis=1)
-    reach = _OPENING**2 * (squares.max(axis=1) + spreads**2)
-    return tiled, np.array([*centres, marks, gains, sharpness, reach])
+def as_rows(sums: Matrix, shape: Vector) -> Matrix:
+    """From what the kernels gather."""
+    if sums.shape[1] == 1:
+        return sums.T
+    return np.asarray(np.einsum("rk,jk->rj", _to_rows(shape), sums, order="C"))
 
 
 def _to_rows(shape: Vector) -> Matrix:

@@ -6,11 +6,11 @@ import numpy as np
 import scipy
 
 from pointproc.catalog.catalog import Selection
-from pointproc.numerics.arrays import Indices, Matrix, Vector
-from pointproc.space.background import Background, Smoother, bandwidths
+from pointproc.numerics.arrays import Matrix, Vector
+from pointproc.space.background import Background, bandwidths
 from pointproc.space.frame import Frame
-from pointproc.space.pair_kernel import EPOCH, TILE
 from pointproc.space.radial import gaussian_shares, radial
+from pointproc.space.smoothing import Smoother
 
 
 class Scene:
@@ -37,7 +37,7 @@ class Scene:
 
     @cached_property
     def smoother(self) -> Smoother:
-        return Smoother(self.places)
+        return Smoother(self.kernels, self.places)
 
     @cached_property
     def radial(self) -> tuple[Matrix, Matrix]:
@@ -52,16 +52,6 @@ class Scene:
         return Background(
             self.frame, self.kernels, weights, float(np.sum(weights * self.gaussian_shares))
         )
-
-    @cached_property
-    def tiles(self) -> Indices:
-        """The rows of each whole epoch, halved across their longer side until they make tiles."""
-        rows = np.arange(self.times.size // EPOCH * EPOCH).reshape(-1, EPOCH)
-        while rows.shape[1] > TILE:
-            x, y = self.places[:, rows]
-            along = np.where(x.std(axis=1, keepdims=True) > y.std(axis=1, keepdims=True), x, y)
-            rows = np.take_along_axis(rows, along.argsort(axis=1), 1).reshape(2 * len(rows), -1)
-        return rows.ravel()
 
     @cached_property
     def coincidences(self) -> tuple[int, float]:

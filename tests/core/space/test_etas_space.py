@@ -5,7 +5,6 @@ import pytest
 from scipy import stats
 
 import pointproc as pp
-from pointproc.models import etas_space
 from pointproc.models.registry import get_model
 from pointproc.progress import Cancelled, observed_by
 from pointproc.space import pairs
@@ -179,21 +178,6 @@ def test_simulated_offspring_follow_the_laws_of_time_and_distance():
         stats.kstest((run.times[born] - run.times[above]) / 0.01, stats.lomax(2).cdf).pvalue > 0.002
     )
     assert stats.kstest(run.longitudes[~born], stats.uniform(0, 5).cdf).pvalue > 0.002
-
-
-def test_grouping_distant_pairs_does_not_reach_the_result(monkeypatch):
-    data = simulated(1200).select(0, 1200, 3, box(0, 5, 0, 5))
-    exact = pp.fit(data, "etas-space")
-    scene, shape = exact._model.scene(data), exact._model.vector(exact.params)[2:]
-    true, rough = (
-        pairs.triggering(scene, shape, scene.targets[-500:], False, r)[0] for r in (False, True)
-    )
-    assert 0 < np.max(abs(rough / true - 1)) < 0.05
-    monkeypatch.setattr(etas_space, "_ROUGH_FROM", 0)
-    grouped = pp.fit(data, "etas-space")
-    assert grouped.iterates[0].loglik != exact.iterates[0].loglik
-    assert grouped.loglik == pytest.approx(exact.loglik, abs=2e-3)
-    assert grouped.params == pytest.approx(exact.params, rel=1e-3)
 
 
 def test_the_other_analyses_work(fit):
