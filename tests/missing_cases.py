@@ -3,11 +3,17 @@
 import numpy as np
 
 import pointproc as pp
+from tests.direct_regional import TRUTH
 from tests.direct_space import SPACE, box
 
 ETAS = {"mu": 1.0, "K": 0.012, "c": 0.003, "alpha": 1.8, "p": 1.15}
 LAW = {"min_magnitude": 3, "max_magnitude": 7}
 REGION = box(0, 5, 0, 5)
+TRUTHS = {
+    "etas": ETAS,
+    "etas-space": SPACE | {"alpha": 1.8, "A": 0.19, "c": 0.003, "mu": 1},
+    "etas-regional": TRUTH | {"alpha": 1.8, "K": 0.02, "c": 0.003, "mu": 1},
+}
 
 
 def _blind(run, offset, slope):
@@ -47,8 +53,7 @@ CAUSES = {
 
 def hidden(model, cause, end, seed, step=0.0):
     """The true parameters, the whole selection, and what is recorded of it."""
-    rng, is_spatial = np.random.default_rng(seed), model == "etas-space"
-    truth = SPACE | {"alpha": 1.8, "A": 0.19, "c": 0.003, "mu": 1} if is_spatial else ETAS
+    rng, is_spatial, truth = np.random.default_rng(seed), model != "etas", TRUTHS[model]
     run = pp.simulate(model, truth, end=end, seed=seed, **LAW)
     places = [run.longitudes, run.latitudes] if is_spatial else rng.uniform(0, 5, (2, len(run)))
     sizes = 3 + np.floor((run.magnitudes - 3) / step) * step if step else run.magnitudes
@@ -63,14 +68,14 @@ def hidden(model, cause, end, seed, step=0.0):
     return truth, whole.select(*chosen), catalog(CAUSES[cause](whole, rng)).select(*chosen)
 
 
-def study(model, cause, end, seeds):
+def study(model, cause, end, seeds, **how):
     """By parameter and b: the naive and corrected estimates less those from all events, in logs;
     and whether the corrected 95% interval holds the truth. Also the share hidden, and settled."""
     options, rows, extra = {"min_bandwidth": 0.4} if model == "etas-space" else {}, [], []
     for seed in range(seeds):
         truth, whole, seen = hidden(model, cause, end, seed, step=0.1 * (seed % 2))
         full, naive = (pp.fit(data, model, **options) for data in (whole, seen))
-        found = pp.correct(naive, seed=seed)
+        found = pp.correct(naive, seed=seed, **how)
         fits, row = (full, naive, found._fit), {}
         for name, true in truth.items():
             # The background's rate, where μ is only a factor on it.

@@ -7,11 +7,13 @@ from tests.missing_cases import CAUSES, study
 
 CASES = [("etas", cause, 1200, 30) for cause in CAUSES if cause != "nothing"]
 CASES += [("etas-space", cause, 500, 10) for cause in ("recovery", "steps", "regions")]
+CASES += [("etas-regional", cause, 300, 6) for cause in ("recovery", "steps", "regions")]
+LIMITS = {"etas-regional": {"max_rounds": 50}}
 
 
 def main(cases=CASES):
     for model, cause, end, seeds in cases:
-        results, share, settled = study(model, cause, end, seeds)
+        results, share, settled = study(model, cause, end, seeds, **LIMITS.get(model, {}))
         print(f"  {model}, {cause}: {share:.0%} hidden, {settled:.0%} of {seeds} settled")
         for name, (naive, corrected, noise, held) in results.items():
             text = (

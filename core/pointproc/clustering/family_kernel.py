@@ -11,9 +11,10 @@ import math
 import numpy as np
 from numpy.random import Generator
 
-from pointproc.numerics.arrays import Matrix, Vector
+from pointproc.numerics.arrays import Indices, Matrix, Vector
 from pointproc.numerics.jit import helper, kernel
 from pointproc.numerics.vector_math import exp, log
+from pointproc.sphere.rupture_kernel import area_to, squared_chord
 
 _BLOCK = 128
 
@@ -136,3 +137,14 @@ def walk_families(parents: Vector, marks: Vector) -> Matrix:
         if parent >= 0:
             found[2, parent] = max(found[2, parent], found[2, j], marks[j])
     return found
+
+
+@kernel
+def contour_areas(points: Matrix, segments: Matrix, stages: Indices) -> Vector:
+    """Of the contour through each point about its row of `segments`, in km²."""
+    areas = np.empty(stages.size)
+    for j in range(stages.size):
+        point, segment = points[j], segments[stages[j]]
+        is_round = segment[6] == 0
+        areas[j] = math.pi * squared_chord(point, segment) if is_round else area_to(point, segment)
+    return areas

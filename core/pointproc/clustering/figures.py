@@ -36,8 +36,7 @@ def cluster_figures(fit: Fit, seed: Seed = None) -> dict[str, Figure]:
     Returns:
         The figures by key, where the model has them: "events", "background-count", "productivity",
         "time-decay", "foreshocks" and "bath"; for a space-time model "epicentres",
-        "background-rate", "total-rate" and "clustering-ratio"; and for etas-space "map-residuals"
-        and "distance-decay".
+        "background-rate", "total-rate", "clustering-ratio", "map-residuals" and "distance-decay".
     """
     return finish(stream_figures(Parentage.of(fit), seed))[1]
 

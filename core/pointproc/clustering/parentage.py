@@ -82,8 +82,15 @@ class Parentage:
     def of(cls, fit: Fit) -> "Parentage":
         require_converged(fit, "it cannot tell which events were triggered")
         model = fit._model.pinned(fit.data)
+        return cls.at(model, model.vector(fit.params), fit.data, model.bind(fit.data))
+
+    @classmethod
+    def at(
+        cls, model: Model, params: Vector, data: Selection, likelihood: Likelihood
+    ) -> "Parentage":
+        """Of the kind that suits the model."""
         kind = RegionalParentage if isinstance(model, EtasRegional) else cls
-        return kind(model, model.vector(fit.params), fit.data, model.bind(fit.data))
+        return kind(model, params, data, likelihood)
 
     @cached_property
     def inside(self) -> Vector:

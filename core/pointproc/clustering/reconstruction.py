@@ -5,19 +5,25 @@ the model's curve (Zhuang, Ogata and Vere-Jones, 2004). So the dots are free to 
 """
 
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
 import numpy as np
 import scipy
 
 from pointproc.clustering.parentage import Parentage
+from pointproc.clustering.progeny import direct_offspring
+from pointproc.clustering.zones import zones_of
 from pointproc.models.process import Scatter, Triggering
 from pointproc.numerics.arrays import Indices, Matrix, Vector
 from pointproc.numerics.figure import AxisKind, Figure, Series
-from pointproc.simulation.places import offsets
+from pointproc.progress import checkpoint
+from pointproc.simulation.events import Events
 from pointproc.space.frame import KM
 from pointproc.space.maps import Grid, map_figure
+from pointproc.sphere.background import MixedBackground
 
 _POINTS = 1_000_000
+_BATCHES = 10
 _BINS = 22
 
 
@@ -35,16 +41,8 @@ def reconstructions(
     lags = parentage.times[children] - parentage.times[parents]
     yield "time-decay", _time_decay(parentage, lags, weight)
     process = parentage.process
-    if isinstance(process, Triggering) and process.scatter and parentage.scene.frame.is_flat:
-        places, scatter = parentage.scene.places, process.scatter
-        sown, steps, mass = _expected_offspring(parentage, scatter, rng)
-        lands = parentage.scene.frame.holds(places[:, sown] + steps)
-        scales = np.sqrt(scatter.d * np.exp(scatter.gamma * parentage.marks))
-        seen = np.hypot(*(places[:, children] - places[:, parents])) / scales[parents]
-        model = (np.hypot(*steps) / scales[sown])[lands]
-        yield "distance-decay", _distance_decay(scatter, seen, weight, model, mass)
-        triggered = (places[:, sown] + steps)[:, lands]
-        yield "map-residuals", _map_residuals(parentage, process, triggered, mass, rng)
+    if isinstance(process, Triggering) and process.scatter:
+        yield from _in_space(parentage, process, parents, children, weight, rng)
 
 
 def _compared(
@@ -104,51 +102,88 @@ def _time_decay(parentage: Parentage, lags: Vector, weight: float) -> Figure:
     return _compared(labels, middles, seen, np.diff(within), parentage.response.at, note)
 
 
-def _expected_offspring(
-    parentage: Parentage, scatter: Scatter, rng: np.random.Generator
-) -> tuple[Indices, Matrix, float]:
-    """Points of equal mass that stand for all expected offspring: parents, offsets and the mass."""
-    running = parentage.offspring.cumsum()
-    sown = running.searchsorted((np.arange(_POINTS) + 0.5) * (mass := running[-1] / _POINTS))
-    return sown, offsets(scatter, parentage.marks[sown], rng), float(mass)
+def _in_space(
+    parentage: Parentage,
+    process: Triggering,
+    parents: Indices,
+    children: Indices,
+    weight: float,
+    rng: np.random.Generator,
+) -> Iterator[tuple[str, Figure]]:
+    """What the model expects is counted from a million offspring, and as many immigrants."""
+    assert process.scatter
+    scene, data, zones = parentage.scene, parentage.data, zones_of(parentage)
+    law, frame = _distance_law(process.scatter, parentage.marks), scene.frame
 
+    def distances(rows: Indices, times: Vector, places: Matrix) -> Vector:
+        checkpoint()
+        return np.sqrt(zones.areas(rows, times, places) / law.cores[rows])
 
-def _distance_decay(
-    scatter: Scatter, seen: Vector, weight: float, model: Vector, mass: float
-) -> Figure:
+    seen = np.concatenate(
+        [
+            distances(rows, parentage.times[own], scene.places[:, own])
+            for rows, own in np.array_split(np.array([parents, children]), _BATCHES, axis=1)
+        ]
+    )
     edges = np.append(0, np.geomspace(0.1, max(1.001 * seen.max(), 1), _BINS))
+    grid = Grid(frame, int(np.clip(data.n_events**0.5 / 1.5, 6, 40)))
+    by_distance, by_cell = np.zeros(_BINS), np.zeros(grid.inside.shape)
+    sources = Events(parentage.times, parentage.marks, places=scene.places)
+    mass = max(float(parentage.offspring.sum()), 1e-100) / _POINTS
+
+    def counts(means: Vector) -> Indices:
+        return rng.poisson(means / (mass * _BATCHES))
+
+    for _ in range(_BATCHES):
+        rows, times, places = direct_offspring(
+            process, sources, (0.0, data.duration), counts, rng, zones.ruptures
+        )
+        lands = frame.holds(places)
+        by_distance += mass * np.histogram(distances(rows, times, places)[lands], edges)[0]
+        steady = process.scatter.background.draw(_POINTS // _BATCHES, rng)
+        steady_mass = process.background * data.duration / _POINTS
+        by_cell += mass * grid.counts(places[:, lands])
+        by_cell += steady_mass * grid.counts(steady[:, frame.holds(steady)])
+    labels = "Distance decay", law.label, "Density of offspring"
     middles = np.sqrt(edges[1:] * edges[:-1].clip(0.04))
+    observed = weight * np.histogram(seen, edges)[0]
+    yield "distance-decay", _compared(labels, middles, observed, by_distance, law.curve, law.note)
+    yield "map-residuals", _map_residuals(parentage, grid, by_cell)
+
+
+class _DistanceLaw(NamedTuple):
+    """`curve` is the density of offspring at z = √(A/core), for the area A that lies nearer."""
+
+    cores: Vector
+    curve: Callable[[Vector], Vector]
+    label: str
+    note: str
+
+
+def _distance_law(scatter: Scatter, marks: Vector) -> _DistanceLaw:
+    """All that the figures know of the spatial kernel's form."""
+    spreads = scatter.d * np.exp(scatter.gamma * marks)
+    growth = f"grows by a factor of {np.exp(scatter.gamma / 2):.3g} with each unit."
 
     def curve(z: Vector) -> Vector:
         return np.asarray((scatter.q - 1) / np.pi * (1 + z * z) ** -scatter.q)
 
-    labels = "Distance decay", "Distance from the parent, over √σ", "Density of offspring"
-    note = (
-        f"√σ is {KM * scatter.d**0.5:.3g} km at the reference magnitude, and grows by a factor of "
-        f"{np.exp(scatter.gamma / 2):.3g} with each unit."
-    )
-    counts = weight * np.histogram(seen, edges)[0], mass * np.histogram(model, edges)[0]
-    return _compared(labels, middles, *counts, curve, note)
+    if isinstance(background := scatter.background, MixedBackground):
+        radius = ((scatter.d + background.grain) / np.pi) ** 0.5
+        note = (
+            f"The core's radius is {radius:.3g} km at the reference magnitude, and {growth} About "
+            "a rupture, the distance is the radius of a circle as large as the contour."
+        )
+        label = "Distance from the parent, over the core's radius"
+        return _DistanceLaw(spreads + background.grain, curve, label, note)
+    note = f"√σ is {KM * scatter.d**0.5:.3g} km at the reference magnitude, and {growth}"
+    return _DistanceLaw(np.pi * spreads, curve, "Distance from the parent, over √σ", note)
 
 
-def _map_residuals(
-    parentage: Parentage,
-    process: Triggering,
-    triggered: Matrix,
-    mass: float,
-    rng: np.random.Generator,
-) -> Figure:
-    assert process.scatter and parentage.scene
-    frame, data = parentage.scene.frame, parentage.data
-    grid = Grid(frame, int(np.clip(data.n_events**0.5 / 1.5, 6, 40)))
-    steady = process.scatter.background.draw(_POINTS, rng)
-    expected = mass * grid.counts(triggered)
-    expected += (
-        grid.counts(steady[:, frame.holds(steady)]) * process.background * data.duration / _POINTS
-    )
+def _map_residuals(parentage: Parentage, grid: Grid, expected: Matrix) -> Figure:
     seen = grid.counts(parentage.scene.places[:, parentage.targets])
     deviances = 2 * scipy.special.kl_div(seen, expected.clip(1e-9))
     values = np.sign(seen - expected) * np.sqrt(deviances.clip(0))
     raster = grid.raster(values, "standard deviations", (-3, 3), "diverging")
     note = "Events less ∫λ in each cell, as deviance residuals. Few should pass ±2."
-    return map_figure(frame, "Residuals", raster=raster, note=note)
+    return map_figure(grid.frame, "Residuals", raster=raster, note=note)

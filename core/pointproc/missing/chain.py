@@ -15,10 +15,10 @@ from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.fit import Fit, pose
 from pointproc.inference.refit import refit
 from pointproc.inference.uncertainty import uncertainty
+from pointproc.missing.backgrounds import Backgrounds
 from pointproc.missing.estimation import Estimate
 from pointproc.missing.reconstruction import ExplosionError, Record, flags_of, sweep
 from pointproc.models.contract import Model
-from pointproc.models.etas_space import EtasSpace
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.optimize.problem import Outcome, Stopping
 from pointproc.simulation.marks import Marks
@@ -52,7 +52,7 @@ def rounds(
         1.0, lattice.lowest - reference, float(record.events[1].max()) - reference, lattice.step
     )
     problem, outcome = _fitted(data, model, fixed, naive.params, True)
-    number = held_back = 0
+    backgrounds, number, held_back = Backgrounds(record), 0, 0
     while True:
         # The draws go to and fro along their list, so that they never jump.
         turn = abs(
@@ -63,7 +63,7 @@ def rounds(
         detection, rate = estimate.draws[turn]
         for attempt in range(_RETRIES + 1):
             drawn = _drawn(problem, outcome, rng, 0.5**attempt if number else 0)
-            parentage = Parentage(model, drawn, data, problem.likelihood)
+            parentage = Parentage.at(problem.model, drawn, data, problem.likelihood)
             try:
                 missing = sweep(record, parentage, detection, replace(law, rate=rate), cap, rng)
                 break
@@ -74,8 +74,10 @@ def rounds(
         held_back += attempt > 0 and missing.shape[1] > cap / 2
         if held_back > 3 + _HELD_SHARE * number:
             raise ExplosionError
-        used, model = model, _resmoothed(model, parentage, record)
+        used = backgrounds.model
+        backgrounds.resmooth(parentage)
         data, guess = record.completed(missing), problem.describe(outcome.point)
+        model = backgrounds.for_fitting(data)
         problem, outcome = _fitted(data, model, fixed, guess, number < _SEARCHING)
         errors, free = uncertainty(problem, replace(outcome, failure=None)), problem._free
         covariance = np.full((len(model.names),) * 2, np.nan)
@@ -112,15 +114,6 @@ def _drawn(
     point = outcome.point + share * step
     point = np.where(point < problem.lower, 2 * problem.lower - point, point)
     return problem.params_at(point.clip(problem.lower, problem.upper))
-
-
-def _resmoothed(model: Model, parentage: Parentage, record: Record) -> Model:
-    """The background is smoothed from the recorded events alone, each standing for those missed
-    around it. Missing ones would feed on themselves where little is recorded."""
-    if not isinstance(model, EtasSpace):
-        return model
-    shares = parentage.background[~flags_of(parentage.events)]
-    return model.reweighted(record.scene, shares * record.weights) if shares.any() else model
 
 
 @dataclass(frozen=True, eq=False)

@@ -20,7 +20,7 @@ from pointproc.progress import checkpoint, finish
 from pointproc.simulation.marks import Marks
 from pointproc.text import listed
 
-MODELS = ("etas", "etas-space")
+MODELS = ("etas", "etas-regional", "etas-space")
 MAX_ROUNDS = 3000
 
 _FEWEST_ROUNDS = 150
@@ -45,7 +45,8 @@ def correct(
     catalog. The estimates are the means over the rounds, less the first 30%.
 
     Args:
-        fit: A converged `Fit` of etas or etas-space, to a selection with no upper magnitude.
+        fit: A converged `Fit` of etas, etas-regional or etas-space, to a selection with no upper
+            magnitude.
         detection: A `Detection`, or text that has one estimated from the magnitudes: "auto" for any
             cause, or some of "recovery,steps,regions".
         seed: A whole number that makes the result repeatable. None draws afresh.

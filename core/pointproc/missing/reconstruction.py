@@ -14,17 +14,20 @@ from pointproc.catalog.catalog import Catalog, Selection
 from pointproc.catalog.column_names import RECONSTRUCTED
 from pointproc.clustering.family_kernel import walk_families
 from pointproc.clustering.parentage import Parentage
+from pointproc.clustering.progeny import Ruptures, direct_offspring
+from pointproc.clustering.zones import zones_of
 from pointproc.missing.detection import Blinding, Detection
 from pointproc.models.contract import Model
-from pointproc.models.etas_space import EtasSpace
+from pointproc.models.etas_regional import EtasRegional
 from pointproc.models.process import Triggering
 from pointproc.numerics.arrays import Indices, Mask, Matrix, Vector
 from pointproc.progress import checkpoint
+from pointproc.simulation.events import Events
 from pointproc.simulation.marks import Marks
-from pointproc.simulation.offspring import Offspring
-from pointproc.simulation.places import is_covered, offsets
+from pointproc.simulation.places import is_covered
 from pointproc.space.frame import Frame
-from pointproc.space.scene import Scene
+from pointproc.sphere.points import points_at
+from pointproc.sphere.sources import Sources
 
 
 class ExplosionError(Exception):
@@ -52,10 +55,8 @@ class Record:
         return min(float(self.events[0, 0]), self.data.start), self.data.end
 
     @cached_property
-    def scene(self) -> Scene:
-        """Of the recorded events alone, from which a space-time background is smoothed."""
-        assert isinstance(self.model, EtasSpace)
-        return self.model.scene(self.completed(self.events[:, :0]))
+    def recorded(self) -> Selection:
+        return self.completed(self.events[:, :0])
 
     def completed(self, missing: Matrix) -> Selection:
         """With the missing events, marked in a column."""
@@ -65,7 +66,22 @@ class Record:
         area = {key: getattr(data._criteria, key) for key in ("region", "circle") if self.frame}
         catalog = Catalog(every[0], every[1], columns=flags, **places)  # type: ignore[arg-type]
         selected = catalog.select(data.start, data.end, **area)
-        return replace(selected, _reference=data.reference_magnitude)
+        completed = replace(selected, _reference=data.reference_magnitude)
+        if isinstance(self.model, EtasRegional) and missing.size:
+            self._keep_ruptures(self.model, completed)
+        return completed
+
+    def _keep_ruptures(self, model: EtasRegional, completed: Selection) -> None:
+        """Give the model's scene of a completed catalog the ruptures of the record.
+
+        Learnt from missing events, they would change with each sweep. Those events would then be
+        fitted about other ruptures than they were drawn about, which inflates γ.
+        """
+        scene, ruptures = model.scene(completed), model.scene(self.recorded).sources.ruptures.copy()
+        rows = np.flatnonzero(~flags_of(model.sources(completed)))
+        ruptures[:, 0] = rows[ruptures[:, 0].astype(np.intp)]
+        points = points_at(scene.frame, scene.places)
+        scene.sources = Sources(scene.times, scene.marks, points, ruptures)
 
     def unrecorded(self, events: Matrix, detection: Detection, rng: np.random.Generator) -> Mask:
         places = None
@@ -101,7 +117,10 @@ def sweep(
     if is_missing.any():
         kept |= walk_families(parentage.draw(1, rng)[0].astype(float), kept.astype(float))[2] > 0
     grower = _Grower(record, process, law, cap, rng)
-    latest = np.hstack([grower.immigrants(), grower.offspring(every[:, kept])[0]])
+    ruptures = zones_of(parentage).ruptures if parentage.scene else None
+    (rows,), start = np.nonzero(kept), parentage.data.start
+    known = ruptures and (lambda parents, times: ruptures(rows[parents], times - start))
+    latest = np.hstack([grower.immigrants(), grower.offspring(every[:, kept], known)[0]])
     families, is_alive = np.arange(latest.shape[1]), np.ones(latest.shape[1], bool)
     generations: list[tuple[Matrix, Indices]] = [(latest[:, :0], families[:0])]
     total = int(np.sum(kept & is_missing))
@@ -133,10 +152,7 @@ class _Grower:
     ) -> None:
         self._process, self._law, self._rng = process, law, rng
         self._span, self._reference = record.span, record.data.reference_magnitude or 0.0
-        self._offspring, self._most = (
-            Offspring.of(process.response),
-            4 * cap + 100 * record.events.shape[1],
-        )
+        self._most = 4 * cap + 100 * record.events.shape[1]
 
     def _counts(self, means: Vector) -> Indices:
         if not means.sum() < self._most:
@@ -152,17 +168,16 @@ class _Grower:
         places = scatter.background.draw(count, self._rng) if scatter else ()
         return np.array([self._rng.uniform(*self._span, count), self._magnitudes(count), *places])
 
-    def offspring(self, parents: Matrix) -> tuple[Matrix, Indices]:
+    def offspring(
+        self, parents: Matrix, ruptures: Ruptures | None = None
+    ) -> tuple[Matrix, Indices]:
         """The direct offspring up to the end, and the column of each one's parent."""
-        omori, marks = self._offspring, parents[1] - self._reference
-        spans = np.log1p((self._span[1] - parents[0]) / omori.scales[0])
-        q = omori.q if abs(omori.q) > 1e-9 else 1e-9
-        reach = np.expm1(q * spans)
-        sizes = np.exp((omori.log_sizes[0] + omori.gamma * marks).clip(max=300))
-        rows = np.repeat(np.arange(marks.size), self._counts(sizes * reach / q))
-        delays = omori.scales[0] * np.expm1(np.log1p(reach[rows] * self._rng.random(rows.size)) / q)
-        born = parents[:, rows]
-        born[0], born[1] = (born[0] + delays).clip(max=self._span[1]), self._magnitudes(rows.size)
-        if self._process.scatter:
-            born[2:] += offsets(self._process.scatter, marks[rows], self._rng)
-        return born, rows
+        rows, times, places = direct_offspring(
+            self._process,
+            Events(parents[0], parents[1] - self._reference, places=parents[2:]),
+            self._span,
+            self._counts,
+            self._rng,
+            ruptures,
+        )
+        return np.array([times, self._magnitudes(rows.size), *places]), rows

@@ -240,7 +240,7 @@ def test_a_chain_that_meets_the_cap_stops_and_says_so(stepped, cap):
         (["--recovery", "4.5"], "an offset and a slope"),
         (["--completeness-until", "100"], "as in"),
         (["--completeness-in", "0,0 1,1=4"], "three corners"),
-        (["--missing", "auto", "--model", "hawkes"], "under etas and etas-space"),
+        (["--missing", "auto", "--model", "hawkes"], "under etas, etas-regional and etas-space"),
         (["--missing", "auto", "--max-magnitude", 5], "upper magnitude"),
     ],
 )

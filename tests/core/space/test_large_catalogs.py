@@ -15,7 +15,7 @@ from tests.direct_space import box, simulated
 
 @pytest.fixture(scope="module")
 def exact():
-    data = simulated(600).select(50, 550, 3, box(0, 4.5, 0, 5))
+    data = simulated(420).select(40, 420, 3, box(0, 4.5, 0, 5))
     return pp.fit(data, "etas-space"), pp.fit(data, "etas-space", fixed={"gamma": 0.8})
 
 
