@@ -23,7 +23,7 @@ from pointproc.space.maps import Grid, map_figure
 from pointproc.sphere.background import MixedBackground
 
 _POINTS = 1_000_000
-_BATCHES = 10
+_BATCHES = 25  # Stop waits for one.
 _BINS = 22
 
 
