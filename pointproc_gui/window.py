@@ -79,6 +79,7 @@ class MainWindow(QMainWindow):
     def shut_down(self, keep_autosave: bool = False) -> None:
         """Close without asking."""
         self._may_close = True
+        self._preparer.stop()
         self.controller.stop()
         self.worker.close()
         self.autosave.end(keep_autosave)

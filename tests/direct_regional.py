@@ -4,6 +4,7 @@ import numpy as np
 
 import pointproc as pp
 from pointproc.catalog.region import EARTH_RADIUS, distances
+from pointproc.models.regional_likelihood import WITHOUT_OPTIONAL
 from pointproc.models.registry import get_model
 from pointproc.simulation.marks import Marks
 from pointproc.simulation.simulate import Truth, draw_catalog
@@ -11,7 +12,9 @@ from pointproc.space.frame import Frame
 from pointproc.sphere.background import MixedBackground
 from pointproc.sphere.points import area_of, places_at
 
-TRUTH = dict(get_model("etas-regional").example)
+TRUTH = {k: v for k, v in get_model("etas-regional").example.items() if k not in WITHOUT_OPTIONAL}
+OPTIONAL = {"kappa": 0.5, "w": 0.6, "tau2": 30.0, "D2": 20.0}
+RICH = TRUTH | OPTIONAL | {"K": 0.045, "alpha": 1.7, "tau": 1.0, "D": 2.0, "q": 2.2}
 REGION = ((10, 40), (13, 40), (13, 43), (10, 43))
 
 
@@ -21,7 +24,7 @@ def simulated(end, seed=1, region=REGION, **changes):
     return pp.simulate("etas-regional", TRUTH | changes, end=end, seed=seed, region=region, **law)
 
 
-def on_faults(end, seed):
+def on_faults(end, seed, values=TRUTH):
     """Nine tenths of the background lie along two faults and in a spot."""
     frame, along = Frame.of(REGION, is_flat=False), np.linspace(-1, 1, 150)
     x, y = np.hstack(
@@ -37,7 +40,7 @@ def on_faults(end, seed):
     model = get_model("etas-regional").with_background(
         MixedBackground(frame, kernels, weights, factors, 1e-5, 3)
     )
-    truth = Truth(model, model.vector(TRUTH), Marks(np.log(10), 0, 4), 3)
+    truth = Truth(model, model.vector(values), Marks(np.log(10), 0, 4), 3)
     return draw_catalog(truth, 0, end, None, None, seed, None, 5_000_000)[0]
 
 
@@ -47,6 +50,15 @@ def polar(lon, lat, longitudes, latitudes):
     east, here, there = np.radians(longitudes - lon), np.radians(lat), np.radians(latitudes)
     north = np.cos(here) * np.sin(there) - np.sin(here) * np.cos(there) * np.cos(east)
     return 2 * EARTH_RADIUS * np.sin(arcs / 2), np.arctan2(np.sin(east) * np.cos(there), north)
+
+
+def tail(fit, scene, i):
+    """q − 1 of source i, by the distance to its third nearest predecessor."""
+    v, here = fit.params, scene.frame.to_map(scene.places)
+    earlier = here[:, scene.times < scene.times[i]]
+    usual = 10 ** (fit.data.reference_magnitude / 2 - 1) / 2
+    spacing = np.sort(polar(*here[:, i], *earlier)[0])[2] if earlier.shape[1] > 2 else usual
+    return (v["q"] - 1) * np.clip(spacing / usual, *np.exp([-2.5, 2.5])) ** -v["kappa"]
 
 
 def triggered(fit, time, longitudes, latitudes):
@@ -63,13 +75,12 @@ def triggered(fit, time, longitudes, latitudes):
         chords, azimuths = polar(*centre, longitudes, latitudes)
         x, y = chords * np.cos(azimuths - strike), chords * np.sin(azimuths - strike)
         r = np.hypot((abs(x) - length / 2).clip(0), y)
-        sigma = v["D"] * np.exp(v["gamma"] * scene.marks[i]) + fit._model.background.grain
-        rate = (
-            v["K"]
-            * np.exp(v["alpha"] * scene.marks[i] - lags[i] / v["tau"])
-            * (lags[i] + v["c"]) ** -v["p"]
-        )
-        total += (
-            rate * (v["q"] - 1) / sigma * (1 + (np.pi * r * r + 2 * length * r) / sigma) ** -v["q"]
-        )
+        area, nu, m = np.pi * r * r + 2 * length * r, tail(fit, scene, i), scene.marks[i]
+        for size, tau, core in (
+            ((1 - v["w"]) * np.exp(v["alpha"] * m), v["tau"], v["D"] * np.exp(v["gamma"] * m)),
+            (v["w"], v["tau2"], v["D2"]),
+        ):
+            sigma = core + nu * fit._model.background.grain
+            rate = v["K"] * size * np.exp(-lags[i] / tau) * (lags[i] + v["c"]) ** -v["p"]
+            total += rate * nu / sigma * (1 + area / sigma) ** (-1 - nu)
     return total

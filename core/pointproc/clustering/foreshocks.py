@@ -34,8 +34,8 @@ class Theory:
     gap: Vector
 
 
-def theory(law: Marks, smallest: float, gamma: float) -> Theory:
-    """For κ(m) = smallest · e^(γm).
+def theory(law: Marks, smallest: float, gamma: float, even: float = 0.0) -> Theory:
+    """For κ(m) = smallest · e^(γm) + even.
 
     F(x), the chance that a cluster holds an event above x, solves F = 1 − ∫₀ˣ f(m) e^(−κ(m)F) dm.
     The descendants of an event m are then all up to x with probability e^(−κ(m)F(x)).
@@ -44,7 +44,8 @@ def theory(law: Marks, smallest: float, gamma: float) -> Theory:
     marks = law.lowest + step * np.arange(int((law.largest - law.lowest + SLACK) / step) + 1)
     masses = -np.diff(law.share_from(marks), append=0)
     marks = marks + (step - law.width) / 2
-    means, below = smallest * np.exp((gamma * marks).clip(max=600)), np.tri(marks.size) * masses
+    means = smallest * np.exp((gamma * marks).clip(max=600)) + even
+    below = np.tri(marks.size) * masses
     above = np.ones(marks.size)
     for _ in range(60):  # Newton's method from 1 descends to the largest root.
         terms = below * np.exp(-np.outer(above, means))
@@ -96,8 +97,8 @@ def stream_foreshocks(
         return {}
     reference, found = data.reference_magnitude or 0.0, magnitude_law(data, None, None, 0.0)
     marks, law, size = data.magnitudes - reference, found.marks, int(found.marks.largest / _BIN) + 1
-    reach = parentage.expected_within(data.duration - parentage.times) * parentage.inside
-    exact = theory(law, float(reach[targets].mean()), process.response.gamma)
+    first, *even = (float((term.reach() * term.inside)[targets].mean()) for term in parentage.terms)
+    exact = theory(law, first, process.response.gamma, sum(even))
     seen = tallies(((_among(row, targets), marks) for row in draws), size) / len(draws)
 
     past = past_of(parentage.model, data, data.start)

@@ -8,6 +8,7 @@ import numpy as np
 
 from pointproc.catalog.catalog import Selection
 from pointproc.clustering.family_kernel import find_parents, parent_weights, pick_parents
+from pointproc.clustering.term import Term
 from pointproc.errors import ModelError
 from pointproc.inference.fit import Fit, require_converged
 from pointproc.models.contract import Likelihood, Model
@@ -20,9 +21,8 @@ from pointproc.models.space_sums import is_large, map_terms
 from pointproc.numerics.arrays import Indices, Matrix, Vector
 from pointproc.numerics.threads import map_chunks, split
 from pointproc.space import pairs
+from pointproc.sphere.drawn import FINE
 from pointproc.sphere.pairs import Pairs
-
-_PARENT_SHARE = 0.005  # ε of the pairs that parents are drawn from.
 
 
 def _parents_among(shares: Matrix, background: Vector, rates: Vector, drawn: Pairs) -> Indices:
@@ -43,8 +43,7 @@ def _parents_among(shares: Matrix, background: Vector, rates: Vector, drawn: Pai
 class Parentage:
     """Its rows are the `events` that excite, of which the `targets` are those that were fitted.
 
-    An event has offspring at `strengths` times the response, of which a share `inside` falls in the
-    region. Times count from the window's start.
+    Times count from the window's start.
     """
 
     def __init__(
@@ -92,8 +91,8 @@ class Parentage:
         kind = RegionalParentage if isinstance(model, EtasRegional) else cls
         return kind(model, params, data, likelihood)
 
-    @cached_property
-    def inside(self) -> Vector:
+    @property
+    def _inside(self) -> Vector:
         if self.scene:
             return np.asarray(pairs.shares(self.scene, self.params[2:])[1][0].clip(0, 1))
         return np.ones(self.times.size)
@@ -136,7 +135,7 @@ class Parentage:
         return np.where(known, self._steady / self._rates.clip(1e-300), 1.0)
 
     @property
-    def strengths(self) -> Vector:
+    def _strengths(self) -> Vector:
         return np.asarray(np.exp(self._log_strengths.clip(max=700)))
 
     def chances(self, row: int) -> Vector:
@@ -181,62 +180,61 @@ class Parentage:
         )
         return rng.permuted(found.astype(np.intp), axis=1).T
 
-    def expected_within(self, lags: Matrix) -> Matrix:
-        """∫ of the response up to these lags."""
-        longest = self.data.duration - min(self.times[0], 0)
-        grid = np.geomspace(1e-14 * longest, longest, 1500)
-        areas = np.array([self.response.area(lag) for lag in grid])
-        return np.asarray(np.interp(np.log(lags.clip(1e-300)), np.log(grid), areas, left=0))
-
     @cached_property
-    def offspring(self) -> Vector:
-        """Each event's expected number in the window, over the whole plane."""
-        ends = self.expected_within(np.array([-self.times, self.data.duration - self.times]))
-        return np.asarray(self.strengths * (ends[1] - ends[0]))
+    def terms(self) -> list[Term]:
+        return [Term(self.response, self._strengths, self._inside, self.times, self.data.duration)]
 
 
 class RegionalParentage(Parentage):
     """Parents are drawn among the pairs that stand for each event's past."""
 
     _likelihood: RegionalLikelihood
+    process: Triggering
 
     def _prepare(self) -> None:
-        self._law_at, self._steady = (
-            self._likelihood.law(self.params),
-            self.params[0] * self._likelihood.u,
-        )
+        self._mixture = self._likelihood.mixture(self.params[2:])
+        self._steady = self.params[0] * self._likelihood.u
 
     @cached_property
-    def inside(self) -> Vector:
-        return self._law_at.shares_inside(self.scene).clip(0, 1)
+    def terms(self) -> list[Term]:
+        return [
+            Term(
+                term.response,
+                np.exp(term.response.gamma * self.marks),
+                law.shares_inside(self.scene).clip(0, 1),
+                self.times,
+                self.data.duration,
+            )
+            for term, law in zip(self.process.terms, self._mixture.laws, strict=True)
+        ]
+
+    @cached_property
+    def _by_term(self) -> Matrix:
+        return self._likelihood.terms_at(self.params, self.times, self.scene.sources.points, FINE)
 
     @cached_property
     def _triggered(self) -> Vector:
-        return self._likelihood.triggered_at(self.params, self.times, self.scene.sources.points)
+        return np.asarray(self._by_term.sum(axis=0))
 
     def chances(self, row: int) -> Vector:
-        sources, own = self.scene.sources, slice(row, row + 1)
-        ((rates, _),) = self._law_at.draw(
-            self.scene, self.times[own], sources.points[own], np.zeros(1), 0, lambda *found: found
-        )
-        rates = rates * self.params[1]
+        at = self.scene, self.times[[row]], self.scene.sources.points[[row]], np.zeros(1)
+        terms = [law.draw(*at, 0, lambda rates, _: rates)[0] for law in self._mixture.laws]
+        rates = self.params[1] * np.einsum("k,kj", self._mixture.weights, terms)
         return np.asarray(rates / max(self._steady[row] + rates.sum(), 1e-300))
 
     def draw(self, count: int, rng: np.random.Generator) -> Indices:
+        """λ is laid out as the background and then each term, and a share picks from one."""
         shares = (np.arange(count) + rng.random((self.times.size, 1))) / count
-        levels = (shares - self.background[:, None]) / (1 - self.background[:, None]).clip(1e-300)
-
-        def parents(rates: Vector, pairs: Pairs) -> Indices:
-            counts, totals = np.diff(pairs.ends, prepend=0), pairs.summed(rates)
-            own = levels[pairs.first : pairs.first + counts.size]
-            running = np.append(0, np.cumsum(rates / np.repeat(totals.clip(1e-300), counts)))
-            low, high = (running[edge, None] for edge in (pairs.ends - counts, pairs.ends))
-            chosen = running.searchsorted(low + own.clip(0) * (high - low), "right") - 1
-            found = np.append(pairs.sources, -1)[np.minimum(chosen, pairs.ends[:, None] - 1)]
-            return np.where((own >= 0) & (totals[:, None] > 0), found, -1).astype(np.intp)
-
-        floors, share = self._steady / max(self.params[1], 1e-200), self.scene.share(_PARENT_SHARE)
-        found = self._law_at.draw(
-            self.scene, self.times, self.scene.sources.points, floors, share, parents
-        )
-        return rng.permuted(np.concatenate(found), axis=1).T
+        scene, found, below = self.scene, np.full(shares.shape, -1), self.background
+        parts = self._by_term / self._triggered.clip(1e-300) * (1 - self.background)
+        for law, weight, own, part in zip(
+            self._mixture.laws, self._mixture.weights, self._by_term, parts, strict=True
+        ):
+            within = ((shares - below[:, None]) / part.clip(1e-300)[:, None]).clip(-1, 1)
+            choose = partial(_parents_among, within, np.zeros(part.size))
+            floors = (self._rates - own).clip(0) / max(self.params[1] * weight, 1e-200)
+            chunks = law.draw(
+                scene, self.times, scene.sources.points, floors, scene.share(FINE), choose
+            )
+            found, below = np.where(within >= 0, np.concatenate(chunks), found), below + part
+        return rng.permuted(found, axis=1).T

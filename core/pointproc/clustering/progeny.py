@@ -7,15 +7,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from pointproc.models.process import Scatter, Triggering
+from pointproc.models.process import Triggering
 from pointproc.numerics.arrays import Indices, Matrix, Span, Vector
-from pointproc.simulation.events import EARLIER, Events
+from pointproc.simulation.events import Events
 from pointproc.simulation.offspring import Offspring
 from pointproc.simulation.places import draw_areas, offsets
 from pointproc.sphere.background import MixedBackground
 from pointproc.sphere.points import GLOBE, places_at, points_at
-from pointproc.sphere.rupture_kernel import place_offspring
-from pointproc.sphere.sources import RULE, Sources
+from pointproc.sphere.rupture_kernel import landings
+from pointproc.sphere.sources import Sources
 
 # The segment that each of these parents has at each of these times, in rows as `Sources` has them.
 Ruptures = Callable[[Indices, Vector], Matrix]
@@ -30,11 +30,27 @@ def direct_offspring(
     counts: Callable[[Vector], Indices],
     rng: np.random.Generator,
     ruptures: Ruptures | None = None,
+    spacings: Vector | None = None,
 ) -> tuple[Indices, Vector, Matrix]:
     """Those within the window: each one's parent, its time, and rows for x and y if it has a place.
 
     `counts` turns means into Poisson counts. Without `ruptures`, every parent's zone is round.
+    The parents' `spacings` are needed if κ is not 0.
     """
+    how = parents, window, counts, rng, ruptures, spacings
+    rows, times, places = zip(*(_of_term(term, *how) for term in process.terms), strict=True)
+    return np.concatenate(rows), np.concatenate(times), np.hstack(places)
+
+
+def _of_term(
+    process: Triggering,
+    parents: Events,
+    window: Span,
+    counts: Callable[[Vector], Indices],
+    rng: np.random.Generator,
+    ruptures: Ruptures | None,
+    spacings: Vector | None,
+) -> tuple[Indices, Vector, Matrix]:
     rows, times = _births(Offspring.of(process.response), parents, window, counts, rng)
     if not (scatter := process.scatter):
         return rows, times, np.empty((0, rows.size))
@@ -47,9 +63,12 @@ def direct_offspring(
         if ruptures
         else Sources.round(times, points_at(background.frame, places)).segments
     )
-    areas = draw_areas(scatter, marks, rng, 1.0, background.grain)
+    areas = draw_areas(
+        scatter, marks, rng, 1.0, background.grain, 0.0 if spacings is None else spacings[rows]
+    )
     lands = areas < GLOBE
-    return rows[lands], times[lands], _on_contours(scatter, segments[lands], areas[lands], rng)
+    points = landings(rng, segments[lands], areas[lands])
+    return rows[lands], times[lands], places_at(background.frame, points)
 
 
 def _births(
@@ -69,13 +88,3 @@ def _births(
     lags = c * np.expm1(first[rows] + np.log1p(reach[rows] * rng.random(rows.size)) / q)
     kept = lags < tau * rng.standard_exponential(rows.size) if omori.keep.size else slice(None)
     return rows[kept], (parents.times[rows] + lags)[kept].clip(*window)
-
-
-def _on_contours(
-    scatter: Scatter, segments: Matrix, areas: Vector, rng: np.random.Generator
-) -> Matrix:
-    """A place on the contour about each segment that holds each area, in km²."""
-    points, zeros = np.zeros((areas.size, 3)), np.zeros(areas.size)
-    events = np.column_stack([zeros, EARLIER - np.arange(areas.size), areas, zeros])
-    place_offspring(rng, events, points, segments, RULE)
-    return places_at(scatter.background.frame, points)

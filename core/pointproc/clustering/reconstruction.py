@@ -13,7 +13,7 @@ import scipy
 from pointproc.clustering.parentage import Parentage
 from pointproc.clustering.progeny import direct_offspring
 from pointproc.clustering.zones import zones_of
-from pointproc.models.process import Scatter, Triggering
+from pointproc.models.process import Triggering
 from pointproc.numerics.arrays import Indices, Matrix, Vector
 from pointproc.numerics.figure import AxisKind, Figure, Series
 from pointproc.progress import checkpoint
@@ -71,13 +71,15 @@ def _compared(
 def _productivity(parentage: Parentage, parents: Indices, weight: float) -> Figure:
     marks, reference = parentage.marks, parentage.data.reference_magnitude or 0.0
     bins = np.floor((marks - marks.min()) / 0.3 + 1e-6).astype(int)
-    expected = parentage.offspring * parentage.inside
+    expected = np.sum([term.offspring() for term in parentage.terms], axis=0)
     totals, seen = np.bincount(bins, expected), np.bincount(bins[parents], minlength=bins.max() + 1)
     middles = reference + np.bincount(bins, expected * marks) / totals.clip(1e-300)
-    area, gamma = parentage.response.area(parentage.data.duration), parentage.response.gamma
+    laws = [(t.response.area(t.duration), t.response.gamma) for t in parentage.terms]
 
     def curve(magnitudes: Vector) -> Vector:
-        return np.asarray(area * np.exp(gamma * (magnitudes - reference)))
+        return np.asarray(
+            sum(area * np.exp(gamma * (magnitudes - reference)) for area, gamma in laws)
+        )
 
     labels = "Productivity", "Magnitude of the parent", "Direct offspring"
     note = "Within a time as long as the window."
@@ -87,19 +89,19 @@ def _productivity(parentage: Parentage, parents: Indices, weight: float) -> Figu
 
 
 def _time_decay(parentage: Parentage, lags: Vector, weight: float) -> Figure:
-    data, times = parentage.data, parentage.times
+    data, terms = parentage.data, parentage.terms
     edges = np.geomspace(np.quantile(lags, 0.002), 1.001 * lags.max(), _BINS)
-    strengths = parentage.strengths * parentage.inside
-    within = [
-        strengths @ parentage.expected_within(np.clip(edge, -times, data.duration - times))
-        for edge in edges
-    ]
+    within = [sum(term.offspring(edge).sum() for term in terms) for edge in edges]
     seen = weight * np.histogram(lags, edges)[0]
     unit = "day" if data.catalog.dated else "time"
     labels = "Time decay", f"Time since the parent ({unit})", f"Offspring/{unit}"
     note = "Of an event at the reference magnitude." * parentage.model.marked
     middles = np.sqrt(edges[1:] * edges[:-1])
-    return _compared(labels, middles, seen, np.diff(within), parentage.response.at, note)
+
+    def curve(lags: Vector) -> Vector:
+        return np.asarray(sum(term.response.at(lags) for term in terms))
+
+    return _compared(labels, middles, seen, np.diff(within), curve, note)
 
 
 def _in_space(
@@ -113,7 +115,7 @@ def _in_space(
     """What the model expects is counted from a million offspring, and as many immigrants."""
     assert process.scatter
     scene, data, zones = parentage.scene, parentage.data, zones_of(parentage)
-    law, frame = _distance_law(process.scatter, parentage.marks), scene.frame
+    law, frame = _distance_law(process, parentage.marks), scene.frame
 
     def distances(rows: Indices, times: Vector, places: Matrix) -> Vector:
         checkpoint()
@@ -129,14 +131,14 @@ def _in_space(
     grid = Grid(frame, int(np.clip(data.n_events**0.5 / 1.5, 6, 40)))
     by_distance, by_cell = np.zeros(_BINS), np.zeros(grid.inside.shape)
     sources = Events(parentage.times, parentage.marks, places=scene.places)
-    mass = max(float(parentage.offspring.sum()), 1e-100) / _POINTS
+    mass = max(sum(float(t.strengths @ t.reach()) for t in parentage.terms), 1e-100) / _POINTS
 
     def counts(means: Vector) -> Indices:
         return rng.poisson(means / (mass * _BATCHES))
 
     for _ in range(_BATCHES):
         rows, times, places = direct_offspring(
-            process, sources, (0.0, data.duration), counts, rng, zones.ruptures
+            process, sources, (0.0, data.duration), counts, rng, zones.ruptures, zones.spacings
         )
         lands = frame.holds(places)
         by_distance += mass * np.histogram(distances(rows, times, places)[lands], edges)[0]
@@ -160,8 +162,10 @@ class _DistanceLaw(NamedTuple):
     note: str
 
 
-def _distance_law(scatter: Scatter, marks: Vector) -> _DistanceLaw:
+def _distance_law(process: Triggering, marks: Vector) -> _DistanceLaw:
     """All that the figures know of the spatial kernel's form."""
+    scatter = process.scatter
+    assert scatter
     spreads = scatter.d * np.exp(scatter.gamma * marks)
     growth = f"grows by a factor of {np.exp(scatter.gamma / 2):.3g} with each unit."
 
@@ -169,13 +173,16 @@ def _distance_law(scatter: Scatter, marks: Vector) -> _DistanceLaw:
         return np.asarray((scatter.q - 1) / np.pi * (1 + z * z) ** -scatter.q)
 
     if isinstance(background := scatter.background, MixedBackground):
-        radius = ((scatter.d + background.grain) / np.pi) ** 0.5
+        floor = (scatter.q - 1) * background.grain
+        radius = ((scatter.d + floor) / np.pi) ** 0.5
         note = (
             f"The core's radius is {radius:.3g} km at the reference magnitude, and {growth} About "
             "a rupture, the distance is the radius of a circle as large as the contour."
         )
+        if scatter.kappa or process.second:
+            note += " The curve is the first kind's at the usual spacing, and the dots scale it."
         label = "Distance from the parent, over the core's radius"
-        return _DistanceLaw(spreads + background.grain, curve, label, note)
+        return _DistanceLaw(spreads + floor, curve, label, note)
     note = f"√σ is {KM * scatter.d**0.5:.3g} km at the reference magnitude, and {growth}"
     return _DistanceLaw(np.pi * spreads, curve, "Distance from the parent, over √σ", note)
 

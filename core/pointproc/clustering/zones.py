@@ -13,7 +13,7 @@ from pointproc.sphere.points import points_at
 class FlatZones:
     """Every zone is round."""
 
-    ruptures = None
+    ruptures = spacings = None
 
     def __init__(self, parentage: Parentage) -> None:
         self._places = parentage.scene.places
@@ -28,7 +28,7 @@ class RuptureZones:
 
     def __init__(self, parentage: Parentage) -> None:
         self._frame, self._sources = parentage.scene.frame, parentage.scene.sources
-        self._segments = self._sources.segments
+        self._segments, self.spacings = self._sources.segments, self._sources.spacings
 
     def _stages(self, parents: Indices, times: Vector) -> Indices:
         sources = self._sources

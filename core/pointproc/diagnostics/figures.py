@@ -18,7 +18,7 @@ from pointproc.diagnostics.second_order import (
 )
 from pointproc.inference.fit import Fit
 from pointproc.inference.rescaling import BAND
-from pointproc.models.abilities import Illustrated, Linear
+from pointproc.models.abilities import Illustrated, Linear, responses
 from pointproc.numerics.arrays import Indices, Vector
 from pointproc.numerics.figure import Figure, Series, extreme_rows
 from pointproc.numerics.fourier import power_by_cycles
@@ -210,7 +210,8 @@ def _response(fit: Fit, model: Linear) -> Figure:
     data = fit.data
     gaps = np.diff(data.times_with_history)
     lags = np.geomspace(gaps.min(where=gaps > 0, initial=data.duration / 1000), data.duration, 300)
-    values = model.response(fit._model.vector(fit.params), data.duration).at(lags)
+    terms = responses(model, fit._model.vector(fit.params), data.duration)
+    values = np.sum([response.at(lags) for response in terms], axis=0)
     if not values.max() > 0:
         return Figure("Response", note="The fit finds no triggering.")
     values[values < 1e-8 * min(values.max(), data.n_events / data.duration)] = np.nan

@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from pointproc.catalog.catalog import Catalog, Selection, as_selection
 from pointproc.inference.fit import Fit
-from pointproc.models.abilities import Linear
+from pointproc.models.abilities import Linear, responses
 from pointproc.numerics.arrays import Vector
 
 Spectrum = Callable[[Vector], Vector]
@@ -39,17 +39,19 @@ def model_spectrum(fit: Fit) -> Spectrum | None:
     model, data = fit._model, fit.data
     if not isinstance(model, Linear):
         return None
-    response = model.response(model.vector(fit.params), 30 * data.duration)
+    response, *even = responses(model, model.vector(fit.params), 30 * data.duration)
     marks = model.marks(data)[data.n_history :] if model.marked else np.zeros(1)
     top = np.exp(min(response.gamma * marks.max(), 300))
     strengths = np.exp(response.gamma * (marks - marks.max()))
-    if top * strengths.mean() * response.area(data.duration) >= 1:
+    rest = sum(each.area(data.duration) for each in even)  # A second term ignores magnitude.
+    if top * strengths.mean() * response.area(data.duration) + rest >= 1:
         return None
 
     def spectrum(omegas: Vector) -> Vector:
         transform = top * response.transform(omegas)
         noise = 1 + strengths.var() * abs(transform) ** 2
-        return np.asarray(noise / abs(1 - strengths.mean() * transform) ** 2)
+        mean = strengths.mean() * transform + sum(each.transform(omegas) for each in even)
+        return np.asarray(noise / abs(1 - mean) ** 2)
 
     return spectrum
 

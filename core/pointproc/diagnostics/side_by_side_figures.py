@@ -14,7 +14,7 @@ from pointproc.diagnostics.overlap import magnitude_range, same_sample, same_tim
 from pointproc.errors import ModelError
 from pointproc.inference.coordinates import coordinates
 from pointproc.inference.fit import Fit
-from pointproc.models.abilities import Linear
+from pointproc.models.abilities import Linear, responses
 from pointproc.models.omori import Omori
 from pointproc.models.response import OmoriResponse
 from pointproc.numerics.arrays import Vector
@@ -242,13 +242,14 @@ def _responses(entries: list[_Entry]) -> Figure:
         shortest = max(gaps.min(where=gaps > 0, initial=data.duration / 1000), data.duration / 1e9)
         if isinstance(model, Linear):
             lags = np.geomspace(shortest, data.duration, 300)
-            response = model.response(model.vector(params), data.duration)
+            response, *others = responses(model, model.vector(params), data.duration)
             values, parent = response.at(lags), "any event"
             if model.marked:
                 # Where only the largest event triggers, the smallest has no response to show.
                 top = float(model.marks(data).max())
                 mark = top if response.gamma * top > -math.log(_FAINTEST) else 0.0
                 values *= math.exp(min(response.gamma * mark, 700))
+                values += sum(each.at(lags) * math.exp(each.gamma * mark) for each in others)
                 parent = f"M {(data.reference_magnitude or 0.0) + mark:.3g}"
         elif isinstance(model, Omori) and params["K"]:
             zero = _largest_event(entry.fit) or 0.0

@@ -4,6 +4,7 @@ from collections.abc import Generator, Iterable, Mapping
 from dataclasses import replace
 
 from pointproc.inference.coordinates import Coordinates, coordinates
+from pointproc.inference.optional_terms import choose_terms, undecided
 from pointproc.inference.search import Search, search
 from pointproc.models.abilities import Alternating
 from pointproc.numerics.arrays import Vector
@@ -13,6 +14,7 @@ from pointproc.progress import checkpoint, relayed
 _MOST_ROUNDS = 100
 _SETTLED = 1e-3  # In log L, from one round to the next.
 _ROUGHLY = 0.05
+_CHOOSING_ROUND = 3  # Before it the background has its shape, and the sums are still rough.
 
 
 def search_in_rounds(
@@ -24,7 +26,8 @@ def search_in_rounds(
 ) -> Generator[Iterate, None, tuple[Coordinates, Search]]:
     """Returns the last round's problem too. A round climbs only as far as the next will move."""
     assert isinstance(problem.likelihood, Alternating)
-    likelihood, fixed = problem.likelihood.roughened(), problem.fixed
+    likelihood, given = problem.likelihood.roughened(), problem.fixed
+    optional, fixed = undecided(likelihood, given)
     free = [parameter.name for parameter in problem.parameters]
     number, spent, change = 1, 0, 100.0
 
@@ -39,6 +42,9 @@ def search_in_rounds(
     while number < _MOST_ROUNDS:
         number, spent, before = number + 1, spent + outcome.evaluations, outcome.quadratic.value
         params, was_rough = problem.params_at(outcome.point), likelihood.is_rough
+        if optional and number == _CHOOSING_ROUND:
+            params, fixed, gain = yield from choose_terms(problem, params, before, optional, given)
+            change += gain
         checkpoint(f"Fitting, round {number}: smoothing the background")
         precision = min(max(change / likelihood.data.n_events / 30, 1e-8), 1e-2)
         likelihood, params = likelihood.settled(params, free, precision, exact=change < _ROUGHLY)

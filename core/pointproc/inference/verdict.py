@@ -10,7 +10,7 @@ from pointproc.inference.coordinates import Coordinates
 from pointproc.inference.remark import Remark
 from pointproc.inference.search import Search
 from pointproc.inference.uncertainty import Uncertainty
-from pointproc.models.abilities import Linear
+from pointproc.models.abilities import Linear, responses
 from pointproc.numerics.arrays import Vector
 from pointproc.optimize.problem import Iterate
 from pointproc.text import counted, listed
@@ -172,11 +172,13 @@ def _on_triggering(
         return
     model, data = problem.model, problem.likelihood.data
     assert isinstance(model, Linear)
-    response = model.response(params, data.duration)
     marks = model.marks(data)[data.n_history :] if model.marked else np.zeros(1)
     with np.errstate(all="ignore"):
-        growth = np.exp((response.gamma * marks).clip(max=700)).mean()
-        within = response.area(data.duration) * growth * problem.likelihood.share_inside(params)
+        offspring = [
+            response.area(data.duration) * np.exp((response.gamma * marks).clip(max=700)).mean()
+            for response in responses(model, params, data.duration)
+        ]
+        within = np.sum(offspring * problem.likelihood.shares_inside(params))
     background = params[0] / model.in_own_terms({"mu": 1.0})["mu"] * data.duration
     text = (
         f"Triggering explains {max(1 - background / data.n_events, 0):.0%} of the events. Over the "

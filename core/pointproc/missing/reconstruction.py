@@ -72,16 +72,19 @@ class Record:
         return completed
 
     def _keep_ruptures(self, model: EtasRegional, completed: Selection) -> None:
-        """Give the model's scene of a completed catalog the ruptures of the record.
+        """Give the model's scene of a completed catalog the ruptures and spacings of the record.
 
         Learnt from missing events, they would change with each sweep. Those events would then be
         fitted about other ruptures than they were drawn about, which inflates γ.
         """
-        scene, ruptures = model.scene(completed), model.scene(self.recorded).sources.ruptures.copy()
+        scene, recorded = model.scene(completed), model.scene(self.recorded).sources
+        ruptures = recorded.ruptures.copy()
         rows = np.flatnonzero(~flags_of(model.sources(completed)))
         ruptures[:, 0] = rows[ruptures[:, 0].astype(np.intp)]
         points = points_at(scene.frame, scene.places)
-        scene.sources = Sources(scene.times, scene.marks, points, ruptures)
+        scene.sources = Sources(
+            scene.times, scene.marks, points, ruptures, scene.reference, recorded
+        )
 
     def unrecorded(self, events: Matrix, detection: Detection, rng: np.random.Generator) -> Mask:
         places = None
@@ -152,6 +155,7 @@ class _Grower:
     ) -> None:
         self._process, self._law, self._rng = process, law, rng
         self._span, self._reference = record.span, record.data.reference_magnitude or 0.0
+        self._record = record
         self._most = 4 * cap + 100 * record.events.shape[1]
 
     def _counts(self, means: Vector) -> Indices:
@@ -168,6 +172,16 @@ class _Grower:
         places = scatter.background.draw(count, self._rng) if scatter else ()
         return np.array([self._rng.uniform(*self._span, count), self._magnitudes(count), *places])
 
+    def _spacings(self, parents: Matrix) -> Vector | None:
+        """Among the recorded events."""
+        record, scatter = self._record, self._process.scatter
+        if not (scatter and scatter.kappa and isinstance(record.model, EtasRegional)):
+            return None
+        scene = record.model.scene(record.recorded)
+        return scene.sources.spacings_at(
+            parents[0] - scene.start, points_at(scene.frame, parents[2:])
+        )
+
     def offspring(
         self, parents: Matrix, ruptures: Ruptures | None = None
     ) -> tuple[Matrix, Indices]:
@@ -179,5 +193,6 @@ class _Grower:
             self._counts,
             self._rng,
             ruptures,
+            self._spacings(parents),
         )
         return np.array([times, self._magnitudes(rows.size), *places]), rows

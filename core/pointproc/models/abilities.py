@@ -78,6 +78,17 @@ class Alternating(Protocol):
 
 
 @runtime_checkable
+class Extensible(Protocol):
+    """A likelihood with optional terms, which a fit keeps only if they earn their place."""
+
+    # For each term, values of its parameters that leave it out. The first one is its switch.
+    optional_terms: Sequence[Mapping[str, float]]
+
+    def start_with(self, switch: str, values: Mapping[str, float]) -> Mapping[str, float]:
+        """What to change in an estimate without that term, to start a search with it."""
+
+
+@runtime_checkable
 class Placed(Protocol):
     """A likelihood of places too."""
 
@@ -102,6 +113,19 @@ class Linear(Protocol):
 
     def branching_ratio(self, params: Vector, data: Selection) -> tuple[float, str]:
         """The mean number of direct offspring over all time, and why if that is infinite."""
+
+
+@runtime_checkable
+class HasSecondTerm(Protocol):
+    """A linear model that adds a response with another γ."""
+
+    def second_response(self, params: Vector, horizon: float) -> Response | None: ...
+
+
+def responses(model: Linear, params: Vector, horizon: float) -> list[Response]:
+    """Of each term."""
+    second = model.second_response(params, horizon) if isinstance(model, HasSecondTerm) else None
+    return [model.response(params, horizon), *([second] if second else [])]
 
 
 @runtime_checkable

@@ -206,9 +206,9 @@ class Likelihood(ABC):
         """Warnings about an estimate that only this model can give."""
         yield from ()
 
-    def share_inside(self, params: Vector) -> float:
-        """Of the offspring that the model's response counts, those that stay in the region."""
-        return 1.0
+    def shares_inside(self, params: Vector) -> Vector:
+        """Of the offspring that each of the model's responses counts, those in the region."""
+        return np.ones(1)
 
     def plugged_in(self, fixed: Mapping[str, float]) -> dict[str, float]:
         """Parameters that are estimated by a formula instead of a search."""

@@ -14,8 +14,14 @@ from pointproc.models.contract import Likelihood, Model, Parameter
 from pointproc.models.etas import Etas
 from pointproc.models.etas_space import EtasSpace
 from pointproc.models.process import Process, Scatter, Triggering
-from pointproc.models.regional_likelihood import FEW_EVENTS, RegionalLikelihood, require_tail
-from pointproc.models.response import OmoriResponse, Response
+from pointproc.models.regional_likelihood import (
+    FEW_EVENTS,
+    WITHOUT_OPTIONAL,
+    RegionalLikelihood,
+    require_tail,
+    responses_of,
+)
+from pointproc.models.response import Response
 from pointproc.models.space_time import SpaceTimeModel
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.space.frame import Frame, frame_of
@@ -31,6 +37,9 @@ class EtasRegional(SpaceTimeModel[MixedBackground]):
     """λ = μ u(x) + Σ K e^(αmᵢ) (Δt + c)^(−p) e^(−Δt/τ) (q−1)/σᵢ (1 + A/σᵢ)^(−q).
 
     Here σᵢ = D e^(γmᵢ), and A is the area in km² that lies nearer to the event's rupture than x.
+    Two terms are optional. With κ, q − 1 is multiplied by (sᵢ/s₀)^(−κ), for the spacing sᵢ of the
+    earlier events around the parent. With w, that sum counts (1 − w) times, and w times one more
+    with α = γ = 0, τ₂ and D₂.
     """
 
     _background: MixedBackground | None = field(default=None, repr=False)
@@ -50,6 +59,7 @@ class EtasRegional(SpaceTimeModel[MixedBackground]):
             "D": 5.0,
             "q": 1.7,
             "gamma": 1.2,
+            **WITHOUT_OPTIONAL,
         }
     )
     parameters = (
@@ -70,6 +80,32 @@ class EtasRegional(SpaceTimeModel[MixedBackground]):
         ),
         _SPATIAL["q"],
         _SPATIAL["gamma"],
+        Parameter(
+            "kappa",
+            "κ",
+            "",
+            "How much farther offspring stray where earlier events are sparse",
+            at_zero="offspring stray as far in crowded places as in sparse ones",
+        ),
+        Parameter(
+            "w",
+            "w",
+            "",
+            "Share of K in a second kind of triggering, which is the same for every magnitude",
+            upper=1.0,
+            at_zero="all triggering grows with magnitude",
+        ),
+        Parameter(
+            "tau2",
+            "τ₂",
+            "{time}",
+            "Time after which the second kind tapers off",
+            positive=True,
+            at_infinity="the second kind lasts for as long as the catalog can show",
+        ),
+        Parameter(
+            "D2", "D₂", "km^{{2}}", "Area of the core of the second kind's zone", positive=True
+        ),
     )
     is_flat, stages = False, ("fit", "sphere")
 
@@ -101,23 +137,32 @@ class EtasRegional(SpaceTimeModel[MixedBackground]):
         return RegionalLikelihood.of(data, self, self.scene(data))
 
     def too_fine_for(self, data: Selection) -> Mapping[str, float]:
-        return {"tau": 10 * data.duration, "gamma": 1.0} if data.n_events < FEW_EVENTS else {}
+        held = {"tau": 10 * data.duration, "gamma": 1.0, **WITHOUT_OPTIONAL}
+        return held if data.n_events < FEW_EVENTS else {}
+
+    def vector(self, values: Mapping[str, object]) -> Vector:
+        """The optional terms may be left out."""
+        given = self.checked(values)
+        return super().vector(({"kappa": 0.0} if given.get("w") else WITHOUT_OPTIONAL) | given)
 
     def floors(self, data: Selection) -> Mapping[str, float]:
         return {"q": 1.0}
 
     def process(self, params: Vector, origin: float) -> Process:
         require_tail(params[2:])
-        return Triggering(params[0], _omori(params), Scatter(self.background, *params[6:].tolist()))
+        (first, *others), (d, q, gamma, kappa) = responses_of(params), params[6:10].tolist()
+        even = Scatter(self.background, float(params[12]), q, 0.0, kappa)
+        second = Triggering(0.0, others[0], even) if others else None
+        return Triggering(params[0], first, Scatter(self.background, d, q, gamma, kappa), second)
 
     def response(self, params: Vector, horizon: float) -> Response:
-        return _omori(params).as_exponentials(horizon)
+        return responses_of(params)[0].as_exponentials(horizon)
+
+    def second_response(self, params: Vector, horizon: float) -> Response | None:
+        return next((each.as_exponentials(horizon) for each in responses_of(params)[1:]), None)
 
     def branching_ratio(self, params: Vector, data: Selection) -> tuple[float, str]:
-        offspring = _omori(params).area(math.inf) * self.bind(data).share_inside(params)
-        return mean_productivity(offspring, params[3], "α", data)
-
-
-def _omori(params: Vector) -> OmoriResponse:
-    _, k, c, alpha, p, tau = params[:6].tolist()
-    return OmoriResponse(math.log(k) if k else -1e6, c, p, alpha, tau)
+        areas = [response.area(math.inf) for response in responses_of(params)]
+        first, *others = areas * self.bind(data).shares_inside(params)
+        ratio, cause = mean_productivity(first, params[3], "α", data)
+        return ratio + float(sum(others)), cause

@@ -14,22 +14,32 @@ from pointproc.sphere.background import MixedBackground
 class Scatter:
     """Immigrants fall by the background. Offspring have P(r² > z) = (1 + z/(d e^(γm)))^(1−q).
 
-    With a `MixedBackground`, that is the law of the area of their contour on the globe, in km².
+    With a `MixedBackground`, that is the law of the area of their contour on the globe, in km², and
+    q − 1 is multiplied by e^(−κz) for a parent whose log spacing is z.
     """
 
     background: Background | MixedBackground
     d: float
     q: float
     gamma: float
+    kappa: float = 0.0
 
 
 @dataclass(frozen=True)
 class Triggering:
-    """λ = background + Σ e^(γmᵢ) g(t − tᵢ), over the whole plane if events have places."""
+    """λ = background + Σ e^(γmᵢ) g(t − tᵢ), over the whole plane if events have places.
+
+    On the globe a `second` term may be added, with the same q and κ and no background of its own.
+    """
 
     background: float
     response: Response | OmoriResponse
     scatter: Scatter | None = None
+    second: "Triggering | None" = None
+
+    @property
+    def terms(self) -> tuple["Triggering", ...]:
+        return (self, self.second) if self.second else (self,)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -14,23 +14,27 @@ from pointproc.models.space_time import SpaceTimeModel, background_share
 from pointproc.models.triggered import TriggeredLikelihood
 from pointproc.models.triggered_kernel import sums_of_rows
 from pointproc.numerics.arrays import Indices, Matrix, Vector
-from pointproc.numerics.threads import map_chunks
 from pointproc.sphere.background import SCALES, MixedBackground
 from pointproc.sphere.cross_validation import CrossValidation, better_counts
+from pointproc.sphere.drawn import FINE, ROUGH, TIGHT, Drawn
 from pointproc.sphere.lattice import SHORTEST
-from pointproc.sphere.law import Law
-from pointproc.sphere.law_kernel import SHAPES, staged_sweep
-from pointproc.sphere.pairs import Pairs
+from pointproc.sphere.law_kernel import staged_sweep
+from pointproc.sphere.mixture import SHAPES, Mixture
 from pointproc.sphere.points import points_at
 from pointproc.sphere.scene import Scene
-from pointproc.text import counted
+from pointproc.sphere.sources import usual_spacing
+from pointproc.text import counted, listed
 
 FEW_EVENTS = 200
-# ε of the pairs in the first rounds, in the later ones, and of the sum that corrects log L.
-_ROUGH, _FINE, _TIGHT = 0.3, 0.005, 0.0002
-_ROUGH_ROUNDS = 2
+_OPTIONAL_TERMS = {"kappa": 0.0}, {"w": 0.0, "tau2": 1000.0, "D2": 1.0}
+WITHOUT_OPTIONAL = _OPTIONAL_TERMS[0] | _OPTIONAL_TERMS[1]
+
+# The ε of the pairs that are drawn anew after each of the first rounds, or None to keep them. The
+# final ones follow, when the parameters have all but settled.
+_DRAWS = ROUGH, ROUGH, FINE, None
 _EXACT_QUERIES = 200_000_000  # Pairs, up to which λ at given places is an exact sum.
 _MOST_SWEEPS = 200
+_STEEPEST_KAPPA = 3.0  # Beyond, the lattice has too few nodes in z.
 
 
 def require_tail(shape: Vector) -> None:
@@ -38,41 +42,27 @@ def require_tail(shape: Vector) -> None:
         raise ModelError(f"q = {shape[5]:g} is impossible: in etas-regional it must be above 1.")
 
 
-class _Drawn:
-    """The targets' pairs. They are drawn where log L is first asked for, and then serve anywhere.
+def responses_of(params: Vector) -> list[OmoriResponse]:
+    """Of each term."""
+    _, k, c, alpha, p, tau, *_, w, later, _ = params.tolist()
+    terms = [(k * (1 - w), alpha, tau), *[(k * w, 0.0, later)] * bool(w)]
+    return [OmoriResponse(math.log(size) if size else -1e6, c, p, *rest) for size, *rest in terms]
 
-    `correction` is what a far more precise sum added to log L there.
-    """
 
-    def __init__(self, scene: Scene, share: float) -> None:
-        self.scene, self.share, self.correction = scene, scene.share(share), 0.0
-        self._pairs: list[Pairs] = []
-        self._history: list[Pairs] = []
+class _Pairs:
+    """Those of the targets, and of the region's earlier events, which only shape the background."""
 
-    def of_history(self, law: Law, floor: float) -> list[Pairs]:
-        """Those of the region's events before the window, which only shape the background."""
-        scene = self.scene
-        if (rows := scene.members[: -scene.targets.size]).size and not self._history:
-            at = scene.times[rows], scene.sources.points[rows], np.full(rows.size, floor)
-            self._history = law.draw(scene, *at, self.share, lambda _, pairs: pairs)
-        return self._history
+    def __init__(self, scene: Scene, share: float = FINE, is_final: bool = True) -> None:
+        self.scene, self._share = scene, share
+        self.is_rough = not is_final and scene.share(share) > 0
 
-    def near(self, law: Law, floors: Vector) -> list[Pairs]:
-        """`floors` are the background at the targets, over K."""
-        if not self._pairs:
-            scene = self.scene
-            at = scene, scene.times[scene.targets], scene.sources.points[scene.targets]
-            found = law.draw(
-                *at, floors, self.share, lambda rates, pairs: (pairs, pairs.summed(rates))
-            )
-            if self.share == _FINE:
-                sums = (floors + np.concatenate([each for _, each in found])).clip(1e-300)
-                tight = law.draw(*at, sums / 2, _TIGHT, lambda rates, pairs: pairs.summed(rates))
-                self.correction = float(
-                    np.log((floors + np.concatenate(tight)).clip(1e-300) / sums).sum()
-                )
-            self._pairs = [pairs for pairs, _ in found]
-        return self._pairs
+    @cached_property
+    def targets(self) -> Drawn:
+        return Drawn(self.scene, self.scene.targets, self._share, not self.is_rough)
+
+    @cached_property
+    def history(self) -> Drawn:
+        return Drawn(self.scene, self.scene.members[: -self.scene.targets.size], self._share, False)
 
 
 @dataclass(frozen=True, eq=False)
@@ -88,11 +78,13 @@ class _Round:
 class RegionalLikelihood(TriggeredLikelihood):
     """At a fixed u, λ/u has the form μ + K f. Without a background it starts from an even one."""
 
+    optional_terms: Sequence[Mapping[str, float]] = _OPTIONAL_TERMS
+
     def __init__(
         self,
         data: Selection,
         model: SpaceTimeModel[MixedBackground],
-        drawn: _Drawn,
+        drawn: _Pairs,
         last: _Round | None = None,
     ) -> None:
         super().__init__(data)
@@ -109,7 +101,7 @@ class RegionalLikelihood(TriggeredLikelihood):
     def of(
         cls, data: Selection, model: SpaceTimeModel[MixedBackground], scene: Scene
     ) -> "RegionalLikelihood":
-        return cls(data, model, _Drawn(scene, _FINE))
+        return cls(data, model, _Pairs(scene))
 
     def _u_at(self, rows: Indices) -> Vector:
         """The events that the background was smoothed from have their cross-validated values."""
@@ -129,14 +121,13 @@ class RegionalLikelihood(TriggeredLikelihood):
     def _u_at_targets(self) -> Vector:
         return self._u_at(self.scene.targets)
 
-    def law(self, params: Vector) -> Law:
-        return self._law(params[2:])
-
-    def _law(self, shape: Vector) -> Law:
+    def mixture(self, shape: Vector) -> Mixture:
         require_tail(shape)
         if max(shape[1], shape[6]) * (abs(self.scene.marks).max() + 2) > 250:
             raise ModelError("alpha or gamma is too large for these magnitudes.")
-        return Law(np.append(shape, self.background.grain))
+        if shape[7] > _STEEPEST_KAPPA:
+            raise ModelError(f"kappa = {shape[7]:g} is too large: the most is {_STEEPEST_KAPPA:g}.")
+        return Mixture(shape, self.background.grain)
 
     @property
     def cost(self) -> int:
@@ -150,7 +141,10 @@ class RegionalLikelihood(TriggeredLikelihood):
     def notes(self) -> tuple[str, ...]:
         others = self.scene.times.size - self.data.n_events
         more = f" Events outside it or before the window also excite: {others:,}." * bool(others)
-        few = f"Fewer than {FEW_EVENTS} events cannot show tau and gamma, so those are held."
+        few = (
+            f"Fewer than {FEW_EVENTS} events cannot show tau, gamma and the optional terms, so "
+            "those are held."
+        )
         region = f"The region lies within {self.scene.frame.description}.{more}"
         return region, *[few] * (self.data.n_events < FEW_EVENTS)
 
@@ -158,38 +152,74 @@ class RegionalLikelihood(TriggeredLikelihood):
         scene, ruptures = self.scene, self.scene.sources.ruptures
         yield (
             f"At the reference magnitude, the core of the aftershock zone has a radius of "
-            f"{math.sqrt(params[6] / math.pi):.2g} km. {self.share_inside(params):.0%} of the "
+            f"{math.sqrt(params[6] / math.pi):.2g} km. {self.shares_inside(params)[0]:.0%} of the "
             "offspring stay in the region, and the branching ratio counts only those. Errors take "
             "the background's shape as given."
         )
+        yield from self._on_optional_terms(params)
         if count := np.unique(ruptures[:, 0]).size:
             yield f"The early aftershocks outline a rupture for {counted(count, 'event')}."
         if scene.n_repeats:
             yield (
                 f"An earlier epicentre recurs exactly in {counted(scene.n_repeats, 'event')}. "
-                f"Nothing is moved, and every zone is widened by {self.background.grain:.2g} km²."
+                f"Nothing is moved, and no zone is sharper than {self.background.grain:.2g} km²."
             )
 
-    def share_inside(self, params: Vector) -> float:
-        rows = self.scene.targets
-        sizes = np.exp(params[3] * (self.scene.marks[rows] - self.scene.marks[rows].max()))
-        return float(np.average(self.law(params).shares_inside(self.scene)[rows], weights=sizes))
+    def _on_optional_terms(self, params: Vector) -> Iterator[str]:
+        scene, (kappa, w) = self.scene, params[9:11]
+        if kappa:
+            tails = self.mixture(params[2:]).laws[0].sources(scene)[scene.targets, 3]
+            sparse, crowded = 1 + np.quantile(tails, [0.1, 0.9])
+            yield (
+                f"q is that of an event whose third nearest predecessor is "
+                f"{usual_spacing(scene.reference):.2g} km away. It runs from {sparse:.2f} in "
+                f"sparse places to {crowded:.2f} in crowded ones."
+            )
+        if w:
+            share = w * self.mixture(params[2:]).laws[1].exposure(scene)[0]
+            share /= math.exp(self.log_exposure(params).value)
+            yield (
+                f"{share:.0%} of the offspring are of the second kind, which ignores magnitude. "
+                "alpha, tau, D and gamma describe the rest, so they differ from other ETAS models'."
+            )
+        if not (kappa and w) and self.data.n_events >= FEW_EVENTS:
+            lacking = listed([name for name, value in (("kappa", kappa), ("w", w)) if not value])
+            yield f"Left out, at 0: {lacking}. A fit adds such a term only if it earns its place."
+
+    def shares_inside(self, params: Vector) -> Vector:
+        scene, rows = self.scene, self.scene.targets
+        below = scene.marks[rows] - scene.marks[rows].max()
+        return np.array(
+            [
+                np.average(law.shares_inside(scene)[rows], weights=np.exp(law.numbers[1] * below))
+                for law in self.mixture(params[2:]).laws
+            ]
+        )
 
     def search_limits(self) -> Mapping[str, tuple[float, float]]:
         scene, top = self.scene, max(float(abs(self.scene.marks).max()), 1.0)
         span = self.data.duration - scene.times.min(initial=0)
+        taper, grain = (1e-7 * span, 100 * span), self.background.grain
+        core = 1e-3 * grain, max(10 * scene.area, grain)
         return {
             "c": (300 * SHORTEST * span, span),
             "alpha": (0.0, min(40 / top, 6.0)),
             "p": (0.05, 5.0),
-            "tau": (1e-7 * span, 100 * span),
-            "D": (1e-3 * self.background.grain, max(10 * scene.area, self.background.grain)),
+            "tau": taper,
+            "D": core,
             "q": (0.01, 5.0),
             "gamma": (0.0, min(25 / top, 6.0)),
+            "kappa": (0.0, 2.0),
+            "w": (1e-4, 1 - 1e-6),
+            "tau2": taper,
+            "D2": core,
         }
 
     def starts(self) -> Iterator[Vector]:
-        """The time and area scales come from successive events, many of which are relatives."""
+        """The time and area scales come from successive events, many of which are relatives.
+
+        In a busy region few are, and the spacings give the area.
+        """
         scene, duration = self.scene, self.data.duration
         gaps, steps = (
             np.diff(scene.times),
@@ -197,51 +227,54 @@ class RegionalLikelihood(TriggeredLikelihood):
         )
         c = np.quantile(np.append(gaps[gaps > 0], duration / 2), 0.03)
         d = np.quantile(np.append(math.pi * steps[steps > 0], scene.area / 100), 0.05)
-        yield self._start(
-            [c, 1.2, 1.05, duration / 2, max(d, self.background.grain), 1.6, 1.0], 0.6
-        )
+        nearby = usual_spacing(scene.reference) * np.exp(np.quantile(scene.sources.spacings, 0.2))
+        d = max(min(d, math.pi * nearby**2), self.background.grain)
+        yield self._start([c, 1.2, 1.05, duration / 2, d, 1.6, 1.0, 0, 0, duration / 2, d], 0.6)
+
+    def start_with(self, switch: str, values: Mapping[str, float]) -> Mapping[str, float]:
+        """The second term starts as the lasting one, and the first as steep and brief."""
+        if switch == "kappa":
+            return {"kappa": 0.2}
+        tau, steeper = min(values["tau"], self.data.duration), {"alpha": 0.6, "gamma": 0.4}
+        second = {"w": 0.6, "tau": tau / 30, "tau2": tau, "D2": 2.5 * values["D"]}
+        return second | {name: values[name] + more for name, more in steeper.items()}
 
     def _shape_scale(self, shape: Vector) -> Sequence[float]:
-        return [shape[0], 1.0, shape[2], shape[3], shape[4], shape[5] - 1, 1.0]
+        return [shape[0], 1.0, shape[2], shape[3], shape[4], shape[5] - 1, 1, 1, 1, *shape[9:]]
 
     def _exposure(self, shape: Vector) -> tuple[float, Vector]:
-        return 0.0, self._law(shape).exposure(self.scene)
+        return 0.0, self.mixture(shape).exposure(self.scene)
 
     def _sums(self, shape: Vector, log_gain: float, a: float, b: float, full: bool) -> Vector:
-        law, u, gain = self._law(shape), self._u_at_targets, math.exp(min(log_gain, 300))
-        events = law.events(self.scene.times, self.scene.marks)
+        u, gain = self._u_at_targets, math.exp(min(log_gain, 300))
 
-        def part(pairs: Pairs) -> Vector:
-            rows = law.rows(pairs, events) if full else pairs.summed(law.rates(pairs, events))[None]
-            rows /= u[pairs.first : pairs.first + pairs.ends.size]
-            return sums_of_rows(rows, SHAPES, gain, a, b, full)
+        def part(rows: Matrix, own: slice) -> Vector:
+            return sums_of_rows(rows / u[own], SHAPES, gain, a, b, full)
 
-        chunks = self._drawn.near(law, a * u / max(b * gain, 1e-100))
-        sums: Vector = np.sum(map_chunks(part, chunks), axis=0)
-        sums[0] += np.log(u).sum() + self._drawn.correction
+        floors = a * u / max(b * gain, 1e-100)
+        parts = self._drawn.targets.map_rows(self.mixture(shape), floors, full, part)
+        sums: Vector = np.sum(parts, axis=0)
+        sums[0] += np.log(u).sum()
         return sums
 
-    def triggered_at(
-        self, params: Vector, times: Vector, points: Matrix, share: float = _FINE
-    ) -> Vector:
-        """That part of λ, at times from the window's start."""
+    def terms_at(self, params: Vector, times: Vector, points: Matrix, share: float) -> Matrix:
+        """A row for what each term adds to λ, at times from the window's start."""
         floors = np.full(times.size, 0.03 * params[0] / self.scene.area / max(params[1], 1e-100))
-        how = floors, self.scene.share(share), lambda rates, pairs: pairs.summed(rates)
-        parts = self.law(params).draw(self.scene, times, points, *how)
-        return np.asarray(params[1] * np.concatenate([np.empty(0), *parts]))
+        how = times, points, floors, self.scene.share(share)
+        return np.asarray(params[1] * self.mixture(params[2:]).sums_at(self.scene, *how))
 
     def rates_at(self, params: Vector, times: Vector, places: Matrix) -> Vector:
         points = points_at(self.scene.frame, places)
-        share = _TIGHT * (times.size * self.scene.times.size > _EXACT_QUERIES)
-        triggered = self.triggered_at(params, times - self.data.start, points, share)
+        share = TIGHT * (times.size * self.scene.times.size > _EXACT_QUERIES)
+        triggered = self.terms_at(params, times - self.data.start, points, share).sum(axis=0)
         return np.asarray(params[0] * self.background.per_km2(points) + triggered)
 
     @property
     def is_rough(self) -> bool:
-        return self._drawn.share == _ROUGH
+        return self._drawn.is_rough
 
     def roughened(self) -> "RegionalLikelihood":
-        return RegionalLikelihood(self.data, self.model, _Drawn(self.scene, _ROUGH))
+        return RegionalLikelihood(self.data, self.model, _Pairs(self.scene, ROUGH, False))
 
     def settled(
         self,
@@ -256,18 +289,14 @@ class RegionalLikelihood(TriggeredLikelihood):
         last = last or _Round(
             0, CrossValidation(scene), np.full(size, 0.5), np.full(SCALES.size + 1, 0.25)
         )
-        drawn, law = self._drawn, self.law(params)
-        if self.is_rough:  # The parameters have moved far since the last pairs were drawn.
-            drawn = _Drawn(scene, _FINE if exact or last.number >= _ROUGH_ROUNDS else _ROUGH)
-        events = law.events(scene.times, scene.marks)
+        drawn, mixture = self._drawn, self.mixture(params[2:])
+        if self.is_rough and (exact or last.number >= len(_DRAWS)):
+            drawn = _Pairs(scene)
+        elif self.is_rough and (share := _DRAWS[last.number]):
+            drawn = _Pairs(scene, share, False)
         floor = params[0] / max(params[1], 1e-100)
-        chunks = [
-            *drawn.of_history(law, floor / scene.area),
-            *drawn.near(law, floor * self._u_at_targets),
-        ]
-        triggered = np.concatenate(
-            map_chunks(lambda pairs: pairs.summed(law.rates(pairs, events)), chunks)
-        )
+        earlier = drawn.history.values(mixture, np.full(history, floor / scene.area))
+        triggered = np.append(earlier, drawn.targets.values(mixture, floor * self._u_at_targets))
         fitted, duration = triggered[history:], self.data.duration
         offspring, shares, mix = math.exp(self.log_exposure(params).value), last.shares, last.mix
         for _ in range(_MOST_SWEEPS):
@@ -304,16 +333,15 @@ class RegionalLikelihood(TriggeredLikelihood):
 
     def _triggered(self, log_a: float, shape: Vector, times: Vector) -> tuple[Vector, Vector]:
         scene, sources, since = self.scene, self.scene.sources, times - self.data.start
-        strengths = np.exp(shape[1] * scene.marks[sources.owners]) * self._law(shape).stage_shares(
-            scene
-        )
-        begins, ends = sources.spans
-        moments, owners = np.append(begins, ends), np.tile(sources.owners, 2)
-        changes = np.column_stack(
-            [moments, moments - scene.times[owners], np.append(strengths, -strengths)]
-        )
-        changes = changes[np.argsort(moments, kind="stable")[: np.isfinite(moments).sum()]]
+        moments, owners = sources.spans.ravel(), np.tile(sources.owners, 2)
+        order = np.argsort(moments, kind="stable")[: np.isfinite(moments).sum()]
         longest = max(since[-1], self.data.duration) - min(scene.times[0], 0)
-        terms = OmoriResponse(log_a, shape[0], shape[2], 0.0, shape[3]).as_exponentials(longest)
-        rates, areas = staged_sweep(changes, terms.rates, terms.weights[0].copy(), since)
-        return rates.clip(0), areas
+        found, responses = np.zeros((2, times.size)), responses_of(np.append([0, 1], shape))
+        for law, response in zip(self.mixture(shape).laws, responses, strict=True):
+            sizes = np.exp(response.gamma * scene.marks[sources.owners]) * law.stage_shares(scene)
+            changes = np.column_stack(
+                [moments, moments - scene.times[owners], np.append(sizes, -sizes)]
+            )
+            terms = replace(response, log_k=response.log_k + log_a).as_exponentials(longest)
+            found += staged_sweep(changes[order], terms.rates, terms.weights[0].copy(), since)
+        return found[0].clip(0), found[1]

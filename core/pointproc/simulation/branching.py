@@ -10,25 +10,36 @@ from pointproc.simulation.marks import Marks
 from pointproc.simulation.offspring import Offspring
 
 
-class BranchingRuns:
-    """The past is summed once. A run then meets only those earlier events that have offspring.
+class Ancestors:
+    """The past is summed once. A run then meets only those earlier events that have offspring."""
 
-    Events come in time order, so a run that is cut is exact up to there. Only offspring inside the
-    window are drawn, so an infinite branching ratio is no obstacle.
+    def __init__(self, offspring: Offspring, past: Events, window: Span) -> None:
+        self._offspring, self._length = offspring.arguments, window[1] - window[0]
+        lags = window[0] - past.times
+        rates, means = offspring.after(lags, past.marks, self._length)
+        times = np.repeat(-lags, offspring.scales.size)
+        self._past = np.array([times, rates.ravel(), means.ravel(), means.cumsum()])
+
+    def woken(self, rng: np.random.Generator, spare: int = 0) -> tuple[Sheet, int]:
+        """A heap with their first offspring and `spare` rows more, and its size."""
+        heap = np.empty((self._past.shape[1] + spare, 4))
+        return heap, wake_past(rng, *self._offspring, self._past, self._length, heap)
+
+
+class BranchingRuns:
+    """Events come in time order, so a run that is cut is exact up to there.
+
+    Only offspring inside the window are drawn, so an infinite branching ratio is no obstacle.
     """
 
     def __init__(self, process: Triggering, past: Events, window: Span) -> None:
         self._background, self._window = float(process.background), window
         offspring = Offspring.of(process.response)
         self._offspring, self._terms = offspring.arguments, offspring.scales.size
-        lags = window[0] - past.times
-        rates, means = offspring.after(lags, past.marks, window[1] - window[0])
-        times = np.repeat(-lags, self._terms)
-        self._past = np.array([times, rates.ravel(), means.ravel(), means.cumsum()])
+        self._ancestors = Ancestors(offspring, past, window)
 
     def __call__(self, rng: np.random.Generator, marks: Marks, limit: int) -> Events:
-        (start, end), heap = self._window, np.empty((self._past.shape[1] + 1024 * self._terms, 4))
-        size = wake_past(rng, *self._offspring, self._past, end - start, heap)
+        (start, end), (heap, size) = self._window, self._ancestors.woken(rng, 1024 * self._terms)
         first = rng.standard_exponential() / self._background if self._background else end - start
         cursor = np.array([size, 0, min(first, end - start)], float)
         process = self._background, *self._offspring, marks.numbers

@@ -20,7 +20,7 @@ _TAPERS = 25.0  # After so many, an event has no more offspring.
 
 
 @helper
-def _next_birth(
+def next_birth(
     numbers: Vector, scale: float, born: float, now: float, rate: float, area: float
 ) -> tuple[float, float]:
     """When a term's mean count from `now` reaches `area`, and its rate in y then."""
@@ -37,7 +37,7 @@ def _next_birth(
 
 
 @helper
-def _is_kept(rng: Generator, numbers: Vector, y: float) -> bool:
+def is_kept(rng: Generator, numbers: Vector, y: float) -> bool:
     if numbers.size == 3:
         return True
     if numbers[0]:
@@ -49,7 +49,7 @@ def _is_kept(rng: Generator, numbers: Vector, y: float) -> bool:
 
 
 @helper
-def _push(heap: Sheet, size: int, time: float, rate: float, born: float, source: float) -> None:
+def push(heap: Sheet, size: int, time: float, rate: float, born: float, source: float) -> None:
     while size and heap[(size - 1) >> 1, 0] > time:
         above = (size - 1) >> 1
         for column in range(4):
@@ -59,7 +59,7 @@ def _push(heap: Sheet, size: int, time: float, rate: float, born: float, source:
 
 
 @helper
-def _replace_top(
+def replace_top(
     heap: Sheet, size: int, time: float, rate: float, born: float, source: float
 ) -> None:
     row, below = 0, 1
@@ -99,9 +99,9 @@ def wake_past(
                 break
             area = place - past[3, column - 1]
         born, term = past[0, column], column % kinds
-        time, rate = _next_birth(numbers, terms[1, term], born, 0.0, past[1, column], area)
+        time, rate = next_birth(numbers, terms[1, term], born, 0.0, past[1, column], area)
         if time < end:
-            _push(heap, size, time, rate, born, float((-2 - column // kinds) * kinds + term))
+            push(heap, size, time, rate, born, float((-2 - column // kinds) * kinds + term))
             size += 1
         column += 1
     return size
@@ -132,13 +132,13 @@ def branch(
             now, rate, born, source = heap[0, 0], heap[0, 1], heap[0, 2], heap[0, 3]
             parent, term = divmod(int(source), kinds) if kinds > 1 else (int(source), 0)
             scale = terms[1, term]
-            time, rate = _next_birth(numbers, scale, born, now, rate, rng.standard_exponential())
+            time, rate = next_birth(numbers, scale, born, now, rate, rng.standard_exponential())
             if time < end:
-                _replace_top(heap, size, time, rate, born, source)
+                replace_top(heap, size, time, rate, born, source)
             else:
                 size -= 1
-                _replace_top(heap, size, heap[size, 0], heap[size, 1], heap[size, 2], heap[size, 3])
-            if not _is_kept(rng, numbers, (now - born) / scale):
+                replace_top(heap, size, heap[size, 0], heap[size, 1], heap[size, 2], heap[size, 3])
+            if not is_kept(rng, numbers, (now - born) / scale):
                 continue
         else:
             now, parent = immigrant, -1
@@ -148,9 +148,9 @@ def branch(
         for term in range(kinds):
             rate = capped_exp(numbers[2] * mark + terms[0, term])
             area = rng.standard_exponential()
-            time, rate = _next_birth(numbers, terms[1, term], now, now, rate, area)
+            time, rate = next_birth(numbers, terms[1, term], now, now, rate, area)
             if time < end:
-                _push(heap, size, time, rate, now, float((first + count) * kinds + term))
+                push(heap, size, time, rate, now, float((first + count) * kinds + term))
                 size += 1
         count += 1
     cursor[0], cursor[1], cursor[2] = size, first + count, immigrant
@@ -164,7 +164,7 @@ def _ancestral_delay(rng: Generator, numbers: Vector, terms: Matrix, shares: Vec
         while term + 1 < shares.size and chance > shares[term]:
             term += 1
         y = rng.standard_exponential() / -numbers[1]
-        if _is_kept(rng, numbers, y):
+        if is_kept(rng, numbers, y):
             return float(terms[1, term] * (math.expm1(min(y, CEILING)) if numbers[0] else y))
 
 
@@ -215,8 +215,8 @@ def earlier_clusters(
                 time, rate = born, capped_exp(numbers[2] * rows[row, 1] + terms[0, term])
                 while time < end and inside <= allowed and size - base <= most:
                     area = rng.standard_exponential()
-                    time, rate = _next_birth(numbers, terms[1, term], born, time, rate, area)
-                    if time < end and _is_kept(rng, numbers, (time - born) / terms[1, term]):
+                    time, rate = next_birth(numbers, terms[1, term], born, time, rate, area)
+                    if time < end and is_kept(rng, numbers, (time - born) / terms[1, term]):
                         rows = _with_room(rows, size)
                         rows[size, 0], rows[size, 1], rows[size, 2] = time, draw_mark(rng, law), row
                         size, inside = size + 1, inside + (time >= 0)

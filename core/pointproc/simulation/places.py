@@ -1,4 +1,4 @@
-"""Places for a branching run: immigrants by the background, and offspring around their parents."""
+"""Places for a branching run on a flat map, by the background or around a parent."""
 
 import math
 from dataclasses import replace
@@ -16,11 +16,17 @@ _SPARE = 3  # Events drawn at most, for each one that may be kept.
 
 
 def draw_areas(
-    scatter: Scatter, marks: Vector, rng: np.random.Generator, share: float, floor: float = 0.0
+    scatter: Scatter,
+    marks: Vector,
+    rng: np.random.Generator,
+    share: float,
+    floor: float = 0.0,
+    spacings: Vector | float = 0.0,
 ) -> Vector:
-    """How far one offspring of each mark lands, in the unit of d. `floor` is added to every σ."""
-    falls = (-np.log1p(-share * rng.random(marks.size)) / (scatter.q - 1)).clip(max=60)
-    spreads = scatter.d * np.exp((scatter.gamma * marks).clip(max=60)) + floor
+    """How far one offspring of each mark lands, in the unit of d. `floor` is as in `law_kernel`."""
+    tails = (scatter.q - 1) * np.exp(-scatter.kappa * spacings)
+    falls = (-np.log1p(-share * rng.random(marks.size)) / tails).clip(max=60)
+    spreads = scatter.d * np.exp((scatter.gamma * marks).clip(max=60)) + tails * floor
     return np.asarray(spreads * np.expm1(falls))
 
 
@@ -63,8 +69,8 @@ class ScatteredRuns:
         )
         parents = events.parents
         assert parents is not None
-        places, is_lost = self._placed(events, parents, rng)
-        strays = np.array([is_lost | ~is_covered(scatter, places)], float)
+        places = self._placed(events, parents, rng)
+        strays = np.array([~is_covered(scatter, places)], float)
         _add_ancestors(strays, parents.copy())
         kept = np.flatnonzero(strays[0] == 0)
         is_cut, kept = events.cut or kept.size > limit, kept[:limit]
@@ -77,10 +83,7 @@ class ScatteredRuns:
         background = self._scatter.background
         return float(np.sum(np.diff(background.box) ** 2)) if background.weights.size else math.inf
 
-    def _placed(
-        self, events: Events, parents: Indices, rng: np.random.Generator
-    ) -> tuple[Matrix, Mask]:
-        """The places, and which events have none."""
+    def _placed(self, events: Events, parents: Indices, rng: np.random.Generator) -> Matrix:
         scatter, past, places = self._scatter, self._past, np.empty((2, parents.size))
         free, own, old = parents == BACKGROUND, parents >= 0, parents <= EARLIER
         places[:, free] = scatter.background.draw(int(free.sum()), rng)
@@ -91,7 +94,7 @@ class ScatteredRuns:
                 scatter, past.marks[rows], rng, self._share
             )
         _add_ancestors(places, parents.copy())
-        return places, np.zeros(parents.size, bool)
+        return places
 
 
 def _add_ancestors(values: Matrix, above: Indices) -> None:

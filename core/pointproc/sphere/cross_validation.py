@@ -14,13 +14,14 @@ from pointproc.numerics.threads import map_chunks
 from pointproc.sphere.background import SCALES, TAIL, MixedBackground, envelope
 from pointproc.sphere.lattice import masses
 from pointproc.sphere.law_kernel import smoothed_sums
-from pointproc.sphere.pairs import Forest
+from pointproc.sphere.pairs import Forest, Pairs
 from pointproc.sphere.scene import Scene, neighbours
 from pointproc.sphere.sources import Sources
 
 _LEFT_OUT = 0.25  # Of the window, on each side.
 _NEIGHBOURS = 5
 _SHARE = 0.01  # ε
+_NEGLIGIBLE = 0.004  # A share of u below which pairs are thinned.
 
 
 class CrossValidation:
@@ -40,13 +41,22 @@ class CrossValidation:
         self._left_out = times.searchsorted(times - gap, "right"), times.searchsorted(times + gap)
         # A guess at φ steers the pairs: an event among its contemporaries is seldom background.
         guess = np.sum(abs(times[nearest] - times[:, None]) < gap / 10, axis=1).clip(1) ** -2.0
+        heights = guess * np.sqrt(self._spreads)
+
+        def held(pairs: Pairs) -> Pairs:
+            if not scene.share(_SHARE):
+                return pairs
+            spreads = self._spreads[pairs.sources] + pairs.areas
+            values = pairs.factors * heights[pairs.sources] / (spreads * np.sqrt(spreads))
+            return pairs.thinned(values, scene.share(_NEGLIGIBLE) * pairs.summed(values), 0.1)
+
         self._pairs = Forest(Sources.round(times, points), is_causal=False).draw(
             times,
             points,
             envelope(guess / guess.sum(), self._spreads),
             np.full(rows.size, 0.03 / scene.area),
             scene.share(_SHARE),
-            lambda pairs: pairs,
+            held,
             gap,
         )
 

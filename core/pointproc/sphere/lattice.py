@@ -1,18 +1,21 @@
-"""The integral of the triggered intensity over region and window, as one more sum over pairs."""
+"""The integral of the triggered intensity over region and window, as a sum over a lattice."""
 
-from functools import cache
+from functools import cache, reduce
+from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial import chebyshev
 
 from pointproc.numerics.arrays import Matrix, SingleMatrix, Span, Vector
 from pointproc.numerics.threads import map_chunks, split
+from pointproc.progress import checkpoint
 from pointproc.space.frame import Frame
 from pointproc.space.radial_kernel import STENCIL
 from pointproc.sphere import lattice_kernel
 from pointproc.sphere.lattice_kernel import AREAS, STEP
-from pointproc.sphere.pairs import Pairs
 from pointproc.sphere.points import holds, outline
 from pointproc.sphere.sources import Sources
+from pointproc.sphere.spacing_kernel import WIDEST
 
 SHORTEST = 1e-13  # The first lag of the lattice, as a share of the longest.
 
@@ -58,10 +61,18 @@ def masses(inside: SingleMatrix, spreads: Vector, tails: Vector | float) -> Vect
     return np.concatenate(map_chunks(part, split(0, spreads.size, 20_000))).clip(0)
 
 
-def exposure_pairs(
-    sources: Sources, inside: SingleMatrix, window: Span
-) -> tuple[Matrix, list[Pairs]]:
-    """Made-up sources as rows of time and mark, and pairs whose sum is ∫∫ Σ w for any law."""
+class Lattice(NamedTuple):
+    """For any law, ∫∫ Σ w is the sum of w at these nodes times the `weights` on those axes."""
+
+    lags: Vector
+    marks: Vector
+    spacings: Vector
+    areas: Vector
+    weights: Matrix
+
+
+def lattice_of(sources: Sources, inside: SingleMatrix, window: Span, spacing_nodes: int) -> Lattice:
+    """In z, w is taken as the polynomial through so many of Chebyshev's nodes."""
     lags = (
         SHORTEST * (window[1] - min(sources.times[0], window[0])) * np.exp(STEP * np.arange(_LAGS))
     )
@@ -72,21 +83,23 @@ def exposure_pairs(
     positions = np.log(spans.clip(lags[0]) / lags[0]) / STEP
     stages = np.column_stack([factors, (own - lowest) / _MARK_STEP, *positions])
 
-    def part(chunk: tuple[int, int]) -> Matrix:
-        rows = slice(*chunk)
-        return lattice_kernel.exposure_weights(inside[rows], stages[rows], marks.size, _LAGS)
+    nodes, spacings = chebyshev.chebpts2(spacing_nodes), sources.spacings[sources.owners] / WIDEST
+    to_nodes = np.linalg.inv(chebyshev.chebvander(nodes, spacing_nodes - 1))
 
-    sums = np.sum(map_chunks(part, split(0, len(stages), 30_000)), axis=0)
-    weights = np.einsum("mka,ku->mua", sums.reshape(marks.size, _LAGS, -1), _up_to(_LAGS) * lags)
+    def part(chunk: tuple[int, int]) -> Matrix:
+        sums = np.zeros((_LAGS * marks.size, spacing_nodes * AREAS.size))
+        for rows in (slice(*piece) for piece in split(*chunk, 5000)):
+            checkpoint()
+            by_z = np.einsum(
+                "ik,kn", chebyshev.chebvander(spacings[rows], nodes.size - 1), to_nodes
+            )
+            lattice_kernel.add_exposure(inside[rows], stages[rows], by_z.copy(), marks.size, sums)
+        return sums
+
+    chunks = split(0, len(stages), max(10_000, len(stages) // 8 + 1))
+    sums = reduce(np.add, map_chunks(part, chunks)).reshape(_LAGS, -1)
+    weights = np.einsum("ku,kn->un", _up_to(_LAGS) * lags, sums)
+    weights = weights.reshape(_LAGS, marks.size, spacing_nodes, AREAS.size)
     weights *= np.exp(-_USUAL_GROWTH * marks)[:, None, None]
-    rows, columns = np.nonzero(weights := weights.reshape(-1, AREAS.size))
-    arrays = (
-        rows.astype(np.int32),
-        AREAS[columns].astype(np.float32),
-        weights[rows, columns].astype(np.float32),
-    )
-    pairs = [
-        Pairs(np.zeros(1), np.array([last - first]), *(each[first:last] for each in arrays))  # type: ignore[arg-type]
-        for first, last in split(0, rows.size, 60_000)
-    ]
-    return np.column_stack([np.tile(-lags, marks.size), np.repeat(marks, _LAGS)]), pairs
+    used = weights.any(axis=(0, 1, 2))
+    return Lattice(lags, marks, WIDEST * nodes, AREAS[used], weights.compress(used, axis=3))

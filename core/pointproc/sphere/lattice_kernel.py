@@ -128,28 +128,26 @@ def masses(weights: SingleMatrix, spreads: Vector, tails: Vector) -> Vector:
 
 
 @kernel
-def exposure_weights(weights: SingleMatrix, stages: Matrix, marks: int, lags: int) -> Matrix:
-    """By mark and lag together, and by area: the weights of a law's integral up to each lag.
+def add_exposure(
+    weights: SingleMatrix, stages: Matrix, by_spacing: Matrix, marks: int, sums: Sheet
+) -> None:
+    """The weights of a law's integral up to each lag: by lag and mark, and by spacing and area.
 
     A stage has a factor and three positions: its mark, and the lags at which it enters and leaves.
     """
-    found, by_mark, by_lag = (
-        np.zeros((marks * lags, AREAS.size)),
-        np.empty(STENCIL),
-        np.empty(STENCIL),
-    )
+    by_mark, by_lag, own = np.empty(STENCIL), np.empty(STENCIL), np.empty(sums.shape[1])
     for i in range(len(stages)):
         lowest = _stencil(stages[i, 1], by_mark)
+        for node in range(by_spacing.shape[1]):
+            for k in range(AREAS.size):
+                own[node * AREAS.size + k] = by_spacing[i, node] * weights[i, k]
         for end in range(2):
             first = _stencil(stages[i, 2 + end], by_lag)
-            if first < 0:
+            if first < 0 or stages[i, 0] == 0:
                 continue
-            for a in range(STENCIL):
-                for b in range(STENCIL):
-                    weight, row = (
-                        (2 * end - 1) * stages[i, 0] * by_mark[a] * by_lag[b],
-                        (lowest + a) * lags + first + b,
-                    )
-                    for k in range(AREAS.size):
-                        found[row, k] += weight * weights[i, k]
-    return found
+            for b in range(STENCIL):
+                for a in range(STENCIL):
+                    weight = (2 * end - 1) * stages[i, 0] * by_mark[a] * by_lag[b]
+                    row = sums[(first + b) * marks + lowest + a]
+                    for k in range(own.size):
+                        row[k] += weight * own[k]

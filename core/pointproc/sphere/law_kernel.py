@@ -1,9 +1,12 @@
 """What a source adds to λ at a lag u and an area A, summed over pairs, with its derivatives.
 
-    w = e^(αm) (u + c)^(−p) e^(−u/τ) · ν/σ (1 + A/σ)^(−1−ν),  σ = D e^(γm) + floor,  ν = q − 1.
+    w = e^(αm) (u + c)^(−p) e^(−u/τ) · ν/σ (1 + A/σ)^(−1−ν),
+    σ = D e^(γm) + ν · floor,  ν = (q − 1) e^(−κz).
 
-`law` is c, α, p, τ, D, q, γ and the floor. `events` has a row of time, m and σ for each source.
-Derivatives are by ln c, α, p, ln τ, ln D, ln ν and γ.
+So no kernel's peak exceeds 1/floor, however steep its tail.
+
+`law` is c, α, p, τ, D, q, γ, κ and the floor. `events` has a row of time, m, σ, ν and z for each
+source. Derivatives are by ln c, α, p, ln τ, ln D, ln(q − 1), γ and κ.
 """
 
 from __future__ import annotations
@@ -14,38 +17,67 @@ from pointproc.numerics.arrays import Buffer, Indices, Matrix, Rows, Singles, Ve
 from pointproc.numerics.jit import helper, kernel
 from pointproc.numerics.vector_math import exp, exp_moments, log
 
-SHAPES = 7
+SHAPES = 8
+# The second derivatives of ln w that are not 0, in the order in which `_weigh` writes them.
+BENT = (0, 0), (0, 2), (3, 3), *((j, k) for j in range(4, SHAPES) for k in range(j, SHAPES))
+_BENDS = np.full((SHAPES, SHAPES), -1)
+_BENDS[*np.transpose(BENT)] = range(len(BENT))
 # Rows of one array of scratch. At fixed offsets, LLVM can tell that they do not overlap.
 _B = 256
-_LAG, _AREA, _SPREAD, _W, _ONES, _SCORE, _BEND, _END = (_B * k for k in (0, 1, 2, 3, 4, 5, 12, 21))
+_LAG, _AREA, _SPREAD, _TAIL, _Z, _ONES, _W, _SCORE = (_B * k for k in range(8))
+_BEND, _END = _SCORE + _B * SHAPES, _SCORE + _B * (SHAPES + len(BENT))
 _MARK = _SCORE + _B  # The score of α.
-# The second derivatives of ln w that are not 0, in the order in which `_weigh` writes them.
-_BENT = (0, 0), (0, 2), (3, 3), (4, 4), (4, 5), (4, 6), (5, 5), (5, 6), (6, 6)
-_BENDS = np.full((SHAPES, SHAPES), -1)
-_BENDS[*np.transpose(_BENT)] = range(len(_BENT))
+
+
+@helper
+def _load(
+    s: Buffer, i: int, lag: float, area: float, factor: float, events: Matrix, row: int
+) -> None:
+    s[_LAG + i], s[_AREA + i], s[_W + i], s[_MARK + i] = lag, area, factor, events[row, 1]
+    s[_SPREAD + i], s[_TAIL + i], s[_Z + i] = events[row, 2], events[row, 3], events[row, 4]
 
 
 @helper
 def _weigh(s: Buffer, count: int, law: Vector, full: bool) -> None:
     """Multiply the factors by w. If `full`, also write the derivatives of ln w."""
-    c, alpha, p, rate, q, floor = law[0], law[1], law[2], 1 / law[3], law[5], law[7]
+    c, alpha, p, rate, floor = law[0], law[1], law[2], 1 / law[3], law[8]
     for i in range(count):
-        u, m, inverse = s[_LAG + i], s[_MARK + i], 1 / s[_SPREAD + i]
-        ratio = 1 + s[_AREA + i] * inverse
+        u, m, inverse, nu = s[_LAG + i], s[_MARK + i], 1 / s[_SPREAD + i], s[_TAIL + i]
+        ratio, q = 1 + s[_AREA + i] * inverse, 1 + nu
         late, far = log(u + c), log(ratio)
-        s[_W + i] *= (q - 1) * inverse * exp(alpha * m - p * late - u * rate - q * far)
+        s[_W + i] *= nu * inverse * exp(alpha * m - p * late - u * rate - q * far)
         if full:
-            early, rho, own = c / (u + c), 1 - 1 / ratio, 1 - floor * inverse
-            by_d, by_d_nu = (q * rho - 1) * own, (q - 1) * rho * own
-            by_d_d = by_d * (1 - own) - q * rho * (1 - rho) * own * own
+            early, rho, floored, z = c / (u + c), 1 - 1 / ratio, nu * floor * inverse, -s[_Z + i]
+            own, slope, bend = 1 - floored, q * rho - 1, -q * rho * (1 - rho)  # These two by ln σ.
+            by_d, by_nu, both = slope * own, 1 - nu * far + slope * floored, slope * own * floored
+            by_d_d, by_d_nu = bend * own * own + both, (nu * rho + bend * floored) * own - both
+            by_nu_nu = (2 * nu * rho + bend * floored) * floored + both - nu * far
             s[_SCORE + i], s[_SCORE + 2 * _B + i] = -p * early, -late
             s[_SCORE + 3 * _B + i], s[_SCORE + 4 * _B + i] = u * rate, by_d
-            s[_SCORE + 5 * _B + i], s[_SCORE + 6 * _B + i] = 1 - (q - 1) * far, m * by_d
+            s[_SCORE + 5 * _B + i], s[_SCORE + 6 * _B + i] = by_nu, m * by_d
+            s[_SCORE + 7 * _B + i] = z * by_nu
             s[_BEND + i], s[_BEND + _B + i] = -p * early * (1 - early), -early
             s[_BEND + 2 * _B + i], s[_BEND + 3 * _B + i] = -u * rate, by_d_d
             s[_BEND + 4 * _B + i], s[_BEND + 5 * _B + i] = by_d_nu, m * by_d_d
-            s[_BEND + 6 * _B + i], s[_BEND + 7 * _B + i] = (1 - q) * far, m * by_d_nu
-            s[_BEND + 8 * _B + i] = m * m * by_d_d
+            s[_BEND + 6 * _B + i], s[_BEND + 7 * _B + i] = z * by_d_nu, by_nu_nu
+            s[_BEND + 8 * _B + i], s[_BEND + 9 * _B + i] = m * by_d_nu, z * by_nu_nu
+            s[_BEND + 10 * _B + i], s[_BEND + 11 * _B + i] = m * m * by_d_d, m * z * by_d_nu
+            s[_BEND + 12 * _B + i] = z * z * by_nu_nu
+
+
+@kernel
+def pair_scores(lags: Vector, areas: Vector, events: Matrix, law: Vector) -> Matrix:
+    """For each event at its lag and area, a column: w, the scores, and the `BENT` derivatives."""
+    found, s = np.empty((1 + SHAPES + len(BENT), lags.size)), np.zeros(_END)
+    for first in range(0, lags.size, _B):
+        count = min(_B, lags.size - first)
+        for i in range(count):
+            _load(s, i, lags[first + i], areas[first + i], 1.0, events, first + i)
+        _weigh(s, count, law, True)
+        for row in range(len(found)):
+            for i in range(count):
+                found[row, first + i] = s[_W + _B * row + i]
+    return found
 
 
 @kernel
@@ -66,9 +98,8 @@ def pair_rates(
             while ends[query] <= first + i:
                 query += 1
             source = sources[first + i]
-            s[_LAG + i], s[_MARK + i] = times[query] - events[source, 0], events[source, 1]
-            s[_SPREAD + i], s[_AREA + i] = events[source, 2], areas[first + i]
-            s[_W + i] = factors[first + i]
+            lag = times[query] - events[source, 0]
+            _load(s, i, lag, areas[first + i], factors[first + i], events, source)
         _weigh(s, count, law, False)
         for i in range(count):
             rates[first + i] = s[_W + i]
@@ -92,32 +123,34 @@ def pair_rows(
     factors: Singles,
     events: Matrix,
     law: Vector,
+    wanted: Indices,
 ) -> Matrix:
-    """For each query a column: Σ w, its first derivatives, and the triangle of its second ones."""
+    """For each query a column: Σ w, its first derivatives, and the triangle of its second ones.
+
+    Those by a shape that is not `wanted` are left at 0.
+    """
     rows, s = np.zeros((1 + SHAPES + SHAPES * (SHAPES + 1) // 2, times.size)), np.ones(_END + _B)
     for query in range(times.size):
         for first in range(ends[query - 1] if query else 0, ends[query], _B):
             count = min(_B, ends[query] - first)
             for i in range(count):
                 source = sources[first + i]
-                s[_LAG + i], s[_MARK + i] = times[query] - events[source, 0], events[source, 1]
-                s[_SPREAD + i], s[_AREA + i] = events[source, 2], areas[first + i]
-                s[_W + i] = factors[first + i]
+                lag = times[query] - events[source, 0]
+                _load(s, i, lag, areas[first + i], factors[first + i], events, source)
             n = (count + 31) // 32 * 32  # Whole vectors leave no scalar loop behind.
             for i in range(count, n):
                 s[_W + i] = 0.0
             _weigh(s, n, law, True)
             rows[0, query] += _dot(s, _W, _ONES, n)
-            row = 1 + SHAPES
-            for j in range(SHAPES):
+            for place, j in enumerate(wanted):
                 for i in range(n):
                     s[_END + i] = s[_W + i] * s[np.uint64(_SCORE + _B * j + i)]
                 rows[1 + j, query] += _dot(s, _END, _ONES, n)
-                for k in range(j, SHAPES):
+                for k in wanted[place:]:
+                    row = 1 + SHAPES * (j + 1) - j * (j + 1) // 2 + k
                     rows[row, query] += _dot(s, _END, _SCORE + _B * k, n)
                     if _BENDS[j, k] >= 0:
                         rows[row, query] += _dot(s, _W, _BEND + _B * _BENDS[j, k], n)
-                    row += 1
     return rows
 
 

@@ -11,12 +11,13 @@ from pointproc.numerics.arrays import Indices, Matrix, Rows, Singles, Vector
 from pointproc.numerics.threads import map_chunks, split
 from pointproc.sphere import tree_kernel
 from pointproc.sphere.sources import Sources
-from pointproc.sphere.tree_kernel import LEAF, SMALLEST_BLOCK
+from pointproc.sphere.tree_kernel import LEAF, SMALLEST_BLOCK, WEIGHTS
 
 T = TypeVar("T")
 
 _QUERIES_IN_A_CHUNK = 1500
 _PAIRS_IN_A_CHUNK = 1_000_000
+_NODES = 5  # In ln A, at which cells are weighed if their sources' tails differ.
 
 
 class Pairs(NamedTuple):
@@ -34,14 +35,32 @@ class Pairs(NamedTuple):
         begins = np.append(0, self.ends[:-1])
         return np.where(begins < self.ends, np.add.reduceat(np.append(values, 0), begins), 0)
 
+    def thinned(self, values: Vector, enough: Vector, least: float) -> "Pairs":
+        """Without most of those that add next to nothing. The rest count for them, without bias.
+
+        A pair stays with the chance value/enough, with `enough` by query, but at least `least`.
+        """
+        chances = (values / np.repeat(enough.clip(1e-300), np.diff(self.ends, prepend=0))).clip(
+            least, 1
+        )
+        offset = np.random.default_rng(self.first).random()
+        kept = np.flatnonzero(np.diff(np.floor(chances.cumsum() + offset), prepend=0))
+        factors = (self.factors[kept] / chances[kept]).astype(np.float32)
+        ends = kept.searchsorted(self.ends)
+        return Pairs(self.times, ends, self.sources[kept], self.areas[kept], factors, self.first)
+
 
 @dataclass(frozen=True, eq=False)
 class Envelope:
-    """Roughly what each source adds. It decides only how precise the sums are, not their means."""
+    """Roughly what each source adds. It decides only how precise the sums are, not their means.
+
+    `steeper` is by how much each source's own q exceeds the law's.
+    """
 
     log_weights: Vector
     spreads: Vector
     law: Vector
+    steeper: Vector | float = 0.0
 
 
 class Forest:
@@ -75,19 +94,30 @@ class Forest:
         """
         sources, count = self.sources, self.sources.times.size
         top = float(envelope.log_weights.max())
-        weights = (envelope.log_weights - top).clip(np.log(1e-14 * count))
+        weights, steeper = envelope.log_weights - top, np.broadcast_to(envelope.steeper, count)
+        least, nodes = np.log(envelope.spreads.min()), _NODES if steeper.any() else 1
+        widest = np.log1p(np.pi * np.sum(np.ptp(sources.points, axis=0) ** 2))
+        step = max(widest - least, 1) / (_NODES - 1)
+        heights = weights[:, None] - np.outer(steeper, least + step * np.arange(nodes))
+        tops = heights.max(axis=0)
+        heights = np.exp((heights - tops).clip(-60))
+        # Members are drawn by a blend of what they add at each distance.
+        chances = np.einsum("ik,k->i", heights, 1 / heights.sum(axis=0))
+        chances = (chances / chances.max()).clip(1e-14 * count)
         facts = np.column_stack(
-            [sources.points, sources.times, weights, envelope.spreads, sources.reaches]
+            [sources.points, sources.times, weights, envelope.spreads, sources.reaches, steeper]
         )
+        law = np.array([*envelope.law, least, 1 / step])
         acting = (
             sources.times.searchsorted(times) if self._is_causal else np.full(times.size, count)
         )
         begun = floors * np.exp(-np.clip(top, -300, 300))
         queries = np.column_stack([points, times, acting, begun, np.arange(times.size)])
-        given = facts, sources.first_ruptures, sources.ruptures, *self._trees(facts, share > 0)
+        trees = self._trees((facts, chances, heights, tops), share > 0)
+        given = facts, sources.first_ruptures, sources.ruptures, *trees
 
         def part(chunk: tuple[int, int]) -> T:
-            rows, how = slice(*chunk), (envelope.law, self._sizes[0], share, gap)
+            rows, how = slice(*chunk), (law, self._sizes[0], share, gap)
             return use(
                 Pairs(times[rows], *tree_kernel.draw_pairs(queries[rows], *given, *how), chunk[0])
             )
@@ -95,18 +125,20 @@ class Forest:
         size = _QUERIES_IN_A_CHUNK if share else max(_PAIRS_IN_A_CHUNK // count, 1)
         return map_chunks(part, split(0, times.size, size))
 
-    def _trees(self, facts: Matrix, are_needed: bool) -> tuple[Rows, Singles, Vector]:
-        sizes, count = self._sizes if are_needed else [], len(facts)
+    def _trees(
+        self, weighed: tuple[Matrix, Vector, Matrix, Vector], are_needed: bool
+    ) -> tuple[Rows, Singles, Vector]:
+        sizes, count = self._sizes if are_needed else [], len(weighed[0])
         orders = self._orders if are_needed else np.empty(0, np.int32)
         width = 2 * -(-count // self._sizes[-1]) * self._sizes[-1] // LEAF
-        cells = np.empty((len(sizes), width, 9), np.float32)
+        cells = np.empty((len(sizes), width, WEIGHTS + weighed[3].size), np.float32)
         running = np.empty((len(sizes), count + 1))
 
         def weigh(level: int) -> None:
             order = orders[level * count : (level + 1) * count]
             cells[level], running[level] = tree_kernel.weigh_cells(
-                order, facts, sizes[level], width
+                order, *weighed, sizes[level], width
             )
 
         map_chunks(weigh, range(len(sizes)))
-        return orders, cells.reshape(-1, 9), running.ravel()
+        return orders, cells.reshape(-1, cells.shape[2]), running.ravel()

@@ -7,16 +7,22 @@ are taken on the equal-area map about its centre. A contour at a distance r hold
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from pointproc.catalog.region import EARTH_RADIUS
-from pointproc.numerics.arrays import Buffer, Indices, Matrix, Sheet, Vector
+from pointproc.numerics.arrays import Buffer, Indices, Matrix, Vector
 from pointproc.numerics.jit import helper, kernel
 
 Triple = tuple[float, float, float]
 
+# A rupture is learnt from the first 4, 8, … 512 events nearby within 30 days.
+FIRST_COUNT, LAST_COUNT, LONGEST_LAG = 4, 512, 30.0
+
+_LARGE = 2.0  # Above the reference magnitude.
+_LOCATION_MARGIN = 2.0  # km
 _OUTLYING = 8.0  # A squared distance in standard deviations.
 
 
@@ -108,28 +114,33 @@ def fit_segment(points: Matrix, source: int, last: int, radius: float, out: Buff
 
 
 @helper
-def is_milestone(count: int, first: int) -> bool:
+def search_radius(mark: Any, reference: float) -> Any:
+    """How far aftershocks outline a rupture, in km, or 0 for an event that is too small for one.
+
+    It is the subsurface length of Wells and Coppersmith (1994), and a margin. Takes arrays too.
+    """
+    length = 10 ** (0.59 * np.minimum(mark + reference, 10) - 2.44)
+    return (mark >= _LARGE - 1e-6) * (length + _LOCATION_MARGIN)
+
+
+@helper
+def is_milestone(count: int) -> bool:
     """A rupture is learnt anew each time that its aftershocks have doubled."""
-    return count >= first and count & (count - 1) == 0
+    return count >= FIRST_COUNT and count & (count - 1) == 0
 
 
 @kernel
-def learn_ruptures(
-    times: Vector, points: Matrix, large: Indices, radii: Vector, rule: Vector
-) -> Matrix:
-    """Rows of a source, the time after which a segment holds for it, and that segment.
-
-    `rule` has the first and the last count of aftershocks to learn from, and their longest lag.
-    """
+def learn_ruptures(times: Vector, points: Matrix, large: Indices, radii: Vector) -> Matrix:
+    """Rows of a source, the time after which a segment holds for it, and that segment."""
     found, size = np.empty((large.size * 12, 9)), 0
     for k in range(large.size):
         source, count = large[k], 0
         for row in range(source + 1, times.size):
-            if count >= rule[1] or times[row] - times[source] > rule[2]:
+            if count >= LAST_COUNT or times[row] - times[source] > LONGEST_LAG:
                 break
             if squared_chord(points[row], points[source]) <= radii[k] ** 2:
                 count += 1
-                if is_milestone(count, int(rule[0])):
+                if is_milestone(count):
                     found[size, 0], found[size, 1] = source, times[row]
                     fit_segment(points, source, row, radii[k], found[size, 2:])
                     size += 1
@@ -137,37 +148,15 @@ def learn_ruptures(
 
 
 @kernel
-def place_offspring(
-    rng: Generator, events: Matrix, points: Sheet, earlier: Matrix, rule: Vector
-) -> None:
-    """Fill in the points of simulated offspring in time order, learning ruptures on the way.
-
-    `events` has rows of a time, a parent as in `Events`, the area of the contour to land on, and
-    the radius to learn within. `earlier` has the segments of the past. Immigrants have points.
-    """
-    segments, counts = np.zeros((len(events), 7)), np.zeros(len(events), np.intp)
-    active, size = np.empty(len(events), np.intp), 0
-    for j in range(len(events)):
-        parent = int(events[j, 1])
-        if parent >= 0:
-            _land(rng, segments[parent], events[j, 2], points[j])
-        elif parent < -1:
-            _land(rng, earlier[-2 - parent], events[j, 2], points[j])
-        segments[j, 0], segments[j, 1], segments[j, 2] = points[j, 0], points[j, 1], points[j, 2]
-        kept = 0
-        for k in range(size):
-            source = active[k]
-            if counts[source] < rule[1] and events[j, 0] - events[source, 0] <= rule[2]:
-                active[kept], kept = source, kept + 1
-                if squared_chord(points[j], points[source]) <= events[source, 3] ** 2:
-                    counts[source] += 1
-                    if is_milestone(counts[source], int(rule[0])):
-                        fit_segment(points, source, j, events[source, 3], segments[source])
-        active[kept], size = j, kept + (events[j, 3] > 0)
+def landings(rng: Generator, segments: Matrix, areas: Vector) -> Matrix:
+    points = np.empty((areas.size, 3))
+    for j in range(areas.size):
+        land(rng, segments[j], areas[j], points[j])
+    return points
 
 
 @helper
-def _land(rng: Generator, segment: Vector, area: float, out: Buffer) -> None:
+def land(rng: Generator, segment: Vector, area: float, out: Buffer) -> None:
     """Evenly along the contour that holds this area."""
     length = segment[6]
     along = (segment[3], segment[4], segment[5]) if length > 0 else bearings(segment)[0]

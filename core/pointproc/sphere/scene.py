@@ -10,13 +10,16 @@ from pointproc.catalog.catalog import Selection
 from pointproc.numerics.arrays import Indices, Matrix, SingleMatrix, Vector
 from pointproc.progress import checkpoint
 from pointproc.space.frame import Frame
-from pointproc.sphere.lattice import exposure_pairs, inside_weights
-from pointproc.sphere.pairs import Forest, Pairs
+from pointproc.sphere.lattice import Lattice, inside_weights, lattice_of
+from pointproc.sphere.pairs import Forest
 from pointproc.sphere.points import area_of, points_at
 from pointproc.sphere.sources import Sources
 
 LEAST_AREA = 1e-5  # km², of any kernel.
 EXACT_UP_TO = 1_000_000  # Pairs.
+
+_LARGE = 300_000  # Events, from which on ε is as asked.
+_SPACING_NODES = 12
 
 
 class Scene:
@@ -29,10 +32,12 @@ class Scene:
         self.times, self.marks = sources.times_with_history - data.start, marks
         self.members = sources.indices.searchsorted(data.indices)
         self.targets, self.area = self.members[data.n_history :], area_of(frame)
+        self._lattices: dict[int, Lattice] = {}
 
     def share(self, wanted: float) -> float:
-        """ε for the sums over pairs, which is 0 where it is quick to take them all."""
-        return wanted if self.members.sum() > EXACT_UP_TO else 0.0
+        """ε for the sums over pairs, which a small catalog can afford smaller, down to 0."""
+        finer = min(math.sqrt(self.times.size / _LARGE), 1)
+        return wanted * finer if self.members.sum() > EXACT_UP_TO else 0.0
 
     @cached_property
     def sources(self) -> Sources:
@@ -49,9 +54,12 @@ class Scene:
         """For each stage of the sources."""
         return inside_weights(self.frame, self.sources.segments)
 
-    @cached_property
-    def exposure(self) -> tuple[Matrix, list[Pairs]]:
-        return exposure_pairs(self.sources, self.inside, (0.0, self.duration))
+    def lattice(self, with_spacings: bool) -> Lattice:
+        """At κ = 0, w and its derivatives are at most quadratic in z, so three nodes are exact."""
+        nodes = _SPACING_NODES if with_spacings else 3
+        if nodes not in self._lattices:
+            self._lattices[nodes] = lattice_of(self.sources, self.inside, (0, self.duration), nodes)
+        return self._lattices[nodes]
 
     @cached_property
     def n_repeats(self) -> int:
@@ -64,7 +72,7 @@ class Scene:
 
     @cached_property
     def grain(self) -> float:
-        """The area in km² that the coordinates cannot resolve, and that is added to every σ.
+        """The area in km² that the coordinates cannot resolve, and that no kernel's peak outdoes.
 
         Its width is the distance between neighbouring epicentres, at the quantile of the share
         that repeat. That is the step of rounded coordinates, and next to nothing for a few twins.

@@ -7,21 +7,13 @@ import numpy as np
 
 from pointproc.numerics.arrays import Indices, Matrix, Vector
 from pointproc.numerics.threads import map_chunks, split
-from pointproc.sphere.rupture_kernel import learn_ruptures
-
-# A rupture is learnt from the first 4, 8, … 512 events nearby within 30 days.
-RULE = np.array([4.0, 512.0, 30.0])
-_LARGE = 2.0  # Above the reference magnitude.
-_LOCATION_MARGIN = 2.0  # km
+from pointproc.sphere.rupture_kernel import learn_ruptures, search_radius
+from pointproc.sphere.spacing_kernel import log_spacings
 
 
-def search_radii(marks: Vector, reference: float) -> Vector:
-    """How far aftershocks outline a rupture, in km, or 0 for an event that is too small for one.
-
-    It is the subsurface length of Wells and Coppersmith (1994), and a margin.
-    """
-    lengths = 10 ** (0.59 * (marks + reference).clip(max=10) - 2.44)
-    return np.where(marks >= _LARGE - 1e-6, lengths + _LOCATION_MARGIN, 0.0)
+def usual_spacing(reference: float) -> float:
+    """s₀ in km, about which the spacings of a catalog with this reference magnitude lie."""
+    return float(10 ** (min(max(reference, -20), 20) / 2 - 1) / 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,22 +24,39 @@ class Sources:
     marks: Vector
     points: Matrix
     ruptures: Matrix
+    reference: float = 0.0
+    neighbours: "Sources | None" = None  # Among which spacings are measured, if not among these.
 
     @classmethod
     def learnt(cls, times: Vector, marks: Vector, points: Matrix, reference: float) -> "Sources":
-        radii = search_radii(marks, reference)
+        radii = search_radius(marks, reference)
         large = np.flatnonzero(radii)
 
         def part(chunk: tuple[int, int]) -> Matrix:
             own = large[slice(*chunk)]
-            return learn_ruptures(times, points, own, radii[own], RULE)
+            return learn_ruptures(times, points, own, radii[own])
 
         parts = map_chunks(part, split(0, large.size, 300))
-        return cls(times, marks, points, np.vstack([np.empty((0, 9)), *parts]))
+        return cls(times, marks, points, np.vstack([np.empty((0, 9)), *parts]), reference)
 
     @classmethod
     def round(cls, times: Vector, points: Matrix) -> "Sources":
         return cls(times, np.zeros(times.size), points, np.empty((0, 9)))
+
+    @cached_property
+    def spacings(self) -> Vector:
+        """z of each source."""
+        return (self.neighbours or self).spacings_at(self.times, self.points)
+
+    def spacings_at(self, times: Vector, points: Matrix) -> Vector:
+        """z = ln(s/s₀) of further events, as in `log_spacing`."""
+        columns, counts = self.points.T.copy(), self.times.searchsorted(times)
+
+        def part(chunk: tuple[int, int]) -> Vector:
+            rows = slice(*chunk)
+            return log_spacings(columns, counts[rows], points[rows], usual_spacing(self.reference))
+
+        return np.concatenate([np.empty(0), *map_chunks(part, split(0, times.size, 10_000))])
 
     @cached_property
     def first_ruptures(self) -> Indices:

@@ -4,6 +4,9 @@ The sources are cut into blocks of 16, 32, 64, … in time order, and each block
 source adds about e^weight (u + c)^(−p) e^(−u/τ) (σ + A)^(−q) at a lag u and an area A; `law` is c,
 p, 1/τ and q. A cell is opened if it could add more than a share ε of what has been gathered.
 Otherwise one member, drawn by weight, stands for it. That is unbiased for any kernel at all.
+
+Where the sources' own q differ, a cell's weight depends on L = ln(σ + A). It is convex in L, so its
+values at a few nodes bound it between them. `law` ends with the first node and 1 over their step.
 """
 
 from __future__ import annotations
@@ -19,7 +22,7 @@ from pointproc.sphere.rupture_kernel import area_to
 
 LEAF = 4
 SMALLEST_BLOCK = 16
-_AGE, _WEIGHT, _SPREAD = 6, 7, 8  # A cell's columns, after the two corners of its box.
+_AGE, _SPREAD, WEIGHTS = 6, 7, 8  # A cell's columns, after the two corners of its box.
 
 
 @kernel
@@ -59,14 +62,23 @@ def _select(keys: Vector, order: Rows, low: int, high: int, rank: int) -> None:
 
 
 @kernel
-def weigh_cells(order: Rows, facts: Matrix, size: int, width: int) -> tuple[SingleMatrix, Vector]:
-    """The cells of each block as a heap, and the running sum of the weights in this order.
+def weigh_cells(
+    order: Rows,
+    facts: Matrix,
+    chances: Vector,
+    heights: Matrix,
+    tops: Vector,
+    size: int,
+    width: int,
+) -> tuple[SingleMatrix, Vector]:
+    """The cells of each block as a heap, and the running sum of the `chances` in this order.
 
-    `facts` has a row for each source: its point, time, log weight, σ and reach.
+    `facts` has a row for each source: its point, time, log weight, σ, reach and excess in q. Its
+    weights at the nodes are `heights` times e^`tops`.
     """
-    cells, running = np.zeros((width, 9), np.float32), np.zeros(order.size + 1)
+    cells, running = np.zeros((width, WEIGHTS + tops.size), np.float32), np.zeros(order.size + 1)
     for i in range(order.size):
-        running[i + 1] = running[i] + exp(facts[order[i], 4])
+        running[i + 1] = running[i] + chances[order[i]]
     for begin in range(0, order.size, size):
         heap, latest = cells[2 * begin // LEAF :], facts[min(begin + size, order.size) - 1, 3]
         span, row = LEAF, size // LEAF
@@ -76,7 +88,6 @@ def weigh_cells(order: Rows, facts: Matrix, size: int, width: int) -> tuple[Sing
                 last = min(first + span, order.size)
                 cell[0] = cell[1] = cell[2] = cell[_AGE] = cell[_SPREAD] = 1e30
                 cell[3] = cell[4] = cell[5] = -1e30
-                cell[_WEIGHT] = rough_log(running[last] - running[first] + 1e-300)
                 if span == LEAF:
                     for i in range(first, last):
                         own = facts[order[i]]
@@ -85,13 +96,20 @@ def weigh_cells(order: Rows, facts: Matrix, size: int, width: int) -> tuple[Sing
                             cell[3 + axis] = max(cell[3 + axis], own[axis] + own[6])
                         cell[_AGE] = min(cell[_AGE], latest - own[3])
                         cell[_SPREAD] = min(cell[_SPREAD], own[5])
+                        for node in range(tops.size):
+                            cell[WEIGHTS + node] += heights[order[i], node]
                 else:
                     one, other = heap[2 * (row + k)], heap[2 * (row + k) + 1]
                     for column in (0, 1, 2, _AGE, _SPREAD):
                         cell[column] = min(one[column], other[column])
                     for column in range(3, 6):
                         cell[column] = max(one[column], other[column])
+                    for column in range(WEIGHTS, cell.size):
+                        cell[column] = one[column] + other[column]
             span, row = 2 * span, row // 2
+    for row in range(width):
+        for node in range(tops.size):
+            cells[row, WEIGHTS + node] = tops[node] + rough_log(cells[row, WEIGHTS + node] + 1e-300)
     return cells, running
 
 
@@ -104,8 +122,20 @@ def _least_area(cells: SingleMatrix, cell: int, x: float, y: float, z: float) ->
 
 
 @helper
-def _log_decay(law: Vector, lag: float, area: float) -> float:
-    return float(-law[1] * rough_log(abs(lag) + law[0]) - lag * law[2] - law[3] * rough_log(area))
+def _log_decay(law: Vector, lag: float, log_area: float) -> float:
+    return float(-law[1] * rough_log(abs(lag) + law[0]) - lag * law[2] - law[3] * log_area)
+
+
+@helper
+def _log_bound(law: Vector, cells: SingleMatrix, cell: int, age: float, area: float) -> float:
+    """Of what a cell adds, at that least area and that age of its block."""
+    far, weight = rough_log(cells[cell, _SPREAD] + area), float(cells[cell, WEIGHTS])
+    if cells.shape[1] > WEIGHTS + 1:
+        place = (far - law[4]) * law[5]
+        node = min(max(int(place), 0), cells.shape[1] - WEIGHTS - 2)
+        weight = float(cells[cell, WEIGHTS + node])
+        weight += (place - node) * (cells[cell, WEIGHTS + node + 1] - weight)
+    return weight + _log_decay(law, age + cells[cell, _AGE], far)
 
 
 @helper
@@ -169,7 +199,10 @@ def draw_pairs(
                     sources[size], areas[size], factors[size] = source, area, factor
                     size += 1
                     if levels:
-                        height = facts[source, 4] + _log_decay(law, lag, facts[source, 5] + area)
+                        far = rough_log(facts[source, 5] + area)
+                        height = (
+                            facts[source, 4] - facts[source, 7] * far + _log_decay(law, lag, far)
+                        )
                         gathered += factor * exp(height)
             if not depth:
                 if not edge:
@@ -188,8 +221,7 @@ def draw_pairs(
             last, factor, cell = min(first + span, total), 1.0, base + node
             if first >= last:
                 continue
-            decay = _log_decay(law, age + cells[cell, _AGE], cells[cell, _SPREAD] + nearness[depth])
-            if cells[cell, _WEIGHT] + decay < rough_log(share * gathered):
+            if _log_bound(law, cells, cell, age, nearness[depth]) < rough_log(share * gathered):
                 state = state * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
                 at = level * (total + 1)
                 whole = running[at + last] - running[at + first]

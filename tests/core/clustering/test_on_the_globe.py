@@ -10,18 +10,19 @@ from pointproc.clustering.progeny import direct_offspring
 from pointproc.clustering.zones import zones_of
 from pointproc.missing.backgrounds import Backgrounds
 from pointproc.simulation.events import Events
-from tests.direct_regional import REGION, on_faults, polar
+from tests.direct_regional import REGION, RICH, on_faults, polar
 from tests.missing_cases import study
 
 
 @pytest.fixture(scope="module")
 def fit():
-    return pp.fit(on_faults(300, 1).select(20, 300, 3, REGION), "etas-regional")
+    return pp.fit(on_faults(300, 1, RICH).select(20, 300, 3, REGION), "etas-regional", fixed=RICH)
 
 
 @pytest.fixture(scope="module")
 def sequence():
-    return pp.fit(pp.example_catalog().select("2019-07-06 03:30", None, 3.3), "etas-regional")
+    data = pp.example_catalog().select("2019-07-06 03:30", None, 3.3)
+    return pp.fit(data, "etas-regional", fixed={"kappa": 0.3, "w": 0.3, "tau2": 30, "D2": 3})
 
 
 @pytest.fixture(scope="module")
@@ -50,6 +51,7 @@ def test_direct_offspring_have_the_fitted_intensity(sequence):
         lambda means: rng.poisson(boost * means),
         rng,
         zones_of(parentage).ruptures,
+        zones_of(parentage).spacings,
     )
     edges, params = np.linspace(0, end, 6), np.append(0, parentage.params[1:])
     likelihood = sequence._model.bind(data)
@@ -74,8 +76,9 @@ def test_under_the_true_model_distances_and_the_map_agree_with_it(fit, figures_o
     assert 0.5 < residuals.std() < 1.15 and np.mean(abs(residuals) > 3) < 0.01
 
 
-def test_the_figures_show_a_wrong_distance_law(fit, figures_of):
-    wrong = pp.fit(fit.data, "etas-regional", fixed={"q": 4})
+def test_the_figures_show_a_wrong_distance_law(figures_of):
+    data = on_faults(300, 1).select(20, 300, 3, REGION)
+    wrong = pp.fit(data, "etas-regional", fixed={"q": 4, "w": 0, "kappa": 0})
     figure = figures_of(wrong)["distance-decay"]
     dots, model = figure["reconstructed"], figure["model"]
     ratios = dots.y / np.exp(np.interp(dots.x, model.x, np.log(model.y)))
@@ -83,7 +86,7 @@ def test_the_figures_show_a_wrong_distance_law(fit, figures_of):
 
 
 def test_the_correction_removes_the_bias_of_a_step():
-    results, hidden_share, _ = study("etas-regional", "steps", 260, 1, max_rounds=20)
+    results, hidden_share, _ = study("etas-regional", "steps", 260, 3, max_rounds=20)
     assert hidden_share > 0.2
     assert all(abs(results[name][1]) < abs(results[name][0]) / 3 for name in ("mu", "b"))
 
