@@ -4,22 +4,29 @@ import numpy as np
 
 import pointproc as pp
 from tests.benchmarks.measure import report
-from tests.direct_regional import REGION, TRUTH, on_faults
+from tests.direct_regional import REGION, RICH, TRUTH, on_faults
 
 RUNS = 60
 
 
 def main():
-    errors, chances, truths = [], [], []
+    for label, truth in (("without", TRUTH), ("with", RICH)):
+        print(f"  True {label} the optional terms:")
+        study(truth)
+
+
+def study(truth):
+    errors, chances, truths, right = [], [], [], []
     for seed in range(100, 100 + RUNS):
-        fit = pp.fit(on_faults(1100, seed).select(100, 1100, 3, REGION), "etas-regional")
+        fit = pp.fit(on_faults(1100, seed, truth).select(100, 1100, 3, REGION), "etas-regional")
         intervals = pp.wald_intervals(fit)
-        errors.append(
-            [intervals[name][0] <= value <= intervals[name][1] for name, value in TRUTH.items()]
-        )
+        right.append(set(fit.params) - set(fit.fixed) == set(truth))
+        ends = {name: intervals.get(name, (0, 0)) for name in truth}
+        errors.append([ends[name][0] <= value <= ends[name][1] for name, value in truth.items()])
         chances.append(pp.decluster(fit, seed).background_probability)
         truths.append(np.asarray(fit.data.to_catalog().columns["parent"]) == -1)
-    for name, share in zip(TRUTH, np.mean(errors, axis=0), strict=True):
+    report("fits that keep just the true terms", 100 * np.mean(right), "%")
+    for name, share in zip(truth, np.mean(errors, axis=0), strict=True):
         report(f"95% intervals that cover {name}", 100 * share, "%", at_least=85)
     chances, truths = np.concatenate(chances), np.concatenate(truths)
     for low in np.arange(0, 1, 0.2):

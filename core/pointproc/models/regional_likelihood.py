@@ -9,6 +9,7 @@ import numpy as np
 
 from pointproc.catalog.catalog import Selection
 from pointproc.errors import ModelError
+from pointproc.models.regional_findings import one_sequence, term_findings, zone_findings
 from pointproc.models.response import OmoriResponse
 from pointproc.models.space_time import SpaceTimeModel, background_share
 from pointproc.models.triggered import TriggeredLikelihood
@@ -23,7 +24,6 @@ from pointproc.sphere.mixture import SHAPES, Mixture
 from pointproc.sphere.points import points_at
 from pointproc.sphere.scene import Scene
 from pointproc.sphere.sources import usual_spacing
-from pointproc.text import counted, listed
 
 FEW_EVENTS = 200
 _OPTIONAL_TERMS = {"kappa": 0.0}, {"w": 0.0, "tau2": 1000.0, "D2": 1.0}
@@ -33,7 +33,7 @@ WITHOUT_OPTIONAL = _OPTIONAL_TERMS[0] | _OPTIONAL_TERMS[1]
 # final ones follow, when the parameters have all but settled.
 _DRAWS = ROUGH, ROUGH, FINE, None
 _EXACT_QUERIES = 200_000_000  # Pairs, up to which λ at given places is an exact sum.
-_MOST_SWEEPS = 200
+_PLAIN_SWEEPS, _MOST_SWEEPS = 15, 200
 _STEEPEST_KAPPA = 3.0  # Beyond, the lattice has too few nodes in z.
 
 
@@ -149,42 +149,16 @@ class RegionalLikelihood(TriggeredLikelihood):
         return region, *[few] * (self.data.n_events < FEW_EVENTS)
 
     def findings(self, params: Vector) -> Iterator[str]:
-        scene, ruptures = self.scene, self.scene.sources.ruptures
-        yield (
-            f"At the reference magnitude, the core of the aftershock zone has a radius of "
-            f"{math.sqrt(params[6] / math.pi):.2g} km. {self.shares_inside(params)[0]:.0%} of the "
-            "offspring stay in the region, and the branching ratio counts only those. Errors take "
-            "the background's shape as given."
+        yield from zone_findings(
+            self.scene, params, self.shares_inside(params)[0], self.background.grain
         )
-        yield from self._on_optional_terms(params)
-        if count := np.unique(ruptures[:, 0]).size:
-            yield f"The early aftershocks outline a rupture for {counted(count, 'event')}."
-        if scene.n_repeats:
-            yield (
-                f"An earlier epicentre recurs exactly in {counted(scene.n_repeats, 'event')}. "
-                f"Nothing is moved, and no zone is sharper than {self.background.grain:.2g} km²."
-            )
+        yield from term_findings(
+            self.scene, self.mixture(params[2:]), self.data.n_events >= FEW_EVENTS
+        )
 
-    def _on_optional_terms(self, params: Vector) -> Iterator[str]:
-        scene, (kappa, w) = self.scene, params[9:11]
-        if kappa:
-            tails = self.mixture(params[2:]).laws[0].sources(scene)[scene.targets, 3]
-            sparse, crowded = 1 + np.quantile(tails, [0.1, 0.9])
-            yield (
-                f"q is that of an event whose third nearest predecessor is "
-                f"{usual_spacing(scene.reference):.2g} km away. It runs from {sparse:.2f} in "
-                f"sparse places to {crowded:.2f} in crowded ones."
-            )
-        if w:
-            share = w * self.mixture(params[2:]).laws[1].exposure(scene)[0]
-            share /= math.exp(self.log_exposure(params).value)
-            yield (
-                f"{share:.0%} of the offspring are of the second kind, which ignores magnitude. "
-                "alpha, tau, D and gamma describe the rest, so they differ from other ETAS models'."
-            )
-        if not (kappa and w) and self.data.n_events >= FEW_EVENTS:
-            lacking = listed([name for name, value in (("kappa", kappa), ("w", w)) if not value])
-            yield f"Left out, at 0: {lacking}. A fit adds such a term only if it earns its place."
+    def remarks(self, params: Vector, fixed: Mapping[str, float]) -> Iterator[str]:
+        if "mu" not in fixed:
+            yield from one_sequence(self.scene, params[0] * self.extent)
 
     def shares_inside(self, params: Vector) -> Vector:
         scene, rows = self.scene, self.scene.targets
@@ -299,7 +273,7 @@ class RegionalLikelihood(TriggeredLikelihood):
         triggered = np.append(earlier, drawn.targets.values(mixture, floor * self._u_at_targets))
         fitted, duration = triggered[history:], self.data.duration
         offspring, shares, mix = math.exp(self.log_exposure(params).value), last.shares, last.mix
-        for _ in range(_MOST_SWEEPS):
+        for sweep in range(_MOST_SWEEPS):
             parts = last.validation.parts(shares)
             if not params[0]:
                 break
@@ -318,6 +292,8 @@ class RegionalLikelihood(TriggeredLikelihood):
             before, shares = shares, background_share(steady, params[1] * triggered)
             if abs(shares - before).mean() < precision:
                 break
+            if sweep > _PLAIN_SWEEPS:  # Cross-validated periods can feed each other in a cycle.
+                shares = before + (shares - before) * _PLAIN_SWEEPS / (sweep + _PLAIN_SWEEPS)
         background = last.validation.background(shares, mix, np.einsum("k,kj", mix, parts))
         model, this = (
             self.model.with_background(background),

@@ -2,6 +2,7 @@
 
 Each event leaves out all those within a quarter of the window, so that a cluster cannot pass for
 its own background. No part can then gain by being narrow, and their weights can be fitted.
+Where one sequence fills the window, no period is free of it, and the background stays even.
 """
 
 import math
@@ -20,8 +21,8 @@ from pointproc.sphere.sources import Sources
 
 _LEFT_OUT = 0.25  # Of the window, on each side.
 _NEIGHBOURS = 5
-_SHARE = 0.01  # ε
-_NEGLIGIBLE = 0.004  # A share of u below which pairs are thinned.
+_SHARE = 0.005  # ε
+_NEGLIGIBLE = 0.002  # A share of u below which pairs are thinned.
 
 
 class CrossValidation:
@@ -63,6 +64,8 @@ class CrossValidation:
     def parts(self, shares: Vector) -> Matrix:
         """A row for each part, as a density at each member. `shares` are the members' φ."""
         columns, even = np.column_stack([shares, self._spreads]), 1 / self._scene.area
+        if self._scene.main_shock is not None:
+            return np.full((SCALES.size + 1, shares.size), even)
         sums = np.hstack(
             map_chunks(lambda pairs: smoothed_sums(*pairs[1:5], columns, SCALES), self._pairs)
         )
@@ -77,6 +80,7 @@ class CrossValidation:
         kernels[:, :2], kernels[:, 3] = scene.places.T, scene.times + scene.start
         kernels[:, 2] = np.median(self._spreads)
         kernels[rows, 2], kernels[rows, 4], weights[rows] = self._spreads, held_out, shares
+        mix = mix if scene.main_shock is None else np.eye(mix.size)[0]
         factors = mix[1:] / (np.sum(self._masses * shares, axis=1) + 1)
         factors = np.append((mix[0] + factors.sum()) / scene.area, factors)
         return MixedBackground(scene.frame, kernels, weights, factors, scene.grain, scene.reference)

@@ -13,13 +13,16 @@ from pointproc.space.frame import Frame
 from pointproc.sphere.lattice import Lattice, inside_weights, lattice_of
 from pointproc.sphere.pairs import Forest
 from pointproc.sphere.points import area_of, points_at
+from pointproc.sphere.rupture_kernel import search_radius
 from pointproc.sphere.sources import Sources
 
 LEAST_AREA = 1e-5  # km², of any kernel.
 EXACT_UP_TO = 1_000_000  # Pairs.
 
-_LARGE = 300_000  # Events, from which on ε is as asked.
+_LARGE = 500_000  # Events, from which on ε is as asked.
 _SPACING_NODES = 12
+# Of a main shock: its share of the window, its mark, and its share of the targets.
+_EARLY, _DOMINANT, _MOST = 0.25, 2.5, 0.7
 
 
 class Scene:
@@ -60,6 +63,19 @@ class Scene:
         if nodes not in self._lattices:
             self._lattices[nodes] = lattice_of(self.sources, self.inside, (0, self.duration), nodes)
         return self._lattices[nodes]
+
+    @cached_property
+    def main_shock(self) -> int | None:
+        """The row of an early, large event whose aftershock zone holds most of the targets."""
+        recent, points = np.flatnonzero(self.times > -self.duration), self.sources.points
+        main = int(recent[self.marks[recent].argmax()])
+        distances = np.linalg.norm(points[self.targets] - points[main], axis=1)
+        is_near = distances < search_radius(self.marks[main], self.reference)
+        is_early = self.times[main] < _EARLY * self.duration
+        dominates = (
+            self.marks[main] >= _DOMINANT and np.mean(is_near & (self.targets > main)) > _MOST
+        )
+        return main if is_early and dominates else None
 
     @cached_property
     def n_repeats(self) -> int:

@@ -186,6 +186,14 @@ def test_rounded_epicentres_widen_the_zones(fit):
     assert (tails / spreads < 1 / 40).all()
 
 
+def test_one_sequence_does_not_pass_for_its_own_background(fit):
+    found = pp.fit(pp.example_catalog().select(end="2019-07-09", min_magnitude=3), "etas-regional")
+    assert "fill the window" in found.verdict and "fill the window" not in fit.verdict
+    assert found.params["mu"] * found.data.duration < 0.1 * found.n_events
+    score = pp.holdout(found)
+    assert score.expected == pytest.approx(score.n_events, rel=0.3)
+
+
 def test_a_small_catalog_holds_what_it_cannot_show(fit):
     few = pp.fit(fit.data.catalog.select(0, 40, 3, REGION), "etas-regional")
     assert (
