@@ -9,7 +9,7 @@ from pointproc.models.registry import get_model
 from pointproc.simulation.marks import Marks
 from pointproc.simulation.simulate import Truth, draw_catalog
 from pointproc.space.frame import Frame
-from pointproc.sphere.background import MixedBackground
+from pointproc.sphere.background import SCALES, MixedBackground
 from pointproc.sphere.points import area_of, places_at
 
 TRUTH = {k: v for k, v in get_model("etas-regional").example.items() if k not in WITHOUT_OPTIONAL}
@@ -35,8 +35,8 @@ def on_faults(end, seed, values=TRUTH):
         ]
     )
     kernels, weights = np.zeros((x.size + 2, 5)), np.append(np.ones(x.size), [0, 0])
-    kernels[:, 0], kernels[:, 1], kernels[:, 2] = [*x, -30, 30], [*y, -30, 30], 40
-    factors = np.array([0.1 / area_of(frame), 0.9 / x.size, 0, 0])
+    kernels[:, 0], kernels[:, 1], kernels[:, 2] = [*x, -30, 30], [*y, -30, 30], 10 / SCALES[-1]
+    factors = np.array([0.1 / area_of(frame), 0, 0, 0.9 / x.size])
     model = get_model("etas-regional").with_background(
         MixedBackground(frame, kernels, weights, factors, 1e-5, 3)
     )

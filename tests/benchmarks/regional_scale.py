@@ -35,7 +35,7 @@ def main():
     report("its longest wait to stop", wait, "s", at_most=1)
     if not FOLDER.is_dir():
         return
-    known = json.loads((FOLDER / "index.json").read_text())["SCEDC_30"] | {"end": "1998-01-01"}
+    known = json.loads((FOLDER / "index.json").read_text())["SCEDC_30"]
 
     def rivals():
         return [pp.fit(training(known), "etas-regional", fixed=held) for held in ({}, {"p": 1})]
@@ -43,7 +43,11 @@ def main():
     drawn = rivals()
     with patch.object(scene, "EXACT_UP_TO", np.inf):
         exact = rivals()
-    moves = [abs(drawn[0].params[k] - v) / exact[0].stderr[k] for k, v in exact[0].params.items()]
+    moves = [
+        abs(drawn[0].params[k] - v) / exact[0].stderr[k]
+        for k, v in exact[0].params.items()
+        if k not in exact[0].fixed
+    ]
     report(
         f"largest move from exact sums, {exact[0].n_events:,} events", max(moves), "SE", at_most=0.1
     )

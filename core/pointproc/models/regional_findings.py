@@ -23,8 +23,8 @@ def zone_findings(scene: Scene, params: Vector, inside: float, grain: float) -> 
     )
     if (main := scene.main_shock) is not None:
         yield (
-            f"The aftershocks of the M {scene.reference + scene.marks[main]:.1f} fill the window. No "
-            "period can show where the background lies, so it is even."
+            f"The aftershocks of the M {scene.reference + scene.marks[main]:.1f} fill the window. "
+            "No period can show where the background lies, so it is even."
         )
     if count := np.unique(scene.sources.ruptures[:, 0]).size:
         yield f"The early aftershocks outline a rupture for {counted(count, 'event')}."
@@ -62,7 +62,7 @@ def one_sequence(scene: Scene, n_background: float) -> Iterator[str]:
     """A warning, if even an even background has taken much of a sequence."""
     if scene.main_shock is not None and n_background > _NOTABLE * scene.targets.size:
         yield (
-            f"The {n_background:,.0f} events that count as background are probably aftershocks too, "
-            "so forecasts from this fit decay too slowly. Fix mu at the region's usual rate, or "
-            "start years earlier. To forecast a sequence, use the aftershock forecast."
+            f"The {n_background:,.0f} events that count as background are probably aftershocks "
+            "too, so forecasts from this fit decay too slowly. Fix mu at the region's usual rate, "
+            "or start years earlier. To forecast a sequence, use the aftershock forecast."
         )

@@ -15,15 +15,17 @@ from pointproc.sphere.points import GLOBE, area_of, moved, places_at, points_at,
 from pointproc.sphere.scene import EXACT_UP_TO, LEAST_AREA
 from pointproc.sphere.sources import Sources
 
-SCALES = np.array([0.5, 1.5, 4.5]) ** 2  # Of a kernel's area.
-TAIL = 0.5  # ν, in a kernel ν/σ (1 + A/σ)^(−1−ν).
+SCALES = np.array([1.3, 4.0, 4.5]) ** 2  # Of a kernel's area.
+# ν, in a kernel ν/σ (1 + A/σ)^(−1−ν). Heavy tails on all would pass far offspring off as
+# background, and so raise q.
+TAILS = np.array([2.5, 2.5, 0.5])
 
 _SHARE = 0.001  # ε
 
 
 def envelope(weights: Vector, spreads: Vector) -> Envelope:
-    heights = weights.clip(1e-200) * TAIL * (SCALES[1] * spreads) ** TAIL
-    return Envelope(np.log(heights), SCALES[0] * spreads, np.array([1.0, 0, 0, 1 + TAIL]))
+    heights = weights.clip(1e-200) * 0.75 * np.sqrt(spreads)
+    return Envelope(np.log(heights), spreads / 4, np.array([1.0, 0, 0, 1.5]))
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,9 +71,9 @@ class MixedBackground:
         inside = self.factors[0] * area_of(part)
         if self.weights.size:
             rule = inside_weights(part, Sources.round(self.kernels[:, 3], self._points).segments)
-            for factor, scale in zip(self.factors[1:], SCALES, strict=True):
+            for factor, scale, tail in zip(self.factors[1:], SCALES, TAILS, strict=True):
                 inside += factor * np.sum(
-                    self.weights * masses(rule, scale * self.kernels[:, 2], TAIL)
+                    self.weights * masses(rule, scale * self.kernels[:, 2], tail)
                 )
         return replace(self, frame=part, inside=float(inside))
 
@@ -91,7 +93,7 @@ class MixedBackground:
             envelope(*columns.T),
             floors,
             share * (len(points) * self.weights.size > 20 * EXACT_UP_TO),
-            lambda pairs: smoothed_sums(*pairs[1:5], columns, SCALES),
+            lambda pairs: smoothed_sums(*pairs[1:5], columns, SCALES, TAILS),
         )
         return np.asarray(self.factors[0] + np.einsum("k,kj", self.factors[1:], np.hstack(parts)))
 
@@ -116,7 +118,7 @@ class MixedBackground:
             places, smooth = np.empty((2, kinds.size)), np.flatnonzero(kinds)
             places[:, kinds == 0] = scattered(self.frame, kinds.size - smooth.size, rng)
             rows = running.searchsorted(rng.random(smooth.size) * (1 - 1e-12), "right")
-            falls = rng.standard_exponential(smooth.size) / TAIL
+            falls = rng.standard_exponential(smooth.size) / TAILS[kinds[smooth] - 1]
             areas = self.kernels[rows, 2] * SCALES[kinds[smooth] - 1] * np.expm1(falls)
             angles = rng.uniform(0, 2 * math.pi, smooth.size)
             places[:, smooth] = places_at(self.frame, moved(self._points[rows], areas, angles))

@@ -12,7 +12,7 @@ import scipy
 
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.threads import map_chunks
-from pointproc.sphere.background import SCALES, TAIL, MixedBackground, envelope
+from pointproc.sphere.background import SCALES, TAILS, MixedBackground, envelope
 from pointproc.sphere.lattice import masses
 from pointproc.sphere.law_kernel import smoothed_sums
 from pointproc.sphere.pairs import Forest, Pairs
@@ -38,7 +38,12 @@ class CrossValidation:
         distances, nearest = neighbours(points, [*range(1, min(_NEIGHBOURS + 1, rows.size) + 1)])
         self._spreads = math.pi * distances[:, -1] ** 2 + 4 * scene.grain
         rule = scene.inside[rows]
-        self._masses = np.array([masses(rule, scale * self._spreads, TAIL) for scale in SCALES])
+        self._masses = np.array(
+            [
+                masses(rule, scale * self._spreads, tail)
+                for scale, tail in zip(SCALES, TAILS, strict=True)
+            ]
+        )
         self._left_out = times.searchsorted(times - gap, "right"), times.searchsorted(times + gap)
         # A guess at φ steers the pairs: an event among its contemporaries is seldom background.
         guess = np.sum(abs(times[nearest] - times[:, None]) < gap / 10, axis=1).clip(1) ** -2.0
@@ -67,7 +72,9 @@ class CrossValidation:
         if self._scene.main_shock is not None:
             return np.full((SCALES.size + 1, shares.size), even)
         sums = np.hstack(
-            map_chunks(lambda pairs: smoothed_sums(*pairs[1:5], columns, SCALES), self._pairs)
+            map_chunks(
+                lambda pairs: smoothed_sums(*pairs[1:5], columns, SCALES, TAILS), self._pairs
+            )
         )
         running = np.hstack([np.zeros((SCALES.size, 1)), np.cumsum(self._masses * shares, axis=1)])
         totals = running[:, -1:] - running[:, self._left_out[1]] + running[:, self._left_out[0]]

@@ -156,11 +156,17 @@ def pair_rows(
 
 @kernel
 def smoothed_sums(
-    ends: Indices, sources: Rows, areas: Singles, factors: Singles, kernels: Matrix, scales: Vector
+    ends: Indices,
+    sources: Rows,
+    areas: Singles,
+    factors: Singles,
+    kernels: Matrix,
+    scales: Vector,
+    tails: Vector,
 ) -> Matrix:
-    """Σ weight/(2σ) (1 + A/σ)^(−3/2) for each query, in a row for each scale of σ.
+    """Σ weight · ν/σ (1 + A/σ)^(−1−ν) for each query, in a row for each scale of σ and its ν.
 
-    `kernels` has a row of weight and σ for each source.
+    `kernels` has a row of weight and σ for each source. Each ν is ½ or 2½.
     """
     sums, heights, spreads = np.zeros((scales.size, ends.size)), np.empty(_B), np.empty(_B)
     for query in range(ends.size):
@@ -170,11 +176,12 @@ def smoothed_sums(
                 source = sources[first + i]
                 heights[i], spreads[i] = factors[first + i] * kernels[source, 0], kernels[source, 1]
             for k in range(scales.size):
-                total, scale = 0.0, scales[k]
+                total, scale, nu = 0.0, scales[k], tails[k]
                 for i in range(own.size):
                     inverse = 1 / (scale * spreads[i] + own[i])
-                    total += heights[i] * inverse * np.sqrt(scale * spreads[i] * inverse)
-                sums[k, query] += total / 2
+                    x = scale * spreads[i] * inverse
+                    total += heights[i] * inverse * np.sqrt(x) * (x * x if nu > 1 else 1.0)
+                sums[k, query] += total * nu
     return sums
 
 
