@@ -80,7 +80,7 @@ def triggered(fit, time, longitudes, latitudes):
             ((1 - v["w"]) * np.exp(v["alpha"] * m), v["tau"], v["D"] * np.exp(v["gamma"] * m)),
             (v["w"], v["tau2"], v["D2"]),
         ):
-            sigma = core + nu * fit._model.background.grain
+            sigma = core + (1 + nu) * fit._model.background.grain
             rate = v["K"] * size * np.exp(-lags[i] / tau) * (lags[i] + v["c"]) ** -v["p"]
             total += rate * nu / sigma * (1 + area / sigma) ** (-1 - nu)
     return total

@@ -15,7 +15,7 @@ from pointproc.diagnostics.curves import data_curves, model_curves
 from pointproc.diagnostics.figures import stream_figures
 from pointproc.diagnostics.fit_figures import cumulative_figure, intensity_figure
 from pointproc.inference.coordinates import Coordinates
-from pointproc.inference.fit import Fit, pose
+from pointproc.inference.fit import LEFT_OUT, Fit, pose
 from pointproc.inference.intervals import wald_intervals
 from pointproc.inference.orders import stream_model
 from pointproc.inference.remark import gravest
@@ -64,8 +64,8 @@ class FitOptions:
                 options[key] = (
                     time_text(to_time(value, dated, key), dated) if is_time else str(value)
                 )
-        values = {name: repr(value) for name, value in fit._fixed_values.items()}
-        return cls(fit.model, options, values, fit.fixed)
+        fixed = tuple(name for name in fit.fixed if fit._statuses.get(name) != LEFT_OUT)
+        return cls(fit.model, options, {name: repr(fit.params[name]) for name in fixed}, fixed)
 
 
 def model_choice(name: str) -> dict[str, Any]:

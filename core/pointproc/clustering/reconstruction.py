@@ -173,7 +173,7 @@ def _distance_law(process: Triggering, marks: Vector) -> _DistanceLaw:
         return np.asarray((scatter.q - 1) / np.pi * (1 + z * z) ** -scatter.q)
 
     if isinstance(background := scatter.background, MixedBackground):
-        floor = (scatter.q - 1) * background.grain
+        floor = scatter.q * background.grain
         radius = ((scatter.d + floor) / np.pi) ** 0.5
         note = (
             f"The core's radius is {radius:.3g} km at the reference magnitude, and {growth} About "

@@ -28,6 +28,7 @@ from pointproc.progress import finish, recorded
 from pointproc.text import counted, number_text
 
 _DEFAULT = Stopping()
+LEFT_OUT = "left out"  # The status of an optional term that a fit, and not its user, has held.
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -242,6 +243,7 @@ def stream_fit(
     """
     model, data = problem.model, problem.likelihood.data
     iterates: list[Iterate] = []
+    chosen = problem.fixed.keys() - model.too_fine_for(data).keys()
     how = model.checked(initial), get_optimizer(optimizer), stopping
     starts = _own_starts(problem, stopping, lower)
     if isinstance(problem.likelihood, Alternating) and not problem.likelihood.is_settled:
@@ -258,6 +260,7 @@ def stream_fit(
     if isinstance(model, Linear):
         branching = model.branching_ratio(model.vector(params), data)
     remarks, statuses = judge(problem, found, iterates, errors, branching)
+    statuses |= {name: LEFT_OUT for name in model.left_out(problem.fixed) if name not in chosen}
     return Fit(
         data=data,
         params=dict(params),

@@ -257,6 +257,8 @@ def stream_bootstrap(
     window, limit = (data.start, data.end), _LARGEST_GROWTH * model.sources(data).n_events + 1000
     draw, law = prepare(model.process(params, data.start), past, window), Marks(pool=pool)
     names = [name for name in fit.params if name not in fixed] + [RATIO] * isinstance(model, Linear)
+    # On the globe, ruptures and spacings depend on the magnitudes themselves.
+    offset = (data.reference_magnitude or 0.0) if frame and not frame.is_flat else 0.0
 
     def run(_: int, child: np.random.SeedSequence) -> list[float] | None:
         if (events := draw(np.random.default_rng(child), law, limit)).cut:
@@ -264,9 +266,9 @@ def stream_bootstrap(
         try:
             times = np.append(past.times, events.times)
             places = frame.to_globe(np.hstack([past.places, events.places])) if frame else {}  # type: ignore[list-item]
-            catalog = Catalog(times, np.append(past.marks, events.marks), **places)  # type: ignore[arg-type]
+            catalog = Catalog(times, offset + np.append(past.marks, events.marks), **places)  # type: ignore[arg-type]
             area = {key: getattr(data._criteria, key) for key in ("region", "circle") if frame}
-            again = replace(catalog.select(*window, **area), _reference=0.0)
+            again = replace(catalog.select(*window, **area), _reference=offset)
             outcome = refit(problem := pose(again, model, fixed, fit.params), [fit.params])
         except PointprocError:
             return None

@@ -121,7 +121,8 @@ def stream_recovery(
     require_no_failure(process := truth.model.process(truth.params, 0.0), window, False)
     draw, model = prepare(process, NO_EVENTS, window, method), model_to_fit(truth)
     fixed = {name: truth.values[name] for name in model.usual_values}
-    true = {name: value for name, value in truth.values.items() if name not in fixed}
+    idle = {*fixed, *model.left_out(truth.values)}
+    true = {name: value for name, value in truth.values.items() if name not in idle}
 
     def run(_: int, child: np.random.SeedSequence) -> list[tuple[float, float]] | str:
         if (events := draw(np.random.default_rng(child), truth.marks, limit)).cut:

@@ -110,6 +110,10 @@ class Model(ABC):
         """Values to hold for the parameters that so few events cannot show."""
         return {}
 
+    def left_out(self, values: Mapping[str, float]) -> list[str]:
+        """The parameters of the optional terms that these values switch off."""
+        return []
+
     def floors(self, data: Selection) -> Mapping[str, float]:
         """Lower ends above 0 of `positive` parameters."""
         return {}

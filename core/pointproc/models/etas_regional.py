@@ -140,6 +140,10 @@ class EtasRegional(SpaceTimeModel[MixedBackground]):
         held = {"tau": 10 * data.duration, "gamma": 1.0, **WITHOUT_OPTIONAL}
         return held if data.n_events < FEW_EVENTS else {}
 
+    def left_out(self, values: Mapping[str, float]) -> list[str]:
+        terms = RegionalLikelihood.optional_terms
+        return [name for term in terms if values.get(next(iter(term))) == 0 for name in term]
+
     def vector(self, values: Mapping[str, object]) -> Vector:
         """The optional terms may be left out."""
         given = self.checked(values)

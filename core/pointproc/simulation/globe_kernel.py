@@ -105,7 +105,8 @@ def branch_on_globe(
             own = past[-2 - parent] if parent < 0 else events[parent]
             tail = rules[0] * math.exp(-rules[1] * own[SPACING])
             spread = (
-                terms[term, 6] * math.exp(min(terms[term, 7] * own[MARK], 60.0)) + tail * rules[2]
+                terms[term, 6] * math.exp(min(terms[term, 7] * own[MARK], 60.0))
+                + (1 + tail) * rules[2]
             )
             area = spread * math.expm1(min(rng.standard_exponential() / tail, 60.0))
             if area > GLOBE:

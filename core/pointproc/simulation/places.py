@@ -26,7 +26,7 @@ def draw_areas(
     """How far one offspring of each mark lands, in the unit of d. `floor` is as in `law_kernel`."""
     tails = (scatter.q - 1) * np.exp(-scatter.kappa * spacings)
     falls = (-np.log1p(-share * rng.random(marks.size)) / tails).clip(max=60)
-    spreads = scatter.d * np.exp((scatter.gamma * marks).clip(max=60)) + tails * floor
+    spreads = scatter.d * np.exp((scatter.gamma * marks).clip(max=60)) + (1 + tails) * floor
     return np.asarray(spreads * np.expm1(falls))
 
 

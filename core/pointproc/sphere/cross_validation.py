@@ -12,6 +12,7 @@ import scipy
 
 from pointproc.numerics.arrays import Matrix, Vector
 from pointproc.numerics.threads import map_chunks
+from pointproc.progress import checkpoint
 from pointproc.sphere.background import SCALES, TAILS, MixedBackground, envelope
 from pointproc.sphere.lattice import masses
 from pointproc.sphere.law_kernel import smoothed_sums
@@ -37,6 +38,7 @@ class CrossValidation:
         )
         distances, nearest = neighbours(points, [*range(1, min(_NEIGHBOURS + 1, rows.size) + 1)])
         self._spreads = math.pi * distances[:, -1] ** 2 + 4 * scene.grain
+        checkpoint()
         rule = scene.inside[rows]
         self._masses = np.array(
             [
@@ -44,9 +46,11 @@ class CrossValidation:
                 for scale, tail in zip(SCALES, TAILS, strict=True)
             ]
         )
+        del rule, distances
         self._left_out = times.searchsorted(times - gap, "right"), times.searchsorted(times + gap)
         # A guess at φ steers the pairs: an event among its contemporaries is seldom background.
         guess = np.sum(abs(times[nearest] - times[:, None]) < gap / 10, axis=1).clip(1) ** -2.0
+        checkpoint()
         heights = guess * np.sqrt(self._spreads)
 
         def held(pairs: Pairs) -> Pairs:
@@ -56,9 +60,11 @@ class CrossValidation:
             values = pairs.factors * heights[pairs.sources] / (spreads * np.sqrt(spreads))
             return pairs.thinned(values, scene.share(_NEGLIGIBLE) * pairs.summed(values), 0.1)
 
-        self._pairs = Forest(Sources.round(times, points), is_causal=False).draw(
-            times,
-            points,
+        forest = Forest(Sources.round(times, points), is_causal=False)
+        self._columns = np.argsort(forest.by_place)
+        self._pairs = forest.draw(
+            times[forest.by_place],
+            points[forest.by_place],
             envelope(guess / guess.sum(), self._spreads),
             np.full(rows.size, 0.03 / scene.area),
             scene.share(_SHARE),
@@ -75,7 +81,7 @@ class CrossValidation:
             map_chunks(
                 lambda pairs: smoothed_sums(*pairs[1:5], columns, SCALES, TAILS), self._pairs
             )
-        )
+        )[:, self._columns]
         running = np.hstack([np.zeros((SCALES.size, 1)), np.cumsum(self._masses * shares, axis=1)])
         totals = running[:, -1:] - running[:, self._left_out[1]] + running[:, self._left_out[0]]
         # One event's worth of an even background stands in where the other periods are empty.

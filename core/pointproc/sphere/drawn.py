@@ -68,6 +68,7 @@ class Drawn:
         )
 
     def _draw(self, mixture: Mixture, floors: Vector) -> None:
+        self._pairs = []  # Their memory is needed.
         terms = list(zip(mixture.laws, mixture.weights.clip(1e-3), strict=True))
         drawn, sums, total, shortfalls = [], [], floors, np.zeros(floors.size)
         for law, weight in terms:

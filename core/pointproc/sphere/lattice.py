@@ -8,7 +8,6 @@ from numpy.polynomial import chebyshev
 
 from pointproc.numerics.arrays import Matrix, SingleMatrix, Span, Vector
 from pointproc.numerics.threads import map_chunks, split
-from pointproc.progress import checkpoint
 from pointproc.space.frame import Frame
 from pointproc.space.radial_kernel import STENCIL
 from pointproc.sphere import lattice_kernel
@@ -87,17 +86,14 @@ def lattice_of(sources: Sources, inside: SingleMatrix, window: Span, spacing_nod
     to_nodes = np.linalg.inv(chebyshev.chebvander(nodes, spacing_nodes - 1))
 
     def part(chunk: tuple[int, int]) -> Matrix:
-        sums = np.zeros((_LAGS * marks.size, spacing_nodes * AREAS.size))
-        for rows in (slice(*piece) for piece in split(*chunk, 5000)):
-            checkpoint()
-            by_z = np.einsum(
-                "ik,kn", chebyshev.chebvander(spacings[rows], nodes.size - 1), to_nodes
-            )
-            lattice_kernel.add_exposure(inside[rows], stages[rows], by_z.copy(), marks.size, sums)
+        rows, sums = slice(*chunk), np.zeros((_LAGS * marks.size, spacing_nodes * AREAS.size))
+        by_z = np.einsum("ik,kn", chebyshev.chebvander(spacings[rows], nodes.size - 1), to_nodes)
+        lattice_kernel.add_exposure(inside[rows], stages[rows], by_z.copy(), marks.size, sums)
         return sums
 
-    chunks = split(0, len(stages), max(10_000, len(stages) // 8 + 1))
-    sums = reduce(np.add, map_chunks(part, chunks)).reshape(_LAGS, -1)
+    # A few chunks at a time, as each has a whole lattice of its own.
+    batches = (map_chunks(part, split(*batch, 10_000)) for batch in split(0, len(stages), 80_000))
+    sums = reduce(np.add, (reduce(np.add, parts) for parts in batches)).reshape(_LAGS, -1)
     weights = np.einsum("ku,kn->un", _up_to(_LAGS) * lags, sums)
     weights = weights.reshape(_LAGS, marks.size, spacing_nodes, AREAS.size)
     weights *= np.exp(-_USUAL_GROWTH * marks)[:, None, None]

@@ -34,7 +34,7 @@ class Law:
         """As the kernels take the sources."""
         d, q, gamma, kappa, floor = self.numbers[4:]
         tails = (q - 1) * np.exp(-kappa * spacings)
-        spreads = d * np.exp(gamma * marks) + tails * floor
+        spreads = d * np.exp(gamma * marks) + (1 + tails) * floor
         return np.column_stack([times, marks, spreads, tails, spacings])
 
     def sources(self, scene: Scene) -> Matrix:

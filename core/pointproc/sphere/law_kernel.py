@@ -1,9 +1,9 @@
 """What a source adds to λ at a lag u and an area A, summed over pairs, with its derivatives.
 
     w = e^(αm) (u + c)^(−p) e^(−u/τ) · ν/σ (1 + A/σ)^(−1−ν),
-    σ = D e^(γm) + ν · floor,  ν = (q − 1) e^(−κz).
+    σ = D e^(γm) + (1 + ν) · floor,  ν = (q − 1) e^(−κz).
 
-So no kernel's peak exceeds 1/floor, however steep its tail.
+So no kernel's core is smaller than the floor, and no peak is above 1/floor, whatever its tail.
 
 `law` is c, α, p, τ, D, q, γ, κ and the floor. `events` has a row of time, m, σ, ν and z for each
 source. Derivatives are by ln c, α, p, ln τ, ln D, ln(q − 1), γ and κ.
@@ -48,10 +48,12 @@ def _weigh(s: Buffer, count: int, law: Vector, full: bool) -> None:
         s[_W + i] *= nu * inverse * exp(alpha * m - p * late - u * rate - q * far)
         if full:
             early, rho, floored, z = c / (u + c), 1 - 1 / ratio, nu * floor * inverse, -s[_Z + i]
-            own, slope, bend = 1 - floored, q * rho - 1, -q * rho * (1 - rho)  # These two by ln σ.
-            by_d, by_nu, both = slope * own, 1 - nu * far + slope * floored, slope * own * floored
-            by_d_d, by_d_nu = bend * own * own + both, (nu * rho + bend * floored) * own - both
-            by_nu_nu = (2 * nu * rho + bend * floored) * floored + both - nu * far
+            own = 1 - floored - floor * inverse
+            slope, bend = q * rho - 1, -q * rho * (1 - rho)  # By ln σ.
+            by_d, by_nu = slope * own, 1 - nu * far + slope * floored
+            by_d_d = (bend * own + slope * (1 - own)) * own
+            by_d_nu = (nu * rho + (bend - slope) * floored) * own
+            by_nu_nu = (2 * nu * rho + bend * floored + slope * (1 - floored)) * floored - nu * far
             s[_SCORE + i], s[_SCORE + 2 * _B + i] = -p * early, -late
             s[_SCORE + 3 * _B + i], s[_SCORE + 4 * _B + i] = u * rate, by_d
             s[_SCORE + 5 * _B + i], s[_SCORE + 6 * _B + i] = by_nu, m * by_d

@@ -78,6 +78,11 @@ class Forest:
         parts = map_chunks(lambda size: tree_kernel.order_blocks(points, size), self._sizes)
         return np.concatenate(parts)
 
+    @property
+    def by_place(self) -> Rows:
+        """The sources, with neighbours side by side. Queries in this order share a cache."""
+        return self._orders[-self.sources.times.size :]
+
     def draw(
         self,
         times: Vector,

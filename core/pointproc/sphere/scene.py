@@ -13,13 +13,13 @@ from pointproc.space.frame import Frame
 from pointproc.sphere.lattice import Lattice, inside_weights, lattice_of
 from pointproc.sphere.pairs import Forest
 from pointproc.sphere.points import area_of, points_at
-from pointproc.sphere.rupture_kernel import search_radius
+from pointproc.sphere.rupture_kernel import LONGEST_LAG, search_radius
 from pointproc.sphere.sources import Sources
 
 LEAST_AREA = 1e-5  # km², of any kernel.
 EXACT_UP_TO = 1_000_000  # Pairs.
 
-_LARGE = 500_000  # Events, from which on ε is as asked.
+_LARGE, _COARSEST = 500_000, 1.5  # The events at which ε is as asked, and the most that it grows.
 _SPACING_NODES = 12
 # Of a main shock: its share of the window, its mark, and its share of the targets.
 _EARLY, _DOMINANT, _MOST = 0.25, 2.5, 0.7
@@ -39,7 +39,7 @@ class Scene:
 
     def share(self, wanted: float) -> float:
         """ε for the sums over pairs, which a small catalog can afford smaller, down to 0."""
-        finer = min(math.sqrt(self.times.size / _LARGE), 1)
+        finer = min(math.sqrt(self.times.size / _LARGE), _COARSEST)
         return wanted * finer if self.members.sum() > EXACT_UP_TO else 0.0
 
     @cached_property
@@ -66,16 +66,19 @@ class Scene:
 
     @cached_property
     def main_shock(self) -> int | None:
-        """The row of an early, large event whose aftershock zone holds most of the targets."""
-        recent, points = np.flatnonzero(self.times > -self.duration), self.sources.points
+        """The row of an early, large event whose aftershocks are most of the targets."""
+        recent, points = np.flatnonzero(self.times > -_EARLY * self.duration), self.sources.points
         main = int(recent[self.marks[recent].argmax()])
         distances = np.linalg.norm(points[self.targets] - points[main], axis=1)
         is_near = distances < search_radius(self.marks[main], self.reference)
+        lags, span = self.times[self.targets] - self.times[main], self.duration - self.times[main]
+        # Steady activity is no sequence, but a network saturated for days can make one look steady.
+        decays = span < LONGEST_LAG or np.median(lags) < span / 3
         is_early = self.times[main] < _EARLY * self.duration
         dominates = (
             self.marks[main] >= _DOMINANT and np.mean(is_near & (self.targets > main)) > _MOST
         )
-        return main if is_early and dominates else None
+        return main if is_early and decays and dominates else None
 
     @cached_property
     def n_repeats(self) -> int:

@@ -109,7 +109,9 @@ def test_missing_aftershocks_lie_along_the_recorded_rupture(corrected):
     assert np.array_equal(*(s.times[s.ruptures[:, 0].astype(int)] for s in (own, kept)))
 
 
-def test_recorded_events_keep_their_cross_validated_background(corrected):
+def test_recorded_events_keep_their_cross_validated_background():
+    naive = pp.fit(on_faults(90, 1).select(0, 90, 3, REGION), "etas-regional")
+    corrected = pp.correct(naive, pp.Detection((3.0, 0.75), width=0.1), seed=1, max_rounds=20)
     record, last = corrected._record, corrected._rounds[0]
     data, backgrounds = record.completed(last.missing), Backgrounds(record)
     backgrounds.resmooth(Parentage.at(last.model, last.drawn, data, last.model.bind(data)))

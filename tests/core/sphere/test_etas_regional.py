@@ -7,8 +7,10 @@ import pytest
 import scipy
 
 import pointproc as pp
+from pointproc.analyses.fit import FitOptions
 from pointproc.catalog.region import EARTH_RADIUS
 from pointproc.inference.coordinates import coordinates
+from pointproc.models.registry import get_model
 from pointproc.numerics import threads
 from pointproc.simulation.marks import Marks
 from pointproc.simulation.methods import prepare
@@ -47,6 +49,7 @@ def small():
 def test_a_fit_finds_the_truth(fit):
     assert fit.converged and set(fit._statuses) == set(fit.fixed) == set(OPTIONAL)
     assert fit.params["w"] == fit.params["kappa"] == 0 and "earns its place" in fit.verdict
+    assert set(fit._statuses.values()) == {"left out"} and not FitOptions.of(fit).fixed
     assert all(abs(fit.params[name] - TRUTH[name]) < 3.5 * fit.stderr[name] for name in TRUTH)
     assert pp.loglik(fit.data, "etas-regional", fit.params) == pytest.approx(fit.loglik, abs=0.1)
 
@@ -136,7 +139,7 @@ def test_drawn_pairs_stand_for_all_on_any_number_of_threads(rich, monkeypatch):
     def again():
         return pp.fit(fit.data.catalog.select(50, 700, 3, REGION), "etas-regional")
 
-    assert fit._model.scene(fit.data).share(1) == 1
+    assert fit._model.scene(fit.data).share(1) > 0
     with monkeypatch.context() as patch, threads.ThreadPoolExecutor(1) as pool:
         patch.setattr(threads, "_pool", lambda: pool)
         assert again().params == fit.params
@@ -183,7 +186,7 @@ def test_rounded_epicentres_widen_the_zones(fit):
     assert 40 < rounded._model.background.grain < 120  # A cell has 93 km².
     law = rounded._model.bind(rounded.data).mixture(rounded._model.vector(RICH)[2:]).laws[0]
     spreads, tails = law.events(np.zeros(2), np.zeros(2), np.array([-2.5, 2.5])).T[2:4]
-    assert (tails / spreads < 1 / 40).all()
+    assert (tails / spreads < 1 / 40).all() and (spreads > 40).all()
 
 
 def test_one_sequence_does_not_pass_for_its_own_background(fit):
@@ -192,6 +195,22 @@ def test_one_sequence_does_not_pass_for_its_own_background(fit):
     assert found.params["mu"] * found.data.duration < 0.1 * found.n_events
     score = pp.holdout(found)
     assert score.expected == pytest.approx(score.n_events, rel=0.3)
+
+
+def test_steady_activity_after_a_large_shock_is_no_sequence():
+    rng = np.random.default_rng(1)
+    places = {"longitudes": rng.normal(11, 0.1, 300), "latitudes": rng.normal(41, 0.1, 300)}
+    sizes, shares = np.append(7.5, 3 + rng.exponential(0.4, 299)), np.linspace(0, 1, 300)
+    for times, main_shock in ((3000 * shares, None), (3000 * shares**4, 0), (3 * shares, 0)):
+        data = pp.Catalog(times, sizes, **places).select(None, None, 3, REGION)
+        assert get_model("etas-regional").scene(data).main_shock == main_shock
+
+
+def test_the_bootstrap_agrees_with_the_estimates(rich):
+    """Its refits need the true magnitudes, on which s₀ rests."""
+    found = pp.bootstrap(rich, 10, 1)
+    for name in ("q", "kappa"):
+        assert np.mean(found.samples[name]) == pytest.approx(rich.params[name], abs=2 * rich.stderr[name])
 
 
 def test_a_small_catalog_holds_what_it_cannot_show(fit):
