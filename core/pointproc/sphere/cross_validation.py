@@ -39,14 +39,14 @@ class CrossValidation:
         distances, nearest = neighbours(points, [*range(1, min(_NEIGHBOURS + 1, rows.size) + 1)])
         self._spreads = math.pi * distances[:, -1] ** 2 + 4 * scene.grain
         checkpoint()
-        rule = scene.inside[rows]
+        rule, every = scene.inside[: scene.times.size], np.ones(scene.times.size)
+        every[rows] = self._spreads
         self._masses = np.array(
             [
-                masses(rule, scale * self._spreads, tail)
+                masses(rule, scale * every, tail)[rows]
                 for scale, tail in zip(SCALES, TAILS, strict=True)
             ]
         )
-        del rule, distances
         self._left_out = times.searchsorted(times - gap, "right"), times.searchsorted(times + gap)
         # A guess at φ steers the pairs: an event among its contemporaries is seldom background.
         guess = np.sum(abs(times[nearest] - times[:, None]) < gap / 10, axis=1).clip(1) ** -2.0

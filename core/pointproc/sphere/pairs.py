@@ -9,6 +9,7 @@ import numpy as np
 
 from pointproc.numerics.arrays import Indices, Matrix, Rows, Singles, Vector
 from pointproc.numerics.threads import map_chunks, split
+from pointproc.progress import checkpoint
 from pointproc.sphere import tree_kernel
 from pointproc.sphere.sources import Sources
 from pointproc.sphere.tree_kernel import LEAF, SMALLEST_BLOCK, WEIGHTS
@@ -74,9 +75,14 @@ class Forest:
 
     @cached_property
     def _orders(self) -> Rows:
-        points = self.sources.points
-        parts = map_chunks(lambda size: tree_kernel.order_blocks(points, size), self._sizes)
-        return np.concatenate(parts)
+        def ordered(span: int) -> Rows:
+            order = np.arange(self.sources.times.size, dtype=np.int32)
+            while span > LEAF:
+                checkpoint()
+                order, span = tree_kernel.halve_blocks(self.sources.points, order, span), span // 2
+            return order
+
+        return np.concatenate(map_chunks(ordered, self._sizes))
 
     @property
     def by_place(self) -> Rows:
@@ -98,6 +104,7 @@ class Forest:
         `floors` are what each query's sum will be added to, such as a background.
         """
         sources, count = self.sources, self.sources.times.size
+        checkpoint()
         top = float(envelope.log_weights.max())
         weights, steeper = envelope.log_weights - top, np.broadcast_to(envelope.steeper, count)
         least, nodes = np.log(envelope.spreads.min()), _NODES if steeper.any() else 1
@@ -109,6 +116,7 @@ class Forest:
         # Members are drawn by a blend of what they add at each distance.
         chances = np.einsum("ik,k->i", heights, 1 / heights.sum(axis=0))
         chances = (chances / chances.max()).clip(1e-14 * count)
+        checkpoint()
         facts = np.column_stack(
             [sources.points, sources.times, weights, envelope.spreads, sources.reaches, steeper]
         )

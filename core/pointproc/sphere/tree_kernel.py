@@ -26,22 +26,20 @@ _AGE, _SPREAD, WEIGHTS = 6, 7, 8  # A cell's columns, after the two corners of i
 
 
 @kernel
-def order_blocks(points: Matrix, size: int) -> Rows:
-    """The rows, with each block of this size halved again and again across its longest side."""
-    order, keys, span = np.arange(len(points)).astype(np.int32), np.empty(len(points)), size
-    while span > LEAF:
-        for first in range(0, order.size - span // 2, span):
-            last, longest, axis = min(first + span, order.size), -1.0, 0
-            for k in range(3):
-                low, high = 1e9, -1e9
-                for i in range(first, last, 1 + span // 64):
-                    low, high = min(low, points[order[i], k]), max(high, points[order[i], k])
-                if high - low > longest:
-                    longest, axis = high - low, k
-            for i in range(first, last):
-                keys[i] = points[order[i], axis]
-            _select(keys, order, first, last - 1, first + span // 2)
-        span //= 2
+def halve_blocks(points: Matrix, order: Rows, span: int) -> Rows:
+    """The rows in `order`, with each block of this span halved across its longest side."""
+    order, keys = order.copy(), np.empty(len(points))
+    for first in range(0, order.size - span // 2, span):
+        last, longest, axis = min(first + span, order.size), -1.0, 0
+        for k in range(3):
+            low, high = 1e9, -1e9
+            for i in range(first, last, 1 + span // 64):
+                low, high = min(low, points[order[i], k]), max(high, points[order[i], k])
+            if high - low > longest:
+                longest, axis = high - low, k
+        for i in range(first, last):
+            keys[i] = points[order[i], axis]
+        _select(keys, order, first, last - 1, first + span // 2)
     return order
 
 

@@ -210,7 +210,9 @@ def test_the_bootstrap_agrees_with_the_estimates(rich):
     """Its refits need the true magnitudes, on which s₀ rests."""
     found = pp.bootstrap(rich, 10, 1)
     for name in ("q", "kappa"):
-        assert np.mean(found.samples[name]) == pytest.approx(rich.params[name], abs=2 * rich.stderr[name])
+        assert np.mean(found.samples[name]) == pytest.approx(
+            rich.params[name], abs=2 * rich.stderr[name]
+        )
 
 
 def test_a_small_catalog_holds_what_it_cannot_show(fit):
