@@ -9,7 +9,6 @@ import numpy as np
 
 from pointproc.errors import ModelError
 from pointproc.inference.coordinates import Coordinates
-from pointproc.models.abilities import Extensible
 from pointproc.numerics.arrays import Vector
 from pointproc.optimize.newton import newton
 from pointproc.optimize.problem import Iterate, Optimizer, Outcome, Stopping
@@ -105,9 +104,8 @@ def _starts(
 def _require_finite(problem: Coordinates, point: Vector, given: Mapping[str, float]) -> None:
     if np.isfinite(point).all() and problem.quadratic(point).finite:
         return
-    if isinstance(problem.likelihood, Extensible):  # A term that is left out is no cause.
-        idle = {pair for term in problem.likelihood.optional_terms for pair in term.items()}
-        given = dict(pair for pair in given.items() if pair not in idle)
+    idle = problem.model.left_out(given)  # A term that is left out is no cause.
+    given = {name: value for name, value in given.items() if name not in idle}
     values = ", ".join(f"{name} = {value:g}" for name, value in given.items())
     if any(value == 0 for value in given.values()):
         cause = "the intensity is then 0 at an event that nothing triggers. "

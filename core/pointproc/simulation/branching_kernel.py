@@ -59,7 +59,7 @@ def push(heap: Sheet, size: int, time: float, rate: float, born: float, source: 
 
 
 @helper
-def replace_top(
+def _replace_top(
     heap: Sheet, size: int, time: float, rate: float, born: float, source: float
 ) -> None:
     row, below = 0, 1
@@ -71,6 +71,21 @@ def replace_top(
             heap[row, column] = heap[below, column]
         row, below = below, 2 * below + 1
     heap[row, 0], heap[row, 1], heap[row, 2], heap[row, 3] = time, rate, born, source
+
+
+@helper
+def requeue_top(
+    rng: Generator, numbers: Vector, scale: float, heap: Sheet, size: int, end: float
+) -> int:
+    """Replace the earliest birth by its parent's next, if any is before `end`. Gives the size."""
+    now, rate, born, source = heap[0, 0], heap[0, 1], heap[0, 2], heap[0, 3]
+    time, rate = next_birth(numbers, scale, born, now, rate, rng.standard_exponential())
+    if time < end:
+        _replace_top(heap, size, time, rate, born, source)
+        return size
+    size -= 1
+    _replace_top(heap, size, heap[size, 0], heap[size, 1], heap[size, 2], heap[size, 3])
+    return size
 
 
 @kernel
@@ -129,15 +144,10 @@ def branch(
     count = 0
     while count < out.shape[1] and (size or immigrant < end):
         if size and heap[0, 0] < immigrant:
-            now, rate, born, source = heap[0, 0], heap[0, 1], heap[0, 2], heap[0, 3]
+            now, born, source = heap[0, 0], heap[0, 2], heap[0, 3]
             parent, term = divmod(int(source), kinds) if kinds > 1 else (int(source), 0)
             scale = terms[1, term]
-            time, rate = next_birth(numbers, scale, born, now, rate, rng.standard_exponential())
-            if time < end:
-                replace_top(heap, size, time, rate, born, source)
-            else:
-                size -= 1
-                replace_top(heap, size, heap[size, 0], heap[size, 1], heap[size, 2], heap[size, 3])
+            size = requeue_top(rng, numbers, scale, heap, size, end)
             if not is_kept(rng, numbers, (now - born) / scale):
                 continue
         else:

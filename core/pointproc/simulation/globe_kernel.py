@@ -15,7 +15,7 @@ from numpy.random import Generator
 
 from pointproc.numerics.arrays import Buffer, Matrix, Sheet, Vector
 from pointproc.numerics.jit import helper, kernel
-from pointproc.simulation.branching_kernel import is_kept, next_birth, push, replace_top
+from pointproc.simulation.branching_kernel import is_kept, next_birth, push, requeue_top
 from pointproc.simulation.common_kernel import EFFORT, capped_exp, draw_mark
 from pointproc.sphere.points import GLOBE
 from pointproc.sphere.rupture_kernel import (
@@ -88,15 +88,10 @@ def branch_on_globe(
             break
         new, point = events[count], points[count]
         if size and heap[0, 0] < immigrants[arrived, 0]:
-            now, rate, born, source = heap[0, 0], heap[0, 1], heap[0, 2], heap[0, 3]
+            now, born, source = heap[0, 0], heap[0, 2], heap[0, 3]
             parent, term = divmod(int(source), kinds)
             numbers, c = terms[term, :4], terms[term, 5]
-            time, rate = next_birth(numbers, c, born, now, rate, rng.standard_exponential())
-            if time < end:
-                replace_top(heap, size, time, rate, born, source)
-            else:
-                size -= 1
-                replace_top(heap, size, heap[size, 0], heap[size, 1], heap[size, 2], heap[size, 3])
+            size = requeue_top(rng, numbers, c, heap, size, end)
             if not is_kept(rng, numbers, (now - born) / c):
                 continue
             if parent >= 0 and events[parent, SPACING] == _UNKNOWN:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 import scipy
 
-from pointproc.numerics.arrays import Matrix, Vector
+from pointproc.numerics.arrays import Indices, Matrix, Vector
 from pointproc.numerics.threads import map_chunks
 from pointproc.progress import checkpoint
 from pointproc.sphere.background import SCALES, TAILS, MixedBackground, envelope
@@ -48,6 +48,11 @@ class CrossValidation:
             ]
         )
         self._left_out = times.searchsorted(times - gap, "right"), times.searchsorted(times + gap)
+        if scene.main_shock is None:
+            self._draw(times, points, nearest, gap)
+
+    def _draw(self, times: Vector, points: Matrix, nearest: Indices, gap: float) -> None:
+        scene = self._scene
         # A guess at φ steers the pairs: an event among its contemporaries is seldom background.
         guess = np.sum(abs(times[nearest] - times[:, None]) < gap / 10, axis=1).clip(1) ** -2.0
         checkpoint()
@@ -66,7 +71,7 @@ class CrossValidation:
             times[forest.by_place],
             points[forest.by_place],
             envelope(guess / guess.sum(), self._spreads),
-            np.full(rows.size, 0.03 / scene.area),
+            np.full(times.size, 0.03 / scene.area),
             scene.share(_SHARE),
             held,
             gap,
